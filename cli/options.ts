@@ -1,0 +1,49 @@
+// The flags that commands share. Nothing heavy is imported here, so that --help stays quick.
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError } from "commander";
+import { ThreadPool } from "../shared/pipeline/thread-pool.ts";
+
+export type Flags = Record<string, unknown>;
+
+/** Reads a flag's value as a number. Its range is the job schema's business. */
+export function number(text: string): number {
+  if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("It must be a number.");
+  return Number(text);
+}
+
+export function withExamples(command: Command, ...examples: string[]): Command {
+  const heading = examples.length === 1 ? "Example" : "Examples";
+  return command.addHelpText("after", `\n${heading}:\n${examples.map((example) => `  ${example}`).join("\n")}`);
+}
+
+export function withRunOptions(command: Command): Command {
+  return command
+    .optionsGroup("Options of every run:")
+    .option("-o, --output <prefix>", "the start of every result's name; its folder is created")
+    .option("--threads <n>", "worker threads (default: one per core)", number)
+    .option("--split-size <bytes>", "input per task, such as 64M; results do not depend on it")
+    .option("--quiet", "print nothing but errors")
+    .option("--print-job", "print the job file instead of running it");
+}
+
+/** Threads take as long to start as the analysis takes to load, so a run on this machine starts them first. */
+function startThreadsEarly({ threads = availableParallelism(), printJob, aws }: Flags): ThreadPool | undefined {
+  const valid = Number.isInteger(threads) && Number(threads) >= 1 && Number(threads) <= availableParallelism();
+  return valid && !printJob && !aws ? new ThreadPool(Number(threads)) : undefined;
+}
+
+/**
+ * Makes a command run the analysis of its name. Its flags, in camelCase, are the fields of the job.
+ * `toFields` is for commands that have aliases or positional arguments.
+ */
+export function runsAnalysis(
+  command: Command,
+  toFields: (flags: Flags, operands: string[]) => Flags = (flags) => flags,
+): Command {
+  return withRunOptions(command).action(async () => {
+    const flags = toFields(command.opts(), command.args);
+    const pool = startThreadsEarly(flags);
+    const { launchFromFlags } = await import("./launch.ts");
+    await launchFromFlags(command.name(), flags, pool);
+  });
+}

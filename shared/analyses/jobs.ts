@@ -1,0 +1,61 @@
+// From a job as the user wrote it to a checked job and the analysis that runs it.
+import type * as z from "zod/mini";
+import { InputError, messageOf } from "../errors.ts";
+import { decodeText } from "../formats/text.ts";
+import { LIMITS } from "../limits.ts";
+import type { Analysis } from "../pipeline/analysis.ts";
+import { checkJob, JOB_VERSION, type Job } from "../pipeline/job.ts";
+import { readRange } from "../storage/bytes.ts";
+import type { ObjectStore, StoredFile } from "../storage/stores.ts";
+import { besideFile } from "../storage/uri.ts";
+import { formatBytes } from "../units.ts";
+import { type ANALYSES, type AnalysisName, loadAnalysis } from "./index.ts";
+
+/** A job of any analysis, as a user writes it. */
+export type JobInput = z.input<Awaited<ReturnType<(typeof ANALYSES)[AnalysisName]>>["schema"]>;
+
+export interface CheckedJob {
+  analysis: Analysis;
+  job: Job;
+}
+
+export async function parseJob(value: unknown, file?: string): Promise<CheckedJob> {
+  const { analysis: name, version } = (value ?? {}) as Partial<Job>;
+  if (typeof version === "number" && version > JOB_VERSION) {
+    throw new InputError(
+      `${file ?? "The job"} is of version ${version}, and this fanseq reads version ${JOB_VERSION}. Upgrade fanseq.`,
+    );
+  }
+  const analysis = await loadAnalysis(name, file);
+  return { analysis, job: checkJob(analysis.schema, value, file) };
+}
+
+/** Reads a job file and resolves its paths, which are relative to it. */
+export async function readJobFile(objects: ObjectStore, file: StoredFile): Promise<CheckedJob> {
+  if (file.size > LIMITS.jobBytes) {
+    throw new InputError(
+      `${file.uri} is larger than ${formatBytes(LIMITS.jobBytes)}, the limit for a job file. Is it a data file?`,
+    );
+  }
+  const text = decodeText(await readRange(objects, file));
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw new InputError(
+      `${file.uri} is not valid JSON: ${messageOf(error)}. --print-job writes a job file for any command.`,
+    );
+  }
+  const { analysis, job } = await parseJob(value, file.uri);
+  const resolved = analysis.mapInputs(job, (path) => besideFile(file.uri, path));
+  return { analysis, job: job.output ? { ...resolved, output: besideFile(file.uri, job.output) } : resolved };
+}
+
+export function inputsOf({ analysis, job }: CheckedJob): string[] {
+  const paths = new Set<string>();
+  analysis.mapInputs(job, (path) => {
+    paths.add(path);
+    return path;
+  });
+  return [...paths];
+}

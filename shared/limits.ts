@@ -1,0 +1,14 @@
+// Every limit on the size of an input. docs/limits.md states them for users.
+import { MIB } from "./units.ts";
+
+export const LIMITS = {
+  /** One FASTQ record, one read on a line of its own, or one FASTA header. FASTA sequences have no limit. */
+  recordBytes: 64 * MIB,
+  /** A table that is read whole, after decompression. */
+  tableBytes: 256 * MIB,
+  /** The rows of such a table. */
+  tableRows: 4_000_000,
+  jobBytes: 16 * MIB,
+  /** The tasks of one map or reduce step. */
+  tasks: 1_000_000,
+} as const;

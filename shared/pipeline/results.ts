@@ -1,0 +1,69 @@
+import type { Draft, ObjectStore } from "../storage/stores.ts";
+import { MIB } from "../units.ts";
+
+export interface ResultWriter {
+  /** Small pieces are gathered before they are stored. Await each call, and leave the bytes unchanged afterwards. */
+  write(content: Uint8Array | string): Promise<void>;
+}
+
+type Content = Uint8Array | string | Iterable<Uint8Array | string>;
+
+const FLUSH_BYTES = MIB;
+
+/** The result files of one run. None appears until all are complete. */
+export class Results {
+  readonly #objects: ObjectStore;
+  readonly #prefix: string;
+  readonly #open: { suffix: string; draft: Draft; flush(): Promise<void> }[] = [];
+
+  constructor(objects: ObjectStore, prefix: string) {
+    this.#objects = objects;
+    this.#prefix = prefix;
+  }
+
+  get suffixes(): string[] {
+    return this.#open.map(({ suffix }) => suffix);
+  }
+
+  /** Starts the file named PREFIX followed by `suffix`, such as ".hits.tsv". */
+  async create(suffix: string): Promise<ResultWriter> {
+    const draft = await this.#objects.create(this.#prefix + suffix);
+    let pieces: Uint8Array[] = [];
+    let pending = 0;
+    const flush = async (): Promise<void> => {
+      const bytes = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+      pieces = [];
+      pending = 0;
+      if (bytes.length > 0) await draft.write(bytes);
+    };
+    this.#open.push({ suffix, draft, flush });
+    return {
+      async write(content) {
+        const bytes = typeof content === "string" ? Buffer.from(content) : content;
+        if (bytes.length >= FLUSH_BYTES) await flush();
+        pieces.push(bytes);
+        pending += bytes.length;
+        if (pending >= FLUSH_BYTES) await flush();
+      },
+    };
+  }
+
+  async write(suffix: string, content: Content): Promise<void> {
+    const writer = await this.create(suffix);
+    const pieces = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
+    for (const piece of pieces) await writer.write(piece);
+  }
+
+  /** Files appear in the order in which they were created. */
+  async commit(): Promise<void> {
+    for (const { draft, flush } of this.#open) {
+      await flush();
+      await draft.finish();
+    }
+    for (const { draft } of this.#open) await draft.commit();
+  }
+
+  async discard(): Promise<void> {
+    await Promise.allSettled(this.#open.map(({ draft }) => draft.discard()));
+  }
+}

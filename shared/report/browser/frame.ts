@@ -1,0 +1,37 @@
+// The frame around every report: title, warnings, the analysis's own sections, and how the run went.
+import type { RunRecord } from "../../pipeline/run-record.ts";
+import { formatBytes, formatSeconds, plural } from "../../units.ts";
+import { type Child, details, element, note, section, warning } from "./elements.ts";
+import style from "./style.css";
+import { table } from "./table.ts";
+
+/** Draws a page from the JSON that `renderPage` put in it. */
+export function showPage<Content>(draw: (content: Content) => Child[]): void {
+  const content: Content = JSON.parse(document.getElementById("content")?.textContent ?? "null");
+  document.head.append(element("style", {}, style));
+  document.body.append(element("main", {}, ...draw(content)));
+}
+
+function aboutTheRun(run: RunRecord): HTMLElement {
+  const place = run.runner === "aws" ? "on AWS Lambda" : `locally on ${plural(run.threads, "thread")}`;
+  return section(
+    "The run",
+    `fanseq ${run.fanseq} ran ${plural(run.tasks.length, "task")} ${place} in ${formatSeconds(run.seconds)}.`,
+    table(run.inputs, [
+      { title: "Input", value: ({ uri }) => uri },
+      { title: "Size", value: ({ bytes }) => bytes, format: formatBytes },
+    ]),
+    details("The job", element("pre", {}, JSON.stringify(run.job, null, 2))),
+  );
+}
+
+/** The whole of an analysis's page.ts is one call of this. `data` is the `page` that its publish step returned. */
+export function showReport<Data>(title: string, draw: (data: Data, run: RunRecord) => Child[]): void {
+  showPage<{ run: RunRecord; data: Data }>(({ run, data }) => [
+    element("h1", {}, title),
+    note(`fanseq ${run.analysis}, ${run.startedAt.slice(0, 16).replace("T", " ")} UTC`),
+    ...run.warnings.map(warning),
+    ...draw(data, run),
+    aboutTheRun(run),
+  ]);
+}

@@ -1,0 +1,78 @@
+import type { ByteSource, ObjectStore, StoredFile } from "./stores.ts";
+
+/** Reads until `target` is full or the source ends, and says how many bytes came. */
+export async function fill(source: ByteSource, target: Uint8Array): Promise<number> {
+  let filled = 0;
+  while (filled < target.length) {
+    const count = await source.read(target.subarray(filled));
+    if (count === 0) break;
+    filled += count;
+  }
+  return filled;
+}
+
+/** A range of a file, or all of it, in one request. */
+export async function readRange(objects: ObjectStore, file: StoredFile, start = 0, end = file.size): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(end, file.size) - start));
+  if (bytes.length === 0) return bytes;
+  const source = objects.open(file, start, start + bytes.length);
+  try {
+    return bytes.subarray(0, await fill(source, bytes));
+  } finally {
+    await source.close();
+  }
+}
+
+/** Writes a whole file, which appears only once it is complete. */
+export async function writeObject(objects: ObjectStore, uri: string, content: Uint8Array | string): Promise<void> {
+  const draft = await objects.create(uri);
+  try {
+    await draft.write(typeof content === "string" ? Buffer.from(content) : content);
+    await draft.finish();
+    await draft.commit();
+  } catch (error) {
+    await draft.discard();
+    throw error;
+  }
+}
+
+/** The bytes of a source in fresh buffers. Closes it at the end. */
+export async function* chunksOf(source: ByteSource, chunkBytes: number): AsyncGenerator<Buffer> {
+  try {
+    for (;;) {
+      const chunk = Buffer.allocUnsafeSlow(chunkBytes);
+      const count = await fill(source, chunk);
+      if (count > 0) yield chunk.subarray(0, count);
+      if (count < chunkBytes) return;
+    }
+  } finally {
+    await source.close();
+  }
+}
+
+export function sourceOf(chunks: AsyncIterable<Uint8Array>): ByteSource {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let pending: Uint8Array = new Uint8Array(0);
+  return {
+    async read(target) {
+      while (pending.length === 0) {
+        const next = await iterator.next();
+        if (next.done) return 0;
+        pending = next.value;
+      }
+      const count = Math.min(pending.length, target.length);
+      // Buffer.fill is the one copy that stays a plain memcpy when the target is shared between threads.
+      asBuffer(target).fill(pending.subarray(0, count), 0, count);
+      pending = pending.subarray(count);
+      return count;
+    },
+    async close() {
+      await iterator.return?.();
+    },
+  };
+}
+
+/** The same bytes as a Buffer, without a copy. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}

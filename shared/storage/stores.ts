@@ -1,0 +1,41 @@
+// The two interfaces through which an analysis reaches storage.
+
+/** A file as it was when first seen. Reading it fails if it has changed since. */
+export interface StoredFile {
+  /** A path, or an s3:// URI. */
+  uri: string;
+  size: number;
+  /** The ETag on S3, the modification time on disk. */
+  version: string;
+}
+
+export interface ByteSource {
+  /** Fills the start of `target` and says how many bytes came. 0 means the end. */
+  read(target: Uint8Array): Promise<number>;
+  close(): Promise<void>;
+}
+
+/** A file that is being written, and that nobody sees until it is committed. */
+export interface Draft {
+  write(bytes: Uint8Array): Promise<void>;
+  /** Does all that can still fail for lack of room. */
+  finish(): Promise<void>;
+  commit(): Promise<void>;
+  discard(): Promise<void>;
+}
+
+/** Inputs and results: files on disk, or objects in S3. */
+export interface ObjectStore {
+  stat(uri: string): Promise<StoredFile>;
+  /** The file itself, or every file below a folder, in order of path. Names that begin with a dot are left out. */
+  list(uri: string): Promise<StoredFile[]>;
+  /** The bytes from `start` up to, not including, `end`. */
+  open(file: StoredFile, start: number, end: number): ByteSource;
+  create(uri: string): Promise<Draft>;
+}
+
+/** What the steps of one run hand to each other. Putting a key again replaces its value whole. */
+export interface PartialStore {
+  put(key: string, bytes: Uint8Array): Promise<void>;
+  get(key: string): Promise<Uint8Array | undefined>;
+}

@@ -1,0 +1,26 @@
+// Things from outside the project. A test that lacks one is skipped with a message, or fails if CI is set.
+import { existsSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+
+function need(context, found, what): string {
+  if (found) return found;
+  if (process.env.CI) throw new Error(`This test needs ${what}, which CI must provide.`);
+  return context.skip(`needs ${what}`);
+}
+
+/** The path of a file in ../shared/data. */
+export function sharedData(context, name) {
+  const path = resolve(import.meta.dirname, "../../../shared/data", name);
+  return need(context, existsSync(path) && path, `../shared/data/${name}`);
+}
+
+/** The path of the first of these programs that is on PATH. */
+export function program(context, ...names) {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return need(context, names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync), names[0]);
+}
+
+/** A file that a Debian package installs. */
+export function packageFile(context, path, debianPackage) {
+  return need(context, existsSync(path) && path, `the Debian package ${debianPackage}`);
+}
