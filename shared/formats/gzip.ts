@@ -1,0 +1,96 @@
+import { promisify } from "node:util";
+import { constants, createGunzip, gunzip, gunzipSync } from "node:zlib";
+import { codeOf, InputError, messageOf } from "../errors.ts";
+import { asBuffer } from "../storage/bytes.ts";
+import { KIB } from "../units.ts";
+
+const INFLATE_CHUNK_BYTES = 256 * KIB;
+/** Deflate shrinks by 1,032 at most, so this much inflates to no more than 64 MiB. */
+const HEAD_INFLATE_BYTES = 64 * KIB;
+
+export function isGzip(head: Uint8Array): boolean {
+  return head[0] === 0x1f && head[1] === 0x8b;
+}
+
+const OTHER_FORMATS: [magic: RegExp, advice: string][] = [
+  [/^BZh[1-9]1AY&SY/, "is compressed with bzip2. Unpack it, or compress it with gzip or bgzip"],
+  [/^\xfd7zXZ/, "is compressed with xz. Unpack it, or compress it with gzip or bgzip"],
+  [/^\x28\xb5\x2f\xfd/, "is compressed with zstd. Unpack it, or compress it with gzip or bgzip"],
+  [/^PK\p{Cc}\p{Cc}/u, "is a zip archive. Unpack it first"],
+  [/^\p{Cc}\x8b/u, "is compressed twice. Run gunzip on it once"],
+  [/^(BAM|CRAM)\p{Cc}/u, "holds alignments. Convert it with samtools fastq"],
+  [/^\xd0\xcf\p{Cc}\xe0/u, "is an old Excel workbook (.xls). Save it as .xlsx or .csv"],
+  [/^.{257}ustar/s, "is a tar archive. Unpack it first"],
+];
+
+/** Names a binary format that is often brought by mistake. */
+export function refuseOtherFormats(uri: string, head: Uint8Array): void {
+  const start = asBuffer(head).toString("latin1", 0, 512);
+  for (const [magic, advice] of OTHER_FORMATS) if (magic.test(start)) throw new InputError(`${uri} ${advice}.`);
+}
+
+export function truncatedFault(uri: string): InputError {
+  return new InputError(`${uri} is truncated: the compressed data stops in the middle. Copy or download it again.`);
+}
+
+function explain(uri: string, error: unknown): unknown {
+  if (codeOf(error) === "Z_BUF_ERROR") return truncatedFault(uri);
+  if (!codeOf(error)?.startsWith("Z_")) return error;
+  return new InputError(`${uri} is damaged: gzip reports "${messageOf(error)}". Copy or download it again.`);
+}
+
+/** As much as the first bytes of a gzip file give. */
+export function inflateHead(uri: string, head: Uint8Array): Buffer {
+  try {
+    return gunzipSync(head.subarray(0, HEAD_INFLATE_BYTES), { finishFlush: constants.Z_SYNC_FLUSH });
+  } catch (error) {
+    throw explain(uri, error);
+  }
+}
+
+/** Inflates whole gzip members whose size is known, off the calling thread. */
+export function inflateMembers(uri: string, bytes: Uint8Array, size: number): Promise<Buffer> {
+  const options = { chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) };
+  return promisify(gunzip)(bytes, options).catch((error) => Promise.reject(explain(uri, error)));
+}
+
+/** Inflates every member of a gzip stream, off the calling thread. */
+export async function* inflateStream(
+  uri: string,
+  chunks: AsyncIterable<Uint8Array> | Uint8Array[],
+): AsyncGenerator<Uint8Array> {
+  const stream = createGunzip({ chunkSize: INFLATE_CHUNK_BYTES });
+  const feeding = (async () => {
+    let fed = 0;
+    for await (const chunk of chunks) {
+      if (stream.bytesWritten === fed) {
+        await new Promise<void>((done) => {
+          stream.once("close", done).write(chunk, () => {
+            stream.off("close", done);
+            done();
+          });
+        });
+      }
+      // zlib stops in silence at zeros after a member. That is padding only if nothing else follows.
+      const unread = chunk.subarray(Math.max(0, stream.bytesWritten - fed));
+      if (stream.destroyed && !stream.readableEnded) return;
+      if (unread.some((byte) => byte !== 0)) {
+        throw new InputError(
+          `${uri} is damaged: there is a gap at byte ${stream.bytesWritten}. Copy or download it again.`,
+        );
+      }
+      fed += chunk.length;
+    }
+    stream.end();
+  })();
+  feeding.catch((error) => stream.destroy(error));
+  try {
+    yield* stream;
+    await feeding;
+  } catch (error) {
+    throw explain(uri, error);
+  } finally {
+    stream.destroy();
+    await feeding.catch(() => {});
+  }
+}

@@ -1,0 +1,129 @@
+// The text of a split, and as much after it as its last record needs.
+import { inOrder } from "../pipeline/in-order.ts";
+import { chunksOf, sourceOf } from "../storage/bytes.ts";
+import type { ByteSource, ObjectStore, StoredFile } from "../storage/stores.ts";
+import { KIB, MIB } from "../units.ts";
+import { blockRuns, MAX_BLOCK_BYTES } from "./bgzf.ts";
+import { inflateMembers, inflateStream } from "./gzip.ts";
+import type { TextFile } from "./sequence-file.ts";
+import { normaliseText } from "./text.ts";
+
+/** Unless the split starts the file, the stream opens with the byte before it, which tells whether a line begins. */
+export interface SplitStream extends ByteSource {
+  /** The offset in the stream of the first byte beyond the split. Known by the time that byte is read. */
+  readonly limit: number;
+  /** The offset in the file that reading has reached. */
+  readonly reached: number;
+}
+
+/** What is asked for beyond a split's end in the first request. It is nearly always enough. */
+const OVERRUN_BYTES = 32 * KIB;
+const COMPRESSED_CHUNK_BYTES = 256 * KIB;
+const BGZF_RUNS_AHEAD = 3;
+
+/** Reads up to `firstEnd` in one request and then, only if asked to, on to the file's end in ever larger ones. */
+function readOnward(
+  objects: ObjectStore,
+  file: StoredFile,
+  start: number,
+  firstEnd: number,
+): ByteSource & { position: number } {
+  let end = Math.min(file.size, firstEnd);
+  let step = MIB;
+  let source = objects.open(file, start, end);
+  return {
+    position: start,
+    async read(target) {
+      if (this.position === file.size) return 0;
+      if (this.position === end) {
+        await source.close();
+        end = Math.min(file.size, end + step);
+        step *= 8;
+        source = objects.open(file, this.position, end);
+      }
+      const count = await source.read(target);
+      this.position += count;
+      return count;
+    },
+    close: () => source.close(),
+  };
+}
+
+function streamOf(source: ByteSource, raw: { position: number }, limit: () => number): SplitStream {
+  return {
+    read: (target) => source.read(target),
+    close: () => source.close(),
+    get limit() {
+      return limit();
+    },
+    get reached() {
+      return raw.position;
+    },
+  };
+}
+
+/** One read's worth at a time, so that nothing beyond the first request is fetched before it is needed. */
+async function* piecesOf(raw: ByteSource & { position: number }, firstEnd: number): AsyncGenerator<Buffer> {
+  const first: ByteSource = {
+    read: (target) => (raw.position < firstEnd ? raw.read(target) : Promise.resolve(0)),
+    close: async () => {},
+  };
+  yield* chunksOf(first, COMPRESSED_CHUNK_BYTES);
+  yield* chunksOf(raw, MAX_BLOCK_BYTES);
+}
+
+function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: number): SplitStream {
+  // The byte before the split is in the last block with data before it, which empty blocks may push further back.
+  const from = Math.max(0, start - 2 * MAX_BLOCK_BYTES);
+  const firstEnd = end + 3 * MAX_BLOCK_BYTES;
+  const raw = readOnward(objects, file, from, firstEnd);
+  let limit = Number.POSITIVE_INFINITY;
+
+  async function* text(): AsyncGenerator<Uint8Array> {
+    const runs = blockRuns(file.uri, piecesOf(raw, firstEnd), from);
+    async function* runsUntil(position: number) {
+      for (let run = await runs.next(); !run.done; run = await runs.next()) {
+        yield run.value;
+        if ((run.value.blocks.at(-1)?.position ?? 0) >= position) return;
+      }
+    }
+    const inflate = async ({ bytes, blocks }: { bytes: Buffer; blocks: { position: number; size: number }[] }) => {
+      const sizeBefore = (position: number): number =>
+        blocks.reduce((sum, block) => sum + (block.position < position ? block.size : 0), 0);
+      const data = await inflateMembers(file.uri, bytes, sizeBefore(file.size));
+      return { data, skipped: sizeBefore(start), owned: sizeBefore(end) };
+    };
+    let before: Uint8Array | undefined = start > 0 ? Buffer.from("\n") : undefined;
+    let delivered = start > 0 ? 1 : 0;
+    // Inflation runs ahead inside the split, and only on demand beyond it.
+    for (const [until, ahead] of [
+      [end, BGZF_RUNS_AHEAD],
+      [file.size, 1],
+    ]) {
+      for await (const { data, skipped, owned } of inOrder(runsUntil(until), ahead, inflate)) {
+        if (skipped > 0) before = data.subarray(skipped - 1, skipped);
+        if (skipped === data.length) continue;
+        if (owned < data.length) limit = Math.min(limit, delivered + owned - skipped);
+        if (before) yield before;
+        before = undefined;
+        delivered += data.length - skipped;
+        yield data.subarray(skipped);
+      }
+    }
+  }
+
+  const source = sourceOf(text());
+  return streamOf({ read: source.read, close: () => source.close().finally(() => raw.close()) }, raw, () => limit);
+}
+
+/** Opens a range of a file as inflated UTF-8. Ordinary gzip and converted text must be opened whole. */
+export function openSplitStream(objects: ObjectStore, file: TextFile, start = 0, end = file.size): SplitStream {
+  if (file.compression === "bgzf" && !file.convertFrom) return openBgzf(objects, file, start, end);
+  const from = Math.max(0, start - 1);
+  const raw = readOnward(objects, file, from, end + OVERRUN_BYTES);
+  if (file.compression === "none" && !file.convertFrom) return streamOf(raw, raw, () => end - from);
+  let chunks: AsyncIterable<Uint8Array> = chunksOf(raw, COMPRESSED_CHUNK_BYTES);
+  if (file.compression !== "none") chunks = inflateStream(file.uri, chunks);
+  if (file.convertFrom) chunks = normaliseText(chunks, file.convertFrom);
+  return streamOf(sourceOf(chunks), raw, () => Number.POSITIVE_INFINITY);
+}

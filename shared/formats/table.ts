@@ -1,0 +1,147 @@
+// Reads a table however it was saved: libraries, count tables, sample sheets and matrices all come through here.
+import { InputError, messageOf } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import { readRange } from "../storage/bytes.ts";
+import type { ObjectStore, StoredFile } from "../storage/stores.ts";
+import { formatBytes, formatCount } from "../units.ts";
+import { inflateStream, isGzip, refuseOtherFormats } from "./gzip.ts";
+import { decodeText, isLegacyText } from "./text.ts";
+
+export interface Table {
+  uri: string;
+  /** Trimmed cells. Rows with nothing in them are left out. */
+  rows: string[][];
+  /** The line of the file, or row of the sheet, on which each row begins. */
+  lines: number[];
+  /** " " stands for runs of spaces. A workbook has none. */
+  delimiter?: string;
+  /** Anything that the user should be told about how the file was read. */
+  warnings: string[];
+}
+
+const DELIMITERS = ["\t", ";", ",", "|", " "];
+const SAMPLE_LINES = 200;
+
+export function isZip(head: Uint8Array): boolean {
+  return head[0] === 0x50 && head[1] === 0x4b && head[2] === 3 && head[3] === 4;
+}
+
+export function tooLarge(uri: string): InputError {
+  return new InputError(
+    `${uri} holds more than ${formatBytes(LIMITS.tableBytes)}, the limit for a table. Is it the right file?`,
+  );
+}
+
+async function inflateWhole(uri: string, bytes: Uint8Array): Promise<Buffer> {
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for await (const piece of inflateStream(uri, [bytes])) {
+    size += piece.length;
+    if (size > LIMITS.tableBytes) throw tooLarge(uri);
+    pieces.push(piece);
+  }
+  return Buffer.concat(pieces);
+}
+
+/** The delimiter that cuts the most lines into the same number of cells. Spaces are the last resort. */
+export function detectDelimiter(text: string): string {
+  const declared = /^"?sep=(.)"?\r?\n/.exec(text);
+  if (declared) return declared[1];
+  const lines = text
+    .slice(0, 1 << 20)
+    .replace(/"[^"]*"/g, "x")
+    .split(/\r\n?|\n/, SAMPLE_LINES)
+    .filter((line) => line.trim());
+  const agreement = DELIMITERS.map((delimiter) => {
+    const widths = new Map<number, number>();
+    for (const line of lines) {
+      const width = delimiter === " " ? line.trim().split(/ +/).length : line.split(delimiter).length;
+      if (width > 1) widths.set(width, (widths.get(width) ?? 0) + 1);
+    }
+    return Math.max(0, ...widths.values());
+  });
+  // An earlier delimiter wins unless it is clearly worse: commas also stand in numbers, and spaces in names.
+  const best = Math.max(...agreement.slice(0, -1));
+  if (2 * best < (agreement.at(-1) as number) || best === 0) return agreement.at(-1) ? " " : "\t";
+  return DELIMITERS[agreement.findIndex((count) => count >= 0.75 * best)];
+}
+
+async function splitCells(uri: string, text: string, delimiter: string): Promise<string[][]> {
+  if (!text.includes('"')) {
+    return text
+      .split("\n", LIMITS.tableRows + 1)
+      .map((line) => (delimiter === " " ? line.trim().split(/ +/) : line.split(delimiter)));
+  }
+  const { default: papa } = await import("papaparse");
+  const { data, errors } = papa.parse<string[]>(text, { delimiter, newline: "\n", preview: LIMITS.tableRows + 1 });
+  const [fault] = errors;
+  if (fault)
+    throw new InputError(
+      `${uri}, row ${(fault.row ?? 0) + 1}: a quotation mark is not closed where its cell ends. Mend or remove it.`,
+    );
+  return delimiter === " " ? data.map((row) => row.filter(Boolean)) : data;
+}
+
+function tidy(uri: string, cells: string[][]): Pick<Table, "uri" | "rows" | "lines"> {
+  if (cells.length > LIMITS.tableRows)
+    throw new InputError(`${uri} has more than ${formatCount(LIMITS.tableRows)} rows, the limit for a table.`);
+  const rows: string[][] = [];
+  const lines: number[] = [];
+  cells.forEach((row, index) => {
+    let filled = false;
+    for (let i = 0; i < row.length; i++) {
+      row[i] = row[i].trim();
+      filled ||= row[i] !== "";
+    }
+    if (!filled) return;
+    rows.push(row);
+    lines.push(index + 1);
+  });
+  if (rows.length === 0) throw new InputError(`${uri} is empty. Check that it was copied whole.`);
+  return { uri, rows, lines };
+}
+
+/** A file's content once gzip or zip is taken off: text with LF line ends, or the cells of a workbook. */
+export type Content = { uri: string; warnings: string[] } & ({ text: string } | { cells: string[][] });
+
+export async function readContent(objects: ObjectStore, source: string | StoredFile): Promise<Content> {
+  const file = typeof source === "string" ? await objects.stat(source) : source;
+  const { uri } = file;
+  if (file.size > LIMITS.tableBytes) throw tooLarge(uri);
+  let bytes: Uint8Array = await readRange(objects, file);
+  if (isGzip(bytes)) bytes = await inflateWhole(uri, bytes);
+  if (isZip(bytes)) {
+    const { openArchive } = await import("./workbook.ts");
+    const inner = await openArchive(uri, bytes).catch((error) => {
+      throw error instanceof InputError
+        ? error
+        : new InputError(`${uri} is a damaged zip file or workbook (${messageOf(error)}). Save it again.`);
+    });
+    if ("cells" in inner) return { uri, ...inner };
+    bytes = isGzip(inner.bytes) ? await inflateWhole(uri, inner.bytes) : inner.bytes;
+  }
+  refuseOtherFormats(uri, bytes);
+  const text = decodeText(bytes);
+  if (text.includes("\0")) throw new InputError(`${uri} is not text. Save the table as CSV, TSV or xlsx.`);
+  const warnings = isLegacyText(bytes)
+    ? [`${uri} is not UTF-8, and was read as Windows-1252. If accented names look wrong, save it as UTF-8.`]
+    : [];
+  return { uri, warnings, text: text.includes("\r") ? text.replace(/\r*\n|\r/g, "\n") : text };
+}
+
+export async function tableOf(content: Content): Promise<Table> {
+  const { uri, warnings } = content;
+  if ("cells" in content) return { ...tidy(uri, content.cells), warnings };
+  const delimiter = detectDelimiter(content.text);
+  const cells = await splitCells(uri, content.text.replace(/^"?sep=."?(?=\n)/, ""), delimiter);
+  return { ...tidy(uri, cells), delimiter, warnings };
+}
+
+export async function readTable(objects: ObjectStore, source: string | StoredFile): Promise<Table> {
+  return tableOf(await readContent(objects, source));
+}
+
+/** A column's name without case, spaces or punctuation, to compare with known names. */
+export function columnKey(name: string): string {
+  return name.toLowerCase().replace(/[^a-z0-9]/g, "");
+}

@@ -1,0 +1,61 @@
+// Text as editors and spreadsheets save it.
+import { isAscii, isUtf8 } from "node:buffer";
+import { asBuffer } from "../storage/bytes.ts";
+
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
+
+export function hasUtf8Mark(bytes: Uint8Array): boolean {
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+}
+
+/** UTF-16 shows by its byte-order mark, or by the zero that pairs with each Latin letter. */
+export function detectEncoding(head: Uint8Array): Encoding {
+  if (head[0] === 0xff && head[1] === 0xfe) return "utf-16le";
+  if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
+  if (head.length >= 4 && head[0] && head[2] && head[1] === 0 && head[3] === 0) return "utf-16le";
+  if (head.length >= 4 && head[1] && head[3] && head[0] === 0 && head[2] === 0) return "utf-16be";
+  return "utf-8";
+}
+
+/** True for text in an 8-bit code page, which `decodeText` takes to be Western European. */
+export function isLegacyText(bytes: Uint8Array): boolean {
+  return detectEncoding(bytes) === "utf-8" && !isUtf8(bytes);
+}
+
+// The 32 places where Windows-1252 differs from Latin-1, which some versions of Node decode wrongly.
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/** Decodes UTF-8, UTF-16 or Windows-1252, and drops a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = detectEncoding(bytes);
+  if (encoding === "utf-8" && isAscii(bytes)) return asBuffer(bytes).toString("latin1");
+  if (!isLegacyText(bytes)) return new TextDecoder(encoding).decode(bytes);
+  return asBuffer(bytes)
+    .toString("latin1")
+    .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252[char.charCodeAt(0) - 0x80]);
+}
+
+/** Turns a stream in any `encoding`, with any line ends, into UTF-8 with LF. */
+export async function* normaliseText(
+  chunks: AsyncIterable<Uint8Array>,
+  encoding: Encoding,
+): AsyncGenerator<Uint8Array> {
+  // Latin-1 carries 8-bit text through unchanged, whatever it really is.
+  const decoder = encoding === "utf-8" ? undefined : new TextDecoder(encoding);
+  let afterReturn = false;
+  for await (const chunk of chunks) {
+    const text: string = decoder?.decode(chunk, { stream: true }) ?? asBuffer(chunk).toString("latin1");
+    const rest = afterReturn && text.startsWith("\n") ? text.slice(1) : text;
+    if (text) afterReturn = text.endsWith("\r");
+    yield Buffer.from(rest.replace(/\r\n?/g, "\n"), decoder ? "utf8" : "latin1");
+  }
+}
+
+/** The start of a line or a name, fit to be quoted in a message. */
+export function excerpt(text: string, most = 60): string {
+  const shown = text
+    .slice(0, most)
+    .replace(/\t/g, " ")
+    .replace(/\p{Cc}/gu, "?");
+  return `"${shown}${text.length > most ? "…" : ""}"`;
+}

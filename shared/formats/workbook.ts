@@ -1,0 +1,50 @@
+// Zip archives: an xlsx workbook, or one table that was zipped to be sent.
+import { unzipSync } from "fflate";
+import { InputError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import { asBuffer } from "../storage/bytes.ts";
+import { formatBytes, formatSome } from "../units.ts";
+
+type Opened = { bytes: Uint8Array } | { cells: string[][]; warnings: string[] };
+
+/** A date is shown as its day, which is also how a gene name that a spreadsheet spoiled is recognised. */
+function cellText(cell: unknown): string {
+  if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "" : cell.toISOString().slice(0, 10);
+  return String(cell ?? "");
+}
+
+/** The sheet with the most rows: others tend to hold notes. */
+async function readWorkbook(uri: string, bytes: Uint8Array): Promise<Opened> {
+  const { default: readSheets } = await import("read-excel-file/node");
+  const sheets = (await readSheets(asBuffer(bytes))).filter(({ data }) => data.length > 0);
+  if (sheets.length === 0) return { cells: [], warnings: [] };
+  const { sheet, data } = sheets.reduce((a, b) => (b.data.length > a.data.length ? b : a));
+  const warnings = sheets.length > 1 ? [`${uri} has ${sheets.length} sheets. The longest, "${sheet}", was read.`] : [];
+  return { cells: data.map((row) => row.map(cellText)), warnings };
+}
+
+export async function openArchive(uri: string, bytes: Uint8Array, nested = false): Promise<Opened> {
+  const names: string[] = [];
+  let size = 0;
+  unzipSync(bytes, {
+    filter({ name, originalSize }) {
+      size += originalSize;
+      if (!/(^|\/)(\.|__MACOSX\/)|\/$/.test(name)) names.push(name);
+      return false;
+    },
+  });
+  if (size > LIMITS.tableBytes) {
+    throw new InputError(
+      `${uri} unpacks to more than ${formatBytes(LIMITS.tableBytes)}, the limit for a workbook or zip file. Save the table as text.`,
+    );
+  }
+  if (names.includes("xl/workbook.xml")) return readWorkbook(uri, bytes);
+  if (names.includes("content.xml")) throw new InputError(`${uri} is an OpenDocument file. Save it as xlsx or CSV.`);
+  if (names.length !== 1 || nested) {
+    throw new InputError(
+      `${uri} must hold one table, and holds ${formatSome(names) || "nothing"}. Unpack it and name the file to use.`,
+    );
+  }
+  const inner = unzipSync(bytes, { filter: ({ name }) => name === names[0] })[names[0]];
+  return inner[0] === 0x50 && inner[1] === 0x4b && inner[2] === 3 ? openArchive(uri, inner, true) : { bytes: inner };
+}

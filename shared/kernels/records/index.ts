@@ -1,0 +1,1 @@
+export { faultAt, faultCode, faultRecord, parseRecords, resumeAt } from "./parse";

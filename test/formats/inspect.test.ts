@@ -1,0 +1,130 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { inspect } from "../../index.ts";
+import { Random } from "../../shared/random.ts";
+import { bgzip } from "../support/bgzf.ts";
+import { fanseq, scratch } from "../support/command.ts";
+import { program, sharedData } from "../support/needs.ts";
+
+const folder = scratch();
+const random = new Random(1);
+const READS = Array.from(
+  { length: 20_000 },
+  (_, i) => `@r${i}\n${random.sequence(50)}\n+\n${random.sequence(50, "@+FI:")}\n`,
+).join("");
+
+function specimens(context, format) {
+  const index = readFileSync(sharedData(context, `formats/${format}/index.yml`), "utf8");
+  return index
+    .split("- filename:")
+    .slice(1)
+    .map((entry) => ({
+      path: sharedData(context, `formats/${format}/${entry.trim().split(/\s/)[0]}`),
+      valid: !/valid: false/.test(entry),
+    }));
+}
+
+describe("the BioJulia specimens", () => {
+  test("every valid FASTA file has the records and letters that a plain parse finds", async (context) => {
+    const files = specimens(context, "FASTA").filter(({ valid }) => valid);
+    expect(files.length).toBeGreaterThan(40);
+    for (const { path } of files) {
+      const lines = readFileSync(path, "latin1").split("\n");
+      const bases = lines
+        .filter((line) => !/^[>#]/.test(line))
+        .join("")
+        .replace(/\s/g, "").length;
+      const expected = { format: "fasta", records: lines.filter((line) => line.startsWith(">")).length, bases };
+      for (const splitSize of [97, 1e6]) expect(await inspect(path, { splitSize }), path).toMatchObject(expected);
+    }
+  });
+
+  test("every valid FASTQ file has the records and bases that seqkit finds", async (context) => {
+    const files = specimens(context, "FASTQ").filter(({ valid }) => valid);
+    expect(files.length).toBeGreaterThan(30);
+    for (const { path } of files) {
+      const table = execFileSync(program(context, "seqkit"), ["stats", "-T", path], { encoding: "utf8" });
+      const [records, bases] = table.split("\n")[1].split("\t").slice(3, 5).map(Number);
+      for (const splitSize of [97, 1e6])
+        expect(await inspect(path, { splitSize }), path).toMatchObject({ records, bases });
+    }
+  });
+
+  test("every invalid file is refused, with the record named", async (context) => {
+    const files = specimens(context, "FASTQ").filter(({ valid }) => !valid);
+    expect(files.length).toBeGreaterThan(20);
+    for (const { path } of files) {
+      for (const splitSize of [1, 97, 1e6])
+        await expect(inspect(path, { splitSize }), path).rejects.toThrow(/the record "SLXA/);
+    }
+  });
+});
+
+describe("compressed files", () => {
+  const halves = [READS.slice(0, 1_000_001), READS.slice(1_000_001)];
+
+  test.each([
+    ["gzip", "gzip", halves.map((half) => gzipSync(half))],
+    ["BGZF", "bgzf", halves.map((half) => bgzip(half))],
+    ["BGZF then gzip", "gzip", [bgzip(halves[0]), gzipSync(halves[1])]],
+    ["gzip then BGZF", "gzip", [gzipSync(halves[0]), bgzip(halves[1])]],
+    ["gzip then padding", "gzip", [gzipSync(READS), Buffer.alloc(600_000)]],
+  ])("concatenated %s is read whole", async (_, compression, members) => {
+    const result = await inspect(folder.write("joined", Buffer.concat(members)), { splitSize: 100_000 });
+    expect(result).toMatchObject({ compression, records: 20_000, bases: 1_000_000 });
+    expect(result.splits > 1).toBe(compression === "bgzf");
+  });
+
+  test("what bgzip writes is split", async (context) => {
+    const path = folder.write("real.gz", execFileSync(program(context, "bgzip"), { input: READS, maxBuffer: 1e8 }));
+    expect(await inspect(path, { splitSize: 50_000 })).toMatchObject({ compression: "bgzf", records: 20_000 });
+  });
+
+  test.each([
+    ["gzip", gzipSync(READS)],
+    ["BGZF", bgzip(READS)],
+  ])("truncated %s is an error wherever it is cut", async (_, bytes) => {
+    for (const length of [2, 15, 30, 5000, bytes.length >> 1, bytes.length - 28, bytes.length - 4, bytes.length - 1]) {
+      await expect(inspect(folder.write("cut.gz", bytes.subarray(0, length))), `${length}`).rejects.toThrow(
+        /truncated/,
+      );
+    }
+  });
+
+  test("a flipped byte, or a hole between members, is an error", async () => {
+    const flipped = [gzipSync(READS), bgzip(READS)].map((bytes) =>
+      bytes.map((byte, i) => (i === 400_000 ? ~byte : byte)),
+    );
+    const holed = Buffer.concat([gzipSync(READS), Buffer.alloc(1000), gzipSync(READS)]);
+    for (const bytes of [...flipped, holed]) {
+      await expect(inspect(folder.write("bad.gz", bytes))).rejects.toMatchObject({ name: "InputError" });
+    }
+  });
+});
+
+describe("fanseq inspect", () => {
+  test("prints JSON", async () => {
+    const { stdout } = await fanseq(["inspect", folder.write("reads.txt", READS), "--split-size", "1M"]);
+    expect(JSON.parse(stdout)).toEqual({
+      format: "fastq",
+      compression: "none",
+      records: 20_000,
+      bases: 1e6,
+      splits: 3,
+    });
+  });
+
+  test.each([
+    ["an empty file", "", /is empty/],
+    ["a table", "gene,guide\nA,ACGT\n", /not FASTQ, FASTA or one read per line/],
+    ["bzip2", "BZh91AY&SY...", /bzip2/],
+    ["a digit in a sequence", ">a\nACGT\n>b\nAC7T\n", /line 4: the record "b" has "7"/],
+  ])("refuses %s with exit code 2 and no stack trace", async (_, content, cause) => {
+    const { code, stderr } = await fanseq(["inspect", folder.write("bad", content)]);
+    expect(code).toBe(2);
+    expect(stderr).toMatch(cause);
+    expect(stderr).not.toMatch(/\n\s+at /);
+  });
+});
