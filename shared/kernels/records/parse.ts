@@ -156,7 +156,7 @@ function parseFastq(start: usize, end: usize, table: usize, tableEnd: usize): us
   while (at < end && entry < tableEnd) {
     if (load<u8>(at) != AT) {
       const next = skipBlanks(at);
-      if (load<u8>(next) != LF) return fault(NO_HEADER, entry > table ? load<u32>(entry - ENTRY_BYTES) : 0, at);
+      if (load<u8>(next) != LF) return fault(NO_HEADER, entry > table ? load<usize>(entry - ENTRY_BYTES) : 0, at);
       at = next + 1;
       continue;
     }

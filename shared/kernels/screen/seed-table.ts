@@ -1,0 +1,78 @@
+// Finds the guides that have a given stretch of bases at a given place. A bitmap that fits in the
+// cache answers most questions with "none". Behind it the guides lie sorted by the hash of that stretch.
+import { copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "./guides";
+
+/** The bitmap has 16 bits for each bucket. */
+const BITMAP_EXTRA_BITS = 4;
+
+// @inline
+export function hashOf(low: u32, high: u32): u32 {
+  return low * 0x9e3779b1 + high * 0x85ebca6b;
+}
+
+export class SeedTable {
+  start: i32 = 0;
+  mask: u32 = 0;
+  bitmapShift: i32 = 0;
+  bitmap: usize = 0;
+  /** The address of each bucket's first guide, and one more for the end. */
+  buckets: usize = 0;
+
+  // @inline
+  bucketOf(hash: u32): usize {
+    return this.buckets + <usize>(hash >> (this.bitmapShift + BITMAP_EXTRA_BITS)) * 4;
+  }
+
+  // @inline
+  hashOfGuide(guide: usize): u32 {
+    return hashOf((lowOf(guide) >> this.start) & this.mask, (highOf(guide) >> this.start) & this.mask);
+  }
+
+  /** Those of a read's `positions` at which some guide's stretch may begin. No branch depends on the read. */
+  // @inline
+  filter(low: u64, high: u64, positions: u64): u64 {
+    const mask = this.mask;
+    const shift = this.bitmapShift;
+    const bitmap = this.bitmap;
+    let found: u64 = 0;
+    for (let rest = positions; rest; rest &= rest - 1) {
+      const at = ctz(rest);
+      const bit = hashOf(<u32>(low >> at) & mask, <u32>(high >> at) & mask) >> shift;
+      const isSet = (load<u32>(bitmap + <usize>(bit >> 5) * 4) >> bit) & 1;
+      found |= (<u64>isSet) << at;
+    }
+    return found;
+  }
+}
+
+/** Indexes the `length` bases from `start` of each guide in [first, end). */
+export function buildSeedTable(first: usize, end: usize, start: i32, length: i32): SeedTable {
+  const bucketBits = max(4, 32 - clz(<i32>((end - first) / GUIDE_BYTES)));
+  const bucketCount: usize = 1 << bucketBits;
+  const table = changetype<SeedTable>(take(offsetof<SeedTable>()));
+  table.start = start;
+  table.mask = <u32>lowBits(length);
+  table.bitmapShift = 32 - bucketBits - BITMAP_EXTRA_BITS;
+  table.bitmap = take((bucketCount << BITMAP_EXTRA_BITS) / 8);
+  table.buckets = take((bucketCount + 1) * 4);
+
+  for (let guide = first; guide < end; guide += GUIDE_BYTES) {
+    const hash = table.hashOfGuide(guide);
+    const bit = hash >> table.bitmapShift;
+    const word = table.bitmap + <usize>(bit >> 5) * 4;
+    store<u32>(word, load<u32>(word) | (1 << bit));
+    store<usize>(table.bucketOf(hash), load<usize>(table.bucketOf(hash)) + GUIDE_BYTES);
+  }
+  // Each bucket's size becomes the address of its end, and filling it from there leaves that of its start.
+  let address = take(end - first);
+  for (let bucket = table.buckets; bucket <= table.buckets + bucketCount * 4; bucket += 4) {
+    address += load<usize>(bucket);
+    store<usize>(bucket, address);
+  }
+  for (let guide = first; guide < end; guide += GUIDE_BYTES) {
+    const bucket = table.bucketOf(table.hashOfGuide(guide));
+    store<usize>(bucket, load<usize>(bucket) - GUIDE_BYTES);
+    copyGuide(load<usize>(bucket), guide);
+  }
+  return table;
+}
