@@ -2,11 +2,19 @@
 import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../shared/errors.ts";
 import { VERSION } from "../shared/version.ts";
+import { demoCommand } from "./commands/demo.ts";
 import { inspectCommand } from "./commands/inspect.ts";
 import { runCommand } from "./commands/run.ts";
+import { screenCommand } from "./commands/screen.ts";
 import { withExamples } from "./options.ts";
 
-const COMMANDS = [inspectCommand, runCommand];
+const COMMANDS = [
+  // In the order in which --help lists them.
+  demoCommand,
+  screenCommand,
+  inspectCommand,
+  runCommand,
+];
 
 // Exiting, as opposed to dying of the signal, lets temporary files be removed.
 for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 })) {

@@ -8,6 +8,8 @@ export const LIMITS = {
   tableBytes: 256 * MIB,
   /** The rows of such a table. */
   tableRows: 4_000_000,
+  /** The rows of a guide library or a count table. */
+  guides: 2_000_000,
   jobBytes: 16 * MIB,
   /** The tasks of one map or reduce step. */
   tasks: 1_000_000,

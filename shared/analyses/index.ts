@@ -2,7 +2,9 @@ import { InputError } from "../errors.ts";
 import type { Analysis } from "../pipeline/analysis.ts";
 
 /** Every analysis, each loaded only when a job asks for it. */
-export const ANALYSES = {} as const;
+export const ANALYSES = {
+  screen: () => import("./screen/index.ts"),
+} as const;
 
 export type AnalysisName = keyof typeof ANALYSES;
 

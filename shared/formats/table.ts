@@ -145,3 +145,9 @@ export async function readTable(objects: ObjectStore, source: string | StoredFil
 export function columnKey(name: string): string {
   return name.toLowerCase().replace(/[^a-z0-9]/g, "");
 }
+
+/** The column with the earliest of these keys for its name, or -1. */
+export function findColumn(header: string[], keys: string[]): number {
+  const found = header.map(columnKey);
+  return keys.map((key) => found.indexOf(key)).find((column) => column >= 0) ?? -1;
+}

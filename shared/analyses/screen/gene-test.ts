@@ -1,0 +1,109 @@
+// The gene test. docs/statistics.md gives the reasoning.
+import { benjaminiHochberg } from "../../stats/fdr.ts";
+import { median } from "../../stats/summaries.ts";
+import { type GuideChanges, type GuideScores, guideChanges, scoreGuides, standardise } from "./guide-scores.ts";
+import { sizeFactors } from "./normalise.ts";
+import { NullSums } from "./null-sums.ts";
+
+export interface Design {
+  /** Counts by guide, for each replicate. */
+  control: Float64Array[];
+  treatment: Float64Array[];
+  /** The guides of each gene that is to be tested. */
+  genes: number[][];
+  /** Control guides to take the null from. Without them it is taken from the genes' own guides. */
+  nullGuides?: number[];
+}
+
+/** One direction of change, by gene. */
+export interface Side {
+  /** The winsorised mean of the guides' scores, counted positive in this direction. */
+  score: Float64Array;
+  p: Float64Array;
+  fdr: Float64Array;
+}
+
+export interface GeneTest {
+  guides: GuideChanges & GuideScores;
+  /** For each replicate, the controls' first. */
+  normalised: Float64Array[];
+  /** The median over the gene's guides. */
+  lfc: Float64Array;
+  depletion: Side;
+  enrichment: Side;
+  nullSize: number;
+}
+
+const ROUNDS = 3;
+/** A guide is taken as null if the other guides of its gene lie within this many standard deviations of no change. */
+const QUIET_SIBLINGS = 1.5;
+
+/**
+ * Guides of genes that look unchanged, each judged by the gene's other guides alone. A guide's own change plays no
+ * part in its choice, so the null keeps its true tails, outliers and all, while the guides of real hits stay out.
+ */
+function quietGuides(genes: number[][], score: Float64Array): Uint32Array {
+  const quiet: number[] = [];
+  for (const guides of genes) {
+    let total = 0;
+    for (const guide of guides) total += score[guide];
+    const bound = QUIET_SIBLINGS * Math.sqrt(guides.length - 1);
+    for (const guide of guides) if (Math.abs(total - score[guide]) <= bound) quiet.push(guide);
+  }
+  return new Uint32Array(quiet);
+}
+
+function testSide(genes: number[][], score: Float64Array, pool: Uint32Array, sign: number): Omit<Side, "fdr"> {
+  const side = { score: new Float64Array(genes.length), p: new Float64Array(genes.length).fill(1) };
+  if (pool.length === 0) return side;
+  const sums = new NullSums(new Float64Array(pool).map((guide) => sign * score[guide]));
+  genes.forEach((guides, gene) => {
+    const { mean, p } = sums.test(guides.map((guide) => sign * score[guide]));
+    side.score[gene] = mean;
+    side.p[gene] = p;
+  });
+  return side;
+}
+
+export function testGenes({ control, treatment, genes: allGenes, nullGuides }: Design): GeneTest {
+  const samples = [...control, ...treatment];
+  // A guide that no sample has was never in the pool of cells, and says nothing of its gene.
+  const present = (guide: number): boolean => samples.some((counts) => counts[guide] > 0);
+  const measured = new Uint32Array(control[0].length).map((_, guide) => guide).filter(present);
+  const genes = allGenes.map((guides) => guides.filter(present));
+  let pool: Uint32Array = new Uint32Array(nullGuides?.filter(present) ?? genes.flat());
+
+  const factors = sizeFactors(samples, pool);
+  const normalised = samples.map((counts, sample) => counts.map((count) => count / factors[sample]));
+  const changes = guideChanges(normalised.slice(0, control.length), normalised.slice(control.length));
+  const standardised = standardise(changes, pool, [control.length, treatment.length]);
+  let scores = scoreGuides(standardised, changes.controlMean, measured, pool);
+  for (let round = 0; round < ROUNDS && !nullGuides; round++) {
+    const quiet = quietGuides(genes, scores.score);
+    if (4 * quiet.length < pool.length) break;
+    pool = quiet;
+    scores = scoreGuides(standardised, changes.controlMean, measured, pool);
+  }
+
+  const [depletion, enrichment] = [-1, 1].map((sign) => testSide(genes, scores.score, pool, sign));
+  // Both directions form one family, so the rate holds for all hits together. A gene without guides is no test.
+  const tested = [...genes.keys()].filter((gene) => genes[gene].length > 0);
+  const adjusted = benjaminiHochberg(
+    new Float64Array([depletion, enrichment].flatMap(({ p }) => tested.map((gene) => p[gene]))),
+  );
+  const fdrFrom = (start: number): Float64Array => {
+    const fdr = new Float64Array(genes.length).fill(1);
+    for (let i = 0; i < tested.length; i++) fdr[tested[i]] = adjusted[start + i];
+    return fdr;
+  };
+  return {
+    guides: { ...changes, ...scores },
+    normalised,
+    lfc: Float64Array.from(genes, (guides) =>
+      guides.length > 0 ? median(guides.map((guide) => changes.lfc[guide])) : 0,
+    ),
+    depletion: { ...depletion, fdr: fdrFrom(0) },
+    enrichment: { ...enrichment, fdr: fdrFrom(tested.length) },
+    nullSize: pool.length,
+  };
+}

@@ -1,0 +1,128 @@
+import { InputError } from "../../errors.ts";
+import { cutSplits, openSequenceFile } from "../../formats/sequence-file.ts";
+import type { Context } from "../../pipeline/analysis.ts";
+import { mapInOrder } from "../../pipeline/in-order.ts";
+import { resident } from "../../pipeline/thread-messages.ts";
+import { formatBytes, MIB } from "../../units.ts";
+import { findControls } from "./controls.ts";
+import { readCountTable } from "./count-table.ts";
+import { readExperiment } from "./experiment.ts";
+import { type PackedGuides, packGuides } from "./guide-index.ts";
+import type { GuideNames } from "./guide-names.ts";
+import { type Lane, parseOffsets, type ScreenJob } from "./job.ts";
+import { readLibrary } from "./library.ts";
+import { type ReadSample, sampleReads } from "./read-sample.ts";
+import type { LaneSplit, Plan, PlannedLane, ReadFile, Rows } from "./shapes.ts";
+import type * as Work from "./work.ts";
+
+/** Blocks already spread one split over all threads, so a laptop gains nothing from smaller ones. */
+const LOCAL_SPLIT_BYTES = 256 * MIB;
+/** With a smaller share of exact matches than this, detected offsets would be noise. */
+const DETECTABLE_SHARE = 0.01;
+/** A mate that shows the guide this much less often than the other does not cover it. */
+const BLIND_MATE_SHARE = 0.05;
+
+/** Lets the forecast see each sample of reads. */
+export type SampleListener = (read: ReadFile, sample: ReadSample) => void;
+
+async function rowsOf(context: Context<ScreenJob>, names: GuideNames, sequenceOfRow: Uint32Array): Promise<Rows> {
+  const numbers = new Map<string, number>();
+  const geneOfRow = sequenceOfRow.map((_, row) => {
+    const number = numbers.get(names.genes[row]) ?? numbers.size;
+    if (number === numbers.size) numbers.set(names.genes[row], number);
+    return number;
+  });
+  const join = (texts: string[]): string =>
+    texts.map((text) => (text.includes("\n") ? text.replaceAll("\n", " ") : text)).join("\n");
+  return {
+    ids: join(names.ids),
+    genes: join([...numbers.keys()]),
+    geneOfRow,
+    sequenceOfRow,
+    ...(await findControls(context, names)),
+  };
+}
+
+async function planLane(
+  context: Context<ScreenJob>,
+  guides: PackedGuides,
+  { read1, read2 }: Lane,
+  listener?: SampleListener,
+): Promise<ReadFile[]> {
+  const { job, objects, threads, warn } = context;
+  const offsets = job.offsets === "auto" ? undefined : parseOffsets(job.offsets);
+  const settings = { offsets, strand: job.strand === "auto" ? undefined : job.strand, maxEdits: job.maxEdits };
+  const mates = await mapInOrder(read2 ? [read1, read2] : [read1], 2, async (uri) => {
+    const file = await openSequenceFile(objects, uri);
+    const sample = await sampleReads(objects, file);
+    const survey = await threads.work<typeof Work>("screen").survey(guides, sample, settings);
+    listener?.({ file, survey }, sample);
+    return { file, survey, name: sample.firstName.replace(/[/._][12]$/, "") };
+  });
+  if (new Set(mates.map(({ name }) => name)).size > 1) {
+    throw new InputError(
+      `${read1} and ${read2} are not a pair: their first reads are ${mates[0].name} and ${mates[1].name}. Check the sample sheet.`,
+    );
+  }
+  const most = Math.max(...mates.map(({ survey }) => survey.exact));
+  const useful = mates.filter(({ survey }) => survey.exact >= BLIND_MATE_SHARE * most);
+  for (const { file, survey } of useful) {
+    if (!offsets && survey.exact < DETECTABLE_SHARE * survey.reads) {
+      throw new InputError(
+        `${file.uri}: ${survey.problem}\nTo count this file all the same, say where the guides are with --offsets.`,
+      );
+    }
+    if (survey.problem) warn(`${file.uri}: ${survey.problem}`);
+  }
+  return useful.map(({ file, survey }) => ({ file, survey }));
+}
+
+export function splitLanes(
+  lanes: PlannedLane[],
+  splitBytes: (size: number) => number,
+  unsplitBytes: number,
+): LaneSplit[] {
+  return lanes.flatMap(({ mates: [{ file }, mate] }, lane): LaneSplit[] => {
+    if (!mate)
+      return cutSplits(file, splitBytes(file.size), unsplitBytes).map(({ start, end }) => ({
+        lane,
+        range: { start, end },
+      }));
+    if (file.size + mate.file.size <= unsplitBytes) return [{ lane, range: { start: 0, end: file.size } }];
+    const cure = "Cut both into lanes with seqkit split2, or list read 1 alone";
+    throw new InputError(
+      `${file.uri} and its mate must be read side by side by one task, which can read ${formatBytes(unsplitBytes)}. ${cure}.`,
+    );
+  });
+}
+
+/** Reads the library and the samples' names, and surveys each file of reads. */
+export async function surveyScreen(context: Context<ScreenJob>, listener?: SampleListener): Promise<Plan> {
+  const { job, objects, warn } = context;
+  const { samples, comparisons } = await readExperiment(job, objects, warn);
+  const experiment = { samples: samples.map(({ name }) => name), comparisons };
+  if (job.counts) {
+    const table = await readCountTable(objects, job.counts, experiment.samples, job, warn);
+    const rows = await rowsOf(
+      context,
+      table,
+      new Uint32Array(table.ids.length).map((_, row) => row),
+    );
+    return { ...experiment, rows, guides: new Uint32Array(0), lanes: [], counts: table.counts };
+  }
+  const library = await readLibrary(objects, job.guides as string, job, warn);
+  const guides = resident(packGuides(library.sequences));
+  const listed = samples.flatMap(({ lanes }, sample) => lanes.map((lane) => ({ sample, lane })));
+  const lanes = await mapInOrder(listed, context.threads.count + 1, async ({ sample, lane }) => ({
+    sample,
+    mates: await planLane(context, guides, lane, listener),
+  }));
+  return { ...experiment, rows: await rowsOf(context, library, library.sequenceOfRow), guides, lanes };
+}
+
+export async function plan(context: Context<ScreenJob>): Promise<{ plan: Plan; splits: LaneSplit[] }> {
+  const { splits, splitSize = LOCAL_SPLIT_BYTES } = context.job;
+  const surveyed = await surveyScreen(context);
+  const splitBytes = (size: number): number => (splits ? Math.ceil(size / splits) : splitSize);
+  return { plan: surveyed, splits: splitLanes(surveyed.lanes, splitBytes, context.capacity.unsplitBytes) };
+}

@@ -1,0 +1,36 @@
+// What a screen runs on the pool's threads.
+import type { Block } from "../../formats/blocks.ts";
+import { moved, perResident } from "../../pipeline/thread-messages.ts";
+import { GuideIndex, type Layout, type PackedGuides, reverseGuides } from "./guide-index.ts";
+import type { ReadSample } from "./read-sample.ts";
+import { type Indexes, type Survey, type SurveySettings, surveyReads } from "./survey.ts";
+
+export { testEnrichment } from "./enrichment.ts";
+export { describeCounts } from "./quality.ts";
+export { summariseGenes, summariseGuides, testComparison } from "./summaries.ts";
+
+const indexesOf = perResident((guides: PackedGuides): Indexes => {
+  const built = new Map<string, GuideIndex>();
+  const guideLengths = new Uint8Array(guides.length / 3);
+  for (let at = 2; at < guides.length; at += 3) guideLengths[guides[at] & 0xffffff] = guides[at] >>> 24;
+  return {
+    guideLengths,
+    get(strand, decoy = false) {
+      const key = `${strand} ${decoy}`;
+      if (!built.has(key)) {
+        const onStrand = strand === "reverse" ? reverseGuides(guides, true) : guides;
+        built.set(key, new GuideIndex(decoy ? reverseGuides(onStrand, false) : onStrand));
+      }
+      return built.get(key) as GuideIndex;
+    },
+  };
+});
+
+export function survey(guides: PackedGuides, sample: ReadSample, settings: SurveySettings): Survey {
+  return surveyReads(indexesOf(guides), sample, settings);
+}
+
+export function matchBlock(guides: PackedGuides, block: Block, layout: Layout, maxEdits: number): Int32Array {
+  const outcomes = indexesOf(guides).get(layout.strand).match(block, layout, maxEdits);
+  return moved(outcomes, outcomes);
+}
