@@ -80,10 +80,18 @@ function detectFormat({ uri, size, compression }: TextFile, head: Buffer): Forma
   throw new InputError(`${uri} is not FASTQ, FASTA or one read per line. It begins with ${excerpt(first)}.`);
 }
 
-export async function openSequenceFile(objects: ObjectStore, uri: string | StoredFile): Promise<SequenceFile> {
-  const { file, head } = await sniffText(objects, typeof uri === "string" ? await objects.stat(uri) : uri);
+/** As `sniffText`, for a file of sequences. */
+export async function sniffSequences(
+  objects: ObjectStore,
+  stored: StoredFile,
+): Promise<{ file: SequenceFile; head: Buffer }> {
+  const { file, head } = await sniffText(objects, stored);
   const format = detectFormat(file, head);
-  return { ...file, format, wrapped: format === "fastq" && walkFastq(asBuffer(head)).wrapped };
+  return { file: { ...file, format, wrapped: format === "fastq" && walkFastq(asBuffer(head)).wrapped }, head };
+}
+
+export async function openSequenceFile(objects: ObjectStore, uri: string | StoredFile): Promise<SequenceFile> {
+  return (await sniffSequences(objects, typeof uri === "string" ? await objects.stat(uri) : uri)).file;
 }
 
 /** Why one task must read the whole file, and the cure; or undefined if the file can be split. */
