@@ -1,0 +1,242 @@
+// Scores one query against 16, 8 or 4 references at once, one per lane (Rognes's SWIPE).
+//
+// The references lie on a tape, a vector for each column. When one ends, the next takes over its lane.
+// A lane holds the offsets of its letter's bytes within a row of scores, ready for a byte shuffle.
+import { codeAt, codeCount, extend, MAX_CODES, minus, open, origin, plus, scoreOf, splat } from "./scoring";
+
+/** The columns of one sweep down the query. Their state just fits in the 16 vector registers of x86. */
+const COLUMNS = 4;
+const SWEEP_BYTES = COLUMNS * 16;
+
+// A piece is four words: the address of its letters, their number, its lane, and the sweep at which it begins.
+// Pieces are in order of lane, and follow each other within one. Mirrored in shared/analyses/align/lanes.ts.
+const PIECE_BYTES = 16;
+
+/** For each code in the query, its scores against the letters of the current columns. */
+const PROFILE = memory.data(MAX_CODES * SWEEP_BYTES, 64);
+/** For each code in the query, its row of scores in the current width. */
+const ROWS = memory.data(MAX_CODES * MAX_CODES * 4, 64);
+const BEST = memory.data(16, 16);
+const KEEP = memory.data(16, 16);
+/** For each lane, its current piece, and the sweep before which that ends. */
+const CURRENT = memory.data(16 * 4);
+const ENDS = memory.data(16 * 4);
+
+function interleaveAs<T>(pieces: usize, count: i32, tape: usize, sweeps: i32): void {
+  const spread = sizeof<T>() == 1 ? 1 : sizeof<T>() == 2 ? 0x0202 : 0x04040404;
+  const padding = splat<T>((codeCount - 1) * spread + 0x03020100);
+  for (let column = 0; column < sweeps * COLUMNS; column++) v128.store(tape + <usize>column * 16, padding);
+  for (let piece = pieces; piece < pieces + <usize>count * PIECE_BYTES; piece += PIECE_BYTES) {
+    let to = tape + load<u32>(piece, 12) * SWEEP_BYTES + load<u32>(piece, 8) * sizeof<T>();
+    const end = load<u32>(piece) + load<u32>(piece, 4);
+    for (let at = load<u32>(piece); at < end; at++, to += 16) store<T>(to, <T>(codeAt(at) * spread + 0x03020100));
+  }
+}
+
+export function interleave(width: i32, pieces: usize, count: i32, tape: usize, sweeps: i32): void {
+  if (width == 1) interleaveAs<i8>(pieces, count, tape, sweeps);
+  else if (width == 2) interleaveAs<i16>(pieces, count, tape, sweeps);
+  else interleaveAs<i32>(pieces, count, tape, sweeps);
+}
+
+/** A shuffle gives 0 for an offset beyond its 16 bytes, so the parts of a longer row can be joined with OR. */
+// @inline
+function buildProfile<T>(columns: usize, used: i32): void {
+  const rowBytes = <usize>codeCount * sizeof<T>();
+  let a = v128.load(columns);
+  let b = v128.load(columns, 16);
+  let c = v128.load(columns, 32);
+  let d = v128.load(columns, 48);
+  for (let part: usize = 0; part < rowBytes; part += 16) {
+    for (let rest = used; rest; rest &= rest - 1) {
+      const code = <usize>ctz(rest);
+      const row = v128.load(ROWS + code * MAX_CODES * 4 + part);
+      const to = PROFILE + code * SWEEP_BYTES;
+      if (part == 0) {
+        v128.store(to, v128.swizzle(row, a));
+        v128.store(to, v128.swizzle(row, b), 16);
+        v128.store(to, v128.swizzle(row, c), 32);
+        v128.store(to, v128.swizzle(row, d), 48);
+      } else {
+        v128.store(to, v128.or(v128.load(to), v128.swizzle(row, a)));
+        v128.store(to, v128.or(v128.load(to, 16), v128.swizzle(row, b)), 16);
+        v128.store(to, v128.or(v128.load(to, 32), v128.swizzle(row, c)), 32);
+        v128.store(to, v128.or(v128.load(to, 48), v128.swizzle(row, d)), 48);
+      }
+    }
+    const step = i8x16.splat(16);
+    a = i8x16.sub(a, step);
+    b = i8x16.sub(b, step);
+    c = i8x16.sub(c, step);
+    d = i8x16.sub(d, step);
+  }
+}
+
+/**
+ * Four columns, from the top of the query to its end. Each row has two vectors of state, h and `across` for the
+ * column before, and the address of its profile. The recurrence is transposed: gaps open from max(diagonal, down).
+ */
+// @inline
+function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
+  const gap = splat<T>(open);
+  const more = splat<T>(extend);
+  let best = v128.load(BEST);
+  let diagonal0 = splat<T>(origin<T>());
+  let diagonal1 = diagonal0;
+  let diagonal2 = diagonal0;
+  let diagonal3 = diagonal0;
+  let down0 = diagonal0;
+  let down1 = diagonal0;
+  let down2 = diagonal0;
+  let down3 = diagonal0;
+  let row = state;
+  let next = profiles;
+  do {
+    const profile = <usize>load<u32>(next);
+    const g0 = v128.max<T>(plus<T>(diagonal0, v128.load(profile)), down0);
+    const g1 = v128.max<T>(plus<T>(diagonal1, v128.load(profile, 16)), down1);
+    const g2 = v128.max<T>(plus<T>(diagonal2, v128.load(profile, 32)), down2);
+    const g3 = v128.max<T>(plus<T>(diagonal3, v128.load(profile, 48)), down3);
+    best = v128.max<T>(best, v128.max<T>(v128.max<T>(g0, g1), v128.max<T>(g2, g3)));
+    diagonal0 = v128.load(row);
+    let across = v128.load(row, 16);
+
+    diagonal1 = v128.max<T>(g0, across);
+    let opened = minus<T>(g0, gap);
+    down0 = v128.max<T>(minus<T>(down0, more), opened);
+    across = v128.max<T>(minus<T>(across, more), opened);
+
+    diagonal2 = v128.max<T>(g1, across);
+    opened = minus<T>(g1, gap);
+    down1 = v128.max<T>(minus<T>(down1, more), opened);
+    across = v128.max<T>(minus<T>(across, more), opened);
+
+    diagonal3 = v128.max<T>(g2, across);
+    opened = minus<T>(g2, gap);
+    down2 = v128.max<T>(minus<T>(down2, more), opened);
+    across = v128.max<T>(minus<T>(across, more), opened);
+
+    v128.store(row, v128.max<T>(g3, across));
+    opened = minus<T>(g3, gap);
+    down3 = v128.max<T>(minus<T>(down3, more), opened);
+    v128.store(row, v128.max<T>(minus<T>(across, more), opened), 16);
+    row += 32;
+    next += 4;
+  } while (next < end);
+  v128.store(BEST, best);
+}
+
+/** Where a gap costs the same to open as to extend, h is the only state, and a cell takes five steps, not nine. */
+// @inline
+function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
+  const gap = splat<T>(open);
+  let best = v128.load(BEST);
+  let diagonal = splat<T>(origin<T>());
+  let h0 = diagonal;
+  let h1 = diagonal;
+  let h2 = diagonal;
+  let h3 = diagonal;
+  let row = state;
+  let next = profiles;
+  do {
+    const profile = <usize>load<u32>(next);
+    const paired0 = plus<T>(diagonal, v128.load(profile));
+    const paired1 = plus<T>(h0, v128.load(profile, 16));
+    const paired2 = plus<T>(h1, v128.load(profile, 32));
+    const paired3 = plus<T>(h2, v128.load(profile, 48));
+    best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
+    diagonal = v128.load(row);
+    h0 = v128.max<T>(paired0, minus<T>(v128.max<T>(diagonal, h0), gap));
+    h1 = v128.max<T>(paired1, minus<T>(v128.max<T>(h0, h1), gap));
+    h2 = v128.max<T>(paired2, minus<T>(v128.max<T>(h1, h2), gap));
+    h3 = v128.max<T>(paired3, minus<T>(v128.max<T>(h2, h3), gap));
+    v128.store(row, h3);
+    row += 32;
+    next += 4;
+  } while (next < end);
+  v128.store(BEST, best);
+}
+
+// Sweeps are called through a table. Inlined, they would run unoptimised until the whole first tape was done.
+type Sweep = (state: usize, profiles: usize, end: usize) => void;
+
+function sweepFor(width: i32): Sweep {
+  if (open == extend) {
+    if (width == 1) return (state, profiles, end) => sweepLinear<i8>(state, profiles, end);
+    if (width == 2) return (state, profiles, end) => sweepLinear<i16>(state, profiles, end);
+    return (state, profiles, end) => sweepLinear<i32>(state, profiles, end);
+  }
+  if (width == 1) return (state, profiles, end) => sweepAffine<i8>(state, profiles, end);
+  if (width == 2) return (state, profiles, end) => sweepAffine<i16>(state, profiles, end);
+  return (state, profiles, end) => sweepAffine<i32>(state, profiles, end);
+}
+
+// @inline
+function enter(piece: usize): void {
+  const lane = load<u32>(piece, 8);
+  store<u32>(CURRENT + lane * 4, <u32>piece);
+  store<i32>(ENDS + lane * 4, load<i32>(piece, 12) + (load<i32>(piece, 4) + COLUMNS - 1) / COLUMNS);
+}
+
+function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: usize, state: usize, out: usize): void {
+  const lanes: usize = 16 / sizeof<T>();
+  const zero = splat<T>(origin<T>());
+  const profiles = state + rows * 32;
+  const piecesEnd = pieces + <usize>count * PIECE_BYTES;
+  const sweep = sweepFor(sizeof<T>());
+  let used = 0;
+  for (let row: usize = 0; row < rows; row++) {
+    used |= 1 << codeAt(query + row);
+    store<u32>(profiles + row * 4, <u32>PROFILE + codeAt(query + row) * SWEEP_BYTES);
+  }
+  for (let rest = used; rest; rest &= rest - 1) {
+    const row = ROWS + <usize>ctz(rest) * MAX_CODES * 4;
+    for (let code = 0; code < codeCount; code++) store<T>(row + code * sizeof<T>(), <T>scoreOf(ctz(rest), code));
+  }
+  for (let lane: usize = 0; lane < lanes; lane++) store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
+  for (let piece = pieces; piece < piecesEnd; piece += PIECE_BYTES) if (load<i32>(piece, 12) == 0) enter(piece);
+  for (let at = state; at < profiles; at += 16) v128.store(at, zero);
+  v128.store(BEST, zero);
+
+  for (let done = 0; ; ) {
+    let until = i32.MAX_VALUE;
+    for (let lane: usize = 0; lane < lanes; lane++) until = min(until, load<i32>(ENDS + lane * 4));
+    if (until == i32.MAX_VALUE) return;
+    for (; done < until; done++) {
+      buildProfile<T>(tape + <usize>done * SWEEP_BYTES, used);
+      sweep(state, profiles, profiles + rows * 4);
+    }
+    v128.store(KEEP, splat<T>(~(1 << (8 * <i32>sizeof<T>() - 1))));
+    for (let lane: usize = 0; lane < lanes; lane++) {
+      if (load<i32>(ENDS + lane * 4) != done) continue;
+      const piece = <usize>load<u32>(CURRENT + lane * 4);
+      store<i32>(out + ((piece - pieces) / PIECE_BYTES) * 4, <i32>load<T>(BEST + lane * sizeof<T>()) - origin<T>());
+      store<T>(KEEP + lane * sizeof<T>(), <T>origin<T>());
+      const next = piece + PIECE_BYTES;
+      if (next < piecesEnd && load<u32>(next, 8) == lane) enter(next);
+      else store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
+    }
+    const keep = v128.load(KEEP);
+    v128.store(BEST, v128.min<T>(v128.load(BEST), keep));
+    for (let at = state; at < profiles; at += 32) {
+      v128.store(at, v128.min<T>(v128.load(at), keep));
+      v128.store(at, v128.min<T>(v128.load(at, 16), keep), 16);
+    }
+  }
+}
+
+/** Writes each piece's best score to `out`. `state` has room for 36 bytes for each of the query's letters. */
+export function scoreTape(
+  width: i32,
+  query: usize,
+  rows: usize,
+  pieces: usize,
+  count: i32,
+  tape: usize,
+  state: usize,
+  out: usize,
+): void {
+  if (width == 1) scoreAs<i8>(query, rows, pieces, count, tape, state, out);
+  else if (width == 2) scoreAs<i16>(query, rows, pieces, count, tape, state, out);
+  else scoreAs<i32>(query, rows, pieces, count, tape, state, out);
+}
