@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../shared/errors.ts";
 import { VERSION } from "../shared/version.ts";
 import { demoCommand } from "./commands/demo.ts";
+import { alignCommand } from "./commands/align.ts";
 import { inspectCommand } from "./commands/inspect.ts";
 import { runCommand } from "./commands/run.ts";
 import { screenCommand } from "./commands/screen.ts";
@@ -12,6 +13,7 @@ const COMMANDS = [
   // In the order in which --help lists them.
   demoCommand,
   screenCommand,
+  alignCommand,
   inspectCommand,
   runCommand,
 ];

@@ -4,6 +4,7 @@ import type { Analysis } from "../pipeline/analysis.ts";
 /** Every analysis, each loaded only when a job asks for it. */
 export const ANALYSES = {
   screen: () => import("./screen/index.ts"),
+  align: () => import("./align/index.ts"),
 } as const;
 
 export type AnalysisName = keyof typeof ANALYSES;

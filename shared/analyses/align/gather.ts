@@ -1,0 +1,149 @@
+import { deserialize, serialize } from "node:v8";
+import { InputError } from "../../errors.ts";
+import type { Split } from "../../formats/sequence-file.ts";
+import type { Context, Finished } from "../../pipeline/analysis.ts";
+import { mapInOrder } from "../../pipeline/in-order.ts";
+import { formatSome, plural } from "../../units.ts";
+import type { AlignJob } from "./job.ts";
+import { REQUESTS_AT_ONCE } from "./plan.ts";
+import { RankingWriter } from "./ranking.ts";
+import { topHits } from "./scoreboard.ts";
+import {
+  type Gathered,
+  HEADER,
+  type Hit,
+  type Mapped,
+  type Pairing,
+  type Part,
+  type Plan,
+  type Reference,
+  WANTED,
+  type Wanted,
+} from "./shapes.ts";
+
+/** The most references of rank 1 whose alignments are listed. */
+export const MOST_LEADERS = 10;
+/** Up to this many references, the SAM header lists all. Beyond it, only those with hits. */
+export const WHOLE_HEADER = 10_000;
+
+function named(name: string, index: number): string {
+  return name || `reference_${index + 1}`;
+}
+
+/** What is kept of the references as they pass by, in order. */
+class Census {
+  count = 0;
+  letters = 0;
+  empty = 0;
+  leaders: Reference[] = [];
+  leaderCount = 0;
+  readonly first: Reference[] = [];
+  #bestTotal = 1;
+
+  add(name: string, length: number, total: number): void {
+    const index = this.count++;
+    this.letters += length;
+    if (length === 0) this.empty++;
+    if (index < WHOLE_HEADER) this.first.push({ index, name, length });
+    if (total > this.#bestTotal) [this.#bestTotal, this.leaders, this.leaderCount] = [total, [], 0];
+    if (total === this.#bestTotal && this.leaderCount++ < MOST_LEADERS) this.leaders.push({ index, name, length });
+  }
+}
+
+/** `later` are the hits in a split whose first reference has the index `offset`. */
+function mergeHits(kept: Hit[][] | undefined, later: Hit[][], offset: number, top: number): Hit[][] {
+  const placed = new Map<Reference, Reference>();
+  const place = (hit: Hit): Hit => {
+    const { name, length } = hit.reference;
+    const index = offset + hit.reference.index;
+    const reference = placed.get(hit.reference) ?? { index, name: named(name, index), length };
+    placed.set(hit.reference, reference);
+    return { ...hit, reference };
+  };
+  return later.map((hits, query) => topHits([...(kept?.[query] ?? []), ...hits.map(place)], top));
+}
+
+function* wantedPairs(hits: Hit[][], leaders: Reference[]): Generator<Wanted> {
+  for (const [query, own] of hits.entries()) {
+    for (const hit of own) {
+      yield { ...hit, query, isHit: true, isLeader: leaders.some(({ index }) => index === hit.reference.index) };
+    }
+    for (const reference of own.length > 0 ? leaders : []) {
+      if (own.some((hit) => hit.reference.index === reference.index)) continue;
+      yield { score: 1, strands: 3, from: 0, to: reference.length, reference, query, isHit: false, isLeader: true };
+    }
+  }
+}
+
+/** The last of the ascending `starts` that is not beyond `index`. */
+function splitOf(starts: number[], index: number): number {
+  let [low, high] = [0, starts.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (starts[middle] <= index) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+function repeatedNames(references: Reference[]): string[] {
+  const seen = new Set<string>();
+  return [...new Set(references.map(({ name }) => name).filter((name) => seen.has(name) || !seen.add(name)))];
+}
+
+export async function gather(
+  plan: Plan,
+  mapped: Finished<Pairing, Mapped>,
+  { job, partials, warn }: Context<AlignJob>,
+): Promise<{ gathered: Gathered; parts: Part[] }> {
+  const census = new Census();
+  const ranking = new RankingWriter(partials);
+  const splits: Split[] = [];
+  const starts: number[] = [];
+  /** Each batch's hits so far. Serialised, they take a fraction of the room. */
+  const kept: Buffer[] = [];
+  let catalogue = { names: "", lengths: new Float64Array(0) as Float64Array };
+  let totals = new Float64Array(0);
+
+  for await (const { task, value } of mapped) {
+    if (value.totals.length === 0) continue;
+    if (value.catalogue) [catalogue, totals] = [value.catalogue, new Float64Array(value.totals.length)];
+    for (let i = 0; i < totals.length; i++) totals[i] += value.totals[i];
+    const before = kept[task.batch] && deserialize(kept[task.batch]);
+    kept[task.batch] = serialize(mergeHits(before, value.hits, census.count, job.top));
+    if (task.batch < plan.batches - 1) continue;
+    splits.push(task.split);
+    starts.push(census.count);
+    const names = catalogue.names.split("\n", totals.length).map((name, i) => named(name, census.count + i));
+    for (const [i, name] of names.entries()) census.add(name, catalogue.lengths[i], totals[i]);
+    await ranking.add(names, totals);
+  }
+  await ranking.flush();
+  if (census.letters === 0)
+    throw new InputError(`${formatSome(job.references)}: the references have names but no sequences.`);
+  if (census.empty > 0) warn(`The references include ${plural(census.empty, "empty record")}, which cannot align.`);
+
+  const listed = new Map(census.count <= WHOLE_HEADER ? census.first.entries() : []);
+  function* lists(): Generator<{ batch: number; split: number; wanted: Wanted[] }> {
+    for (const [batch, bytes] of kept.entries()) {
+      const bySplit = new Map<number, Wanted[]>();
+      for (const pair of wantedPairs(deserialize(bytes), census.leaders)) {
+        if (pair.isHit) listed.set(pair.reference.index, pair.reference);
+        const split = splitOf(starts, pair.reference.index);
+        if (!bySplit.get(split)?.push(pair)) bySplit.set(split, [pair]);
+      }
+      for (const [split, wanted] of bySplit) yield { batch, split, wanted };
+    }
+  }
+  const parts = await mapInOrder(lists(), REQUESTS_AT_ONCE, async ({ batch, split, wanted }, key) => {
+    await WANTED.put(partials, key, wanted);
+    return { split: splits[split], batch, firstReference: starts[split], key };
+  });
+  const header = [...listed.values()].sort((a, b) => a.index - b.index);
+  const repeated = repeatedNames(header);
+  if (repeated.length > 0) warn(`Some references share a name: ${formatSome(repeated)}. Each is scored by itself.`);
+  if (plan.scoring.molecule === "dna") await HEADER.put(partials, 0, header);
+
+  const { count: references, letters: referenceLetters, leaders, leaderCount } = census;
+  return { gathered: { ...plan, references, referenceLetters, leaders, leaderCount }, parts };
+}

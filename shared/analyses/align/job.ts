@@ -1,0 +1,35 @@
+import * as z from "zod/mini";
+import { jobSchema, listOf, path, wholeNumber } from "../../pipeline/job.ts";
+import { MAX_MAGNITUDE } from "./scoring.ts";
+
+const score = z.optional(wholeNumber(1, MAX_MAGNITUDE));
+const PENALTY_RULE = `is a penalty, which is subtracted. It must be a whole number from 1 to ${MAX_MAGNITUDE}`;
+const penalty = z.optional(
+  z.number(PENALTY_RULE).check(z.refine((n) => Number.isInteger(n) && n >= 1 && n <= MAX_MAGNITUDE, PENALTY_RULE)),
+);
+
+/** The defaults for scoring and strand depend on the molecule, so scheme.ts supplies them. */
+export const schema = jobSchema("align", {
+  queries: path,
+  references: listOf(path).check(z.minLength(1)),
+  top: z._default(wholeNumber(1), 5),
+  strand: z.optional(z.enum(["both", "forward"])),
+  alphabet: z.optional(z.enum(["dna", "protein"])),
+  match: score,
+  mismatch: penalty,
+  matrix: z.optional(path),
+  gapOpen: penalty,
+  gapExtend: penalty,
+  gap: penalty,
+}).check(
+  z.refine(
+    ({ matrix, match, mismatch }) => matrix === undefined || (match ?? mismatch) === undefined,
+    "--matrix scores every pair of letters, so it cannot go with --match or --mismatch. Give one or the other",
+  ),
+  z.refine(
+    ({ gap, gapOpen, gapExtend }) => gap === undefined || (gapOpen ?? gapExtend) === undefined,
+    "--gap sets both --gap-open and --gap-extend, so it cannot go with them. Give one or the other",
+  ),
+);
+
+export type AlignJob = z.output<typeof schema>;

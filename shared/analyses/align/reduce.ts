@@ -1,0 +1,108 @@
+// Reads a split again, and traces the few pairs that are reported.
+import type { Context } from "../../pipeline/analysis.ts";
+import { inOrder } from "../../pipeline/in-order.ts";
+import { crewFor } from "./crew.ts";
+import type { AlignJob } from "./job.ts";
+import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "./peak.ts";
+import { lengthOf } from "./queries.ts";
+import { type Chunk, overlapFor, referenceChunks } from "./reference-chunks.ts";
+import { findAlignments, type Search } from "./search.ts";
+import { BATCHES, type Gathered, type Part, type Traced, WANTED, type Wanted } from "./shapes.ts";
+import type { Alignment } from "./traceback.ts";
+import { copyOf, isHugePair } from "./wavefront.ts";
+
+const CALL_CELLS = 2 ** 26;
+/** Finding and tracing an alignment costs at least as much as filling this many cells. */
+const SEARCH_CELLS = 2 ** 17;
+
+interface Pair {
+  wanted: Wanted;
+  most: number;
+  /** What the chunks so far have given. */
+  peak: Peak<Alignment>;
+}
+
+interface Call {
+  chunks: { letters: Uint8Array; searches: Search[] }[];
+  /** For each search in turn, its pair and its chunk's position. */
+  origins: { pair: Pair; position: number }[];
+  huge?: boolean;
+}
+
+/** What is left to look for in a chunk, if anything. */
+function searchIn({ position, letters, from }: Chunk, { wanted, most, peak }: Pair): Search | undefined {
+  const [start, end] = [Math.max(from, wanted.from), Math.min(position + letters.length, wanted.to)];
+  const full = peak.cells.length === most;
+  if (start >= end || (full && wanted.isHit)) return undefined;
+  return {
+    query: wanted.query,
+    most,
+    score: Math.max(wanted.score, peak.score + (full ? 1 : 0)),
+    strands: wanted.strands,
+    from: start - position,
+    to: end - position,
+    cells: wanted.cells?.map((cell) => ({ ...cell, column: cell.column - position })),
+  };
+}
+
+export async function reduce({ scoring }: Gathered, part: Part, context: Context<AlignJob>): Promise<Traced[]> {
+  const { objects, partials } = context;
+  const [batch, wanted] = await Promise.all([BATCHES.get(partials, part.batch), WANTED.get(partials, part.key)]);
+  const { work, setting, width, together } = crewFor(context, { scoring, batch });
+  const pairs = wanted.map((pair): Pair => ({ wanted: pair, most: pair.isLeader ? MOST_CELLS : 1, peak: noPeak() }));
+  const unread = new Map<number, Pair[]>();
+  for (const pair of pairs) {
+    const index = pair.wanted.reference.index - part.firstReference;
+    if (!unread.get(index)?.push(pair)) unread.set(index, [pair]);
+  }
+  const references = unread.size;
+
+  async function* calls(): AsyncGenerator<Call> {
+    let call: Call = { chunks: [], origins: [] };
+    let cells = 0;
+    for await (const chunk of referenceChunks(objects, part.split, overlapFor(scoring, batch))) {
+      let letters: Uint8Array | undefined;
+      for (const pair of unread.get(chunk.index) ?? []) {
+        const search = searchIn(chunk, pair);
+        if (!search) continue;
+        letters ??= copyOf(chunk.letters);
+        const origin = { pair, position: chunk.position };
+        const rows = lengthOf(batch, search.query);
+        // A traceback may cover a square of the matrix, however few columns its last cell can be in.
+        const columns = Math.max(search.to - search.from, Math.min(rows, search.to));
+        if (isHugePair(rows, columns)) {
+          yield { chunks: [{ letters, searches: [search] }], origins: [origin], huge: true };
+          continue;
+        }
+        if (call.chunks.at(-1)?.letters !== letters) call.chunks.push({ letters, searches: [] });
+        call.chunks[call.chunks.length - 1].searches.push(search);
+        call.origins.push(origin);
+        cells += SEARCH_CELLS + rows * columns;
+        if (cells < CALL_CELLS) continue;
+        yield call;
+        [call, cells] = [{ chunks: [], origins: [] }, 0];
+      }
+      if (chunk.length === undefined || !unread.delete(chunk.index)) continue;
+      context.progress(1 - unread.size / references);
+      if (unread.size === 0) break;
+    }
+    if (call.origins.length > 0) yield call;
+  }
+
+  const answers = inOrder(calls(), width, async ({ chunks, origins, huge }) => ({
+    origins,
+    peaks: huge
+      ? [await findAlignments(together, chunks[0].letters, chunks[0].searches[0])]
+      : await work.alignChunks(setting, chunks),
+  }));
+  for await (const { origins, peaks } of answers) {
+    origins.forEach(({ pair, position }, i) => {
+      pair.peak = higherPeak(pair.peak, shifted(peaks[i], 0, position), pair.most);
+    });
+  }
+  return pairs.flatMap(({ wanted: { query, reference, score, isHit, isLeader }, peak }) => {
+    if (isHit && (peak.score !== score || peak.cells.length === 0))
+      throw new Error(`${batch.names[query]} scored ${score} against ${reference.name}, and then ${peak.score}.`);
+    return peak.score > 0 ? { query, reference, score: peak.score, isHit, isLeader, alignments: peak.cells } : [];
+  });
+}

@@ -1,0 +1,95 @@
+// What passes between the steps of `align`.
+import type { Split } from "../../formats/sequence-file.ts";
+import type { AlignJob } from "./job.ts";
+import type { Cell } from "./peak.ts";
+import type { Batch } from "./queries.ts";
+import type { Scoring } from "./scoring.ts";
+import { shelf } from "./stored.ts";
+import type { Alignment } from "./traceback.ts";
+
+export interface Plan {
+  scoring: Scoring;
+  batches: number;
+  queries: number;
+  queryLetters: number;
+}
+
+/** Map tasks are listed split by split, so that a reference's total is complete as early as it can be. */
+export interface Pairing {
+  split: Split;
+  batch: number;
+}
+
+export interface Reference {
+  /** Its place among the references of its split in a map task's result, and among all of them after that. */
+  index: number;
+  name: string;
+  length: number;
+}
+
+/** A query's best score against one reference, and what is known of the cells that have it. */
+export interface Best {
+  score: number;
+  /** A bit for each strand on which they may lie. */
+  strands: number;
+  /** They lie in the columns from `from` up to `to`. */
+  from: number;
+  to: number;
+  /** The first of them, where they came at no cost. */
+  cells?: Cell[];
+}
+
+export interface Hit extends Best {
+  reference: Reference;
+}
+
+export interface Mapped {
+  /** For each reference of the split, the sum over this batch. */
+  totals: Float64Array;
+  /** From the first batch only. Each name is followed by a newline. */
+  catalogue?: { names: string; lengths: Float64Array };
+  /** For each query, best first. */
+  hits: Hit[][];
+}
+
+export interface Gathered extends Plan {
+  references: number;
+  referenceLetters: number;
+  /** The first few of the references of rank 1, and how many there are. None, if nothing aligns. */
+  leaders: Reference[];
+  leaderCount: number;
+}
+
+/** A pair whose alignment goes into the results. For a leader that is no hit, `score` is only a lower bound. */
+export interface Wanted extends Hit {
+  query: number;
+  isHit: boolean;
+  isLeader: boolean;
+}
+
+/** Reduce tasks are listed batch by batch, so that publish holds one batch's alignments at a time. */
+export interface Part extends Pairing {
+  /** The index of the split's first reference. */
+  firstReference: number;
+  /** Its place on the shelf of wanted pairs. */
+  key: number;
+}
+
+export interface Traced extends Pick<Wanted, "query" | "reference" | "score" | "isHit" | "isLeader"> {
+  alignments: Alignment[];
+}
+
+export interface AlignShapes {
+  job: AlignJob;
+  plan: Plan;
+  split: Pairing;
+  mapped: Mapped;
+  gathered: Gathered;
+  part: Part;
+  reduced: Traced[];
+}
+
+export const BATCHES = shelf<Batch>("queries");
+export const WANTED = shelf<Wanted[]>("wanted");
+/** One list: the references of the SAM header. */
+export const HEADER = shelf<Reference[]>("header");

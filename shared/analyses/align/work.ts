@@ -1,0 +1,87 @@
+// What runs on the pool's threads.
+import { moved, perResident } from "../../pipeline/thread-messages.ts";
+import { withKernel } from "./kernel.ts";
+import { LaneScorer, type Stretch, type Width } from "./lanes.ts";
+import type { Peak } from "./peak.ts";
+import { type Batch, lengthOf, lettersOf } from "./queries.ts";
+import type { Scoring } from "./scoring.ts";
+import { findAlignments, type Search } from "./search.ts";
+import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./tile.ts";
+import { type Alignment, onThisThread, tracePath } from "./traceback.ts";
+import { isHugePair } from "./wavefront.ts";
+
+/** What every call of one task needs. */
+export interface Setting {
+  scoring: Scoring;
+  batch: Batch;
+}
+
+/** Chunks of references, end to end. Chunk i is from starts[i] up to starts[i + 1]. */
+export interface Parcel {
+  letters: Uint8Array;
+  starts: Uint32Array;
+}
+
+/** The words of a `Best`: score, strands, from and to. */
+export const BEST_WORDS = 4;
+
+/** For each strand, the width in which to begin. Where most scores pass 255, trying 8 bits only wastes time. */
+const widthsFor = perResident((_: Setting): Width[] => [1, 1]);
+
+/** The `Best` of each query from `first` up to `end` against each chunk. Huge pairs are left for the wavefront. */
+export function scoreParcel(setting: Setting, { letters, starts }: Parcel, first: number, end: number): Int32Array {
+  const { scoring, batch } = setting;
+  const count = starts.length - 1;
+  const bests = new Int32Array((end - first) * count * BEST_WORDS);
+  const widths = widthsFor(setting);
+  const all: Stretch[] = [];
+  for (let chunk = 0; chunk < count; chunk++) {
+    if (starts[chunk + 1] > starts[chunk])
+      all.push({ chunk, start: starts[chunk], end: starts[chunk + 1], from: starts[chunk] });
+  }
+  withKernel(scoring, (kernel) => {
+    const scorer = new LaneScorer(kernel, scoring, letters);
+    for (let query = first; query < end; query++) {
+      const rows = lengthOf(batch, query);
+      const isHuge = ({ start, end }: Stretch): boolean => isHugePair(rows, end - start);
+      const stretches = all.some(isHuge) ? all.filter((stretch) => !isHuge(stretch)) : all;
+      for (let strand = 0; strand < scoring.strands && rows > 0; strand++) {
+        let saturated = 0;
+        scorer.score(lettersOf(batch, query, strand), stretches, widths[strand], (piece, score) => {
+          if (score >= 255) saturated += piece.end - piece.start;
+          const at = ((query - first) * count + piece.chunk) * BEST_WORDS;
+          if (score < bests[at]) return;
+          const tied = score === bests[at] && score > 0;
+          const [from, to] = [piece.from - starts[piece.chunk], piece.end - starts[piece.chunk]];
+          bests[at] = score;
+          bests[at + 1] = (tied ? bests[at + 1] : 0) | (1 << strand);
+          bests[at + 2] = tied ? Math.min(bests[at + 2], from) : from;
+          bests[at + 3] = tied ? Math.max(bests[at + 3], to) : to;
+        });
+        widths[strand] = saturated > letters.length / 2 ? 2 : 1;
+      }
+    }
+  });
+  return moved(bests, bests);
+}
+
+export async function alignChunks(
+  { scoring, batch }: Setting,
+  chunks: { letters: Uint8Array; searches: Search[] }[],
+): Promise<Peak<Alignment>[]> {
+  const searcher = { worker: onThisThread(scoring), scoring, batch };
+  const peaks: Peak<Alignment>[] = [];
+  for (const { letters, searches } of chunks) {
+    for (const search of searches) peaks.push(await findAlignments(searcher, letters, search));
+  }
+  return peaks;
+}
+
+export function fill({ scoring }: Setting, tile: Tile, sought: Sought): Filled {
+  const filled = fillTile(scoring, tile, sought);
+  return filled.bottom && filled.right ? moved(filled, filled.bottom, filled.right) : filled;
+}
+
+export function trace({ scoring }: Setting, tile: Tile, track: Track): Promise<Path> {
+  return tracePath(onThisThread(scoring), tile, track);
+}

@@ -1,0 +1,178 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { mutated } from "../../shared/analyses/align/demo.ts";
+import { withKernel } from "../../shared/analyses/align/kernel.ts";
+import { LaneScorer } from "../../shared/analyses/align/lanes.ts";
+import { parcelOf } from "../../shared/analyses/align/map.ts";
+import { builtInMatrix } from "../../shared/analyses/align/matrix.ts";
+import { RankingWriter, readRanking } from "../../shared/analyses/align/ranking.ts";
+import { chooseScoring } from "../../shared/analyses/align/scheme.ts";
+import { fillTile, walkTile } from "../../shared/analyses/align/tile.ts";
+import { onThisThread, traceAlignment, tracePath } from "../../shared/analyses/align/traceback.ts";
+import { fillGrid } from "../../shared/analyses/align/wavefront.ts";
+import { Random } from "../../shared/random.ts";
+import { SpillStore } from "../../shared/storage/spill-store.ts";
+import { dnaScheme, peakOf, proteinScheme, rescore } from "./reference.ts";
+
+const upTo = (max) => fc.integer({ min: 1, max });
+const RUNS = Number(process.env.FANSEQ_RUNS ?? 1);
+
+// The scales put scores within 8 bits, within 16, and beyond.
+const dna = fc
+  .tuple(upTo(6), upTo(6), upTo(4), fc.nat(6), fc.constantFrom(1, 1, 1, 12, 100, 3000))
+  .chain(([match, mismatch, extend, more, scale]) =>
+    fc.constantFrom("ACGT", "AC", "ACGTacgtNRYu").map((alphabet) => {
+      const [gapOpen, gapExtend] = [(extend + more) * scale, extend * scale];
+      const flags = { match: match * scale, mismatch: mismatch * scale, gapOpen, gapExtend, strand: "forward" };
+      return { flags, alphabet, scheme: dnaScheme(flags), scoring: chooseScoring(flags, "dna") };
+    }),
+  );
+const protein = fc.tuple(fc.constantFrom("BLOSUM62", "PAM30"), upTo(3), fc.nat(12)).map(([matrix, gapExtend, more]) => {
+  const flags = { matrix, gapOpen: gapExtend + more, gapExtend };
+  const scoring = chooseScoring(flags, "protein", builtInMatrix(matrix));
+  return { flags, alphabet: "ACDEFGHIKLMNPQRSTVWYXUb*", scheme: proteinScheme(flags), scoring };
+});
+const settings = fc.oneof(dna, dna, protein);
+
+/** Noise with damaged copies of the query in it, some of them with a long gap. */
+function referenceFor(random, query, alphabet, noise) {
+  let letters = random.sequence(random.below(noise), alphabet);
+  for (let copies = random.below(3); copies > 0; copies--) {
+    const copy = mutated(random, query, random.below(4) / 12, alphabet);
+    const cut = random.below(copy.length);
+    const gap = random.below(1 + copy.length / 3);
+    letters += copy.slice(0, cut) + (random.below(2) ? random.sequence(gap, alphabet) : "");
+    letters += copy.slice(cut + random.below(2) * gap) + random.sequence(random.below(noise), alphabet);
+  }
+  return letters || alphabet[0];
+}
+
+function pairFor(seed, alphabet, rows, noise) {
+  const random = new Random(seed);
+  const query = random.sequence(1 + random.below(rows), alphabet);
+  const reference = referenceFor(random, query, alphabet, noise);
+  return { query, reference, tile: { query: Buffer.from(query), reference: Buffer.from(reference), corner: 0 } };
+}
+
+function firstCells({ score, cells }, most) {
+  return { score, cells: cells.slice(0, most) };
+}
+
+describe("lanes", () => {
+  test("every reference has the plain algorithm's score, however the lanes cut it", () => {
+    const property = fc.property(settings, fc.nat(), fc.constantFrom(1, 2, 4), (setting, seed, width) => {
+      const { alphabet, scheme, scoring } = setting;
+      const random = new Random(seed);
+      const query = random.sequence(1 + random.below(70), alphabet);
+      const references = Array.from({ length: 1 + random.below(50) }, () =>
+        referenceFor(random, query, alphabet, random.below(12) ? 40 : 2000),
+      );
+      const { letters, starts } = parcelOf(references.map((text) => ({ letters: Buffer.from(text) })));
+      const stretches = references.map((_, i) => ({ chunk: i, start: starts[i], end: starts[i + 1], from: starts[i] }));
+      const scores = references.map(() => 0);
+      withKernel(scoring, (kernel) =>
+        new LaneScorer(kernel, scoring, letters).score(Buffer.from(query), stretches, width, ({ chunk }, score) => {
+          scores[chunk] = Math.max(scores[chunk], score);
+        }),
+      );
+      expect(scores).toEqual(references.map((reference) => peakOf(scheme, query, reference).score));
+    });
+    fc.assert(property, { numRuns: 200 * RUNS });
+  });
+
+  test("an alignment with the longest gap that pays is found wherever a cut falls", () => {
+    const flags = { match: 5, mismatch: 9, gapOpen: 1, gapExtend: 1 };
+    const scoring = chooseScoring(flags, "dna");
+    const [head, tail] = ["ACCACAACCC", "GGAGAGGGAA"];
+    const spread = `${head}${"T".repeat(49)}${tail}`;
+    for (let offset = 0; offset < 400; offset++) {
+      const letters = Buffer.from(`${"T".repeat(offset)}${spread}`.padEnd(3000, "T"));
+      let best = 0;
+      withKernel(scoring, (kernel) => {
+        const whole = { chunk: 0, start: 0, end: letters.length, from: 0 };
+        new LaneScorer(kernel, scoring, letters).score(Buffer.from(head + tail), [whole], 1, (_, score) => {
+          best = Math.max(best, score);
+        });
+      });
+      expect(best).toBe(100 - 49);
+    }
+  });
+});
+
+describe("tiles", () => {
+  test("any grid gives the plain algorithm's best cells", async () => {
+    const property = fc.asyncProperty(settings, fc.nat(), upTo(8), upTo(150), async (setting, seed, height, width) => {
+      const { alphabet, scheme, scoring } = setting;
+      const { query, reference, tile } = pairFor(seed, alphabet, 300, 100);
+      const expected = firstCells(peakOf(scheme, query, reference), 4);
+      const sought = { least: 1, most: 4 };
+      expect(fillTile(scoring, tile, sought).peak).toEqual(expected);
+      expect(await fillGrid(onThisThread(scoring), tile, { height: 16 * height, width }, sought)).toEqual(expected);
+    });
+    await fc.assert(property, { numRuns: 400 * RUNS });
+  });
+
+  test.each([1, 8, 300])("blocks join up in a pair that needs several, with scores times %i", (scale) => {
+    const flags = { match: 5 * scale, mismatch: 4 * scale, gapOpen: 9 * scale, gapExtend: scale, strand: "forward" };
+    const random = new Random(scale);
+    const query = random.sequence(4200);
+    const reference = random.sequence(1500) + mutated(random, query.slice(0, 1900) + query.slice(2300), 0.1);
+    const tile = { query: Buffer.from(query), reference: Buffer.from(reference), corner: 0 };
+    const { peak } = fillTile(chooseScoring(flags, "dna"), tile, { least: 1, most: 3 });
+    expect(peak).toEqual(firstCells(peakOf(dnaScheme(flags), query, reference), 3));
+  });
+});
+
+describe("traceback", () => {
+  test("the CIGAR from every best cell gives the best score", async () => {
+    const property = fc.asyncProperty(
+      settings,
+      fc.nat(),
+      fc.constantFrom(20, 200, 700),
+      async (setting, seed, rows) => {
+        const { alphabet, scheme, scoring } = setting;
+        const { query, reference, tile } = pairFor(seed, alphabet, rows, 60);
+        const { score, cells } = peakOf(scheme, query, reference);
+        for (const end of cells.slice(0, 6)) {
+          const found = await traceAlignment(onThisThread(scoring), scoring, tile.query, tile.reference, score, end);
+          expect(reference.slice(0, end.column + 1).endsWith(found.letters)).toBe(true);
+          const covered = query.slice(end.row + 1 - found.rows, end.row + 1);
+          expect(rescore(scheme, covered, found.letters, found.cigar)).toBe(score);
+        }
+      },
+    );
+    await fc.assert(property, { numRuns: 300 * RUNS });
+  });
+
+  test("tracing through a grid takes the same path as tracing the whole matrix", async () => {
+    const property = fc.asyncProperty(settings, fc.nat(), async ({ alphabet, scoring }, seed) => {
+      const { tile } = pairFor(seed, alphabet, 900, 200);
+      const anchored = { ...tile, corner: 2 ** 28 };
+      expect(await tracePath(onThisThread(scoring), anchored, "h")).toEqual(walkTile(scoring, anchored, "h"));
+    });
+    await fc.assert(property, { numRuns: 60 * RUNS });
+  });
+
+  test("a gap in a repeat lies as far left as it can", async () => {
+    const scoring = chooseScoring({}, "dna");
+    const [query, reference] = ["GATCCGTCAAAAGCTTGCAC", "GATCCGTCAAAAAAGCTTGCAC"].map((text) => Buffer.from(text));
+    const end = { row: 19, column: 21, strand: 0 };
+    expect((await traceAlignment(onThisThread(scoring), scoring, query, reference, 33, end)).cigar).toBe("8M2D12M");
+  });
+});
+
+test("references that are ranked in many runs come out as one stable sort would give them", async () => {
+  const property = fc.asyncProperty(fc.array(fc.nat(9), { size: "medium" }), upTo(5), upTo(4), async (totals, a, b) => {
+    const [partials, paging] = [new SpillStore(), { pageSize: a, pagesPerRun: b }];
+    const names = totals.map((_, i) => `r${i}`);
+    const writer = new RankingWriter(partials, paging);
+    await writer.add(names, totals);
+    await writer.flush();
+    const rows: unknown[] = [];
+    for await (const { names, total, rank } of readRanking(partials, totals.length, paging))
+      rows.push(...names.map((name) => [name, total, rank]));
+    const expected = totals.map((total, i) => [names[i], total, 1 + totals.filter((other) => other > total).length]);
+    expect(rows).toEqual(expected.sort((x, y) => y[1] - x[1]));
+  });
+  await fc.assert(property);
+});
