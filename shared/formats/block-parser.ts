@@ -15,7 +15,7 @@ export interface ParserExports {
 }
 
 /** The records parsed at a time. Their table, and for short reads their text, stay in the processor's cache. */
-export const BATCH_RECORDS = 4096;
+const BATCH_RECORDS = 4096;
 export const ENTRY_WORDS = 4;
 
 const FORMAT_CODES = { fastq: 0, fasta: 1, lines: 2 } as const;
@@ -73,14 +73,15 @@ export function parseBlock(
   kernel: Kernel<ParserExports>,
   block: Block,
   onBatch: (table: number, count: number) => void,
+  batchRecords = BATCH_RECORDS,
 ): void {
   const { exports, top } = kernel;
   try {
-    const table = kernel.allocate(BATCH_RECORDS * ENTRY_WORDS * 4);
+    const table = kernel.allocate(batchRecords * ENTRY_WORDS * 4);
     const start = kernel.store(block.bytes);
     const end = start + block.bytes.length;
     for (let at = start; at < end; at = exports.resumeAt.value) {
-      const count = exports.parseRecords(FORMAT_CODES[block.format], at, end, table, BATCH_RECORDS);
+      const count = exports.parseRecords(FORMAT_CODES[block.format], at, end, table, batchRecords);
       if (count < 0)
         throw faultIn(block, exports.faultCode.value, exports.faultRecord.value - start, exports.faultAt.value - start);
       onBatch(table, count);

@@ -1,5 +1,5 @@
 // The TypeScript side of the matcher in shared/kernels/screen.
-import { BATCH_RECORDS, type ParserExports, parseBlock } from "../../formats/block-parser.ts";
+import { type ParserExports, parseBlock } from "../../formats/block-parser.ts";
 import type { Block } from "../../formats/blocks.ts";
 import { Kernel } from "../../pipeline/kernel.ts";
 
@@ -9,6 +9,9 @@ export const MAX_OFFSET = 999;
 export const FLANK_BASES = 8;
 /** The exact matches that `locate` reports for one read. */
 export const HIT_SLOTS = 4;
+
+/** The kernel fetches each part of the rescue index once per batch, so a batch should be a whole block. */
+const BATCH_READS = 65_536;
 
 export type Strand = "forward" | "reverse";
 
@@ -31,8 +34,8 @@ interface Exports extends ParserExports {
   buildRescueIndex(space: number): number;
   setWindows(windows: number, count: number): void;
   setFlanks(flanks: number): void;
-  matchReads(table: number, count: number, maxEdits: number, outcomes: number): number;
-  locateReads(table: number, count: number, slots: number, hits: number): void;
+  matchReads(table: number, count: number, maxEdits: number, outcomes: number, space: number): number;
+  locateReads(table: number, count: number, slots: number, hits: number, space: number): void;
 }
 
 /** Packs distinct sequences of A, C, G and T, from long to short as the kernel wants them. */
@@ -76,8 +79,8 @@ function windowsOf(offsets: number[], longestGuide: number): Uint32Array {
   const span = Math.min(32, 63 - longestGuide - MAX_EDITS);
   const words: number[] = [];
   for (const offset of offsets) {
-    if (words.length === 0 || offset - words[words.length - 4] >= span) words.push(offset, 0, 0, 0);
-    const at = words.length - 4;
+    if (words.length === 0 || offset - words[words.length - 3] >= span) words.push(offset, 0, 0);
+    const at = words.length - 3;
     words[at + 1] = offset - words[at] + longestGuide + MAX_EDITS;
     words[at + 2] |= 1 << (offset - words[at]);
   }
@@ -105,7 +108,7 @@ export class GuideIndex {
     }
     return this.#overBatches(block, offsets, 1, (table, count, out) => {
       kernel.exports.setFlanks(kernel.store(Buffer.from(flanks.join(""))));
-      return kernel.exports.matchReads(table, count, maxEdits, out);
+      return kernel.exports.matchReads(table, count, maxEdits, out, kernel.top);
     });
   }
 
@@ -113,7 +116,7 @@ export class GuideIndex {
   locate(block: Block, offsets: number[]): Int32Array {
     return this.#overBatches(block, offsets, 2 * HIT_SLOTS, (table, count, out) => {
       this.#kernel.view(Int32Array, out, 2 * HIT_SLOTS * count).fill(-1);
-      this.#kernel.exports.locateReads(table, count, HIT_SLOTS, out);
+      this.#kernel.exports.locateReads(table, count, HIT_SLOTS, out, this.#kernel.top);
       return count;
     });
   }
@@ -130,15 +133,21 @@ export class GuideIndex {
     const batches: Int32Array[] = [];
     try {
       const windows = windowsOf(offsets, this.#longestGuide);
-      kernel.exports.setWindows(kernel.store(windows), windows.length / 4);
-      const out = kernel.allocate(4 * width * BATCH_RECORDS);
-      parseBlock(kernel, block, (table, count) => {
-        const reads = run(table, count, out);
-        batches.push(kernel.view(Int32Array, out, width * reads).slice());
-      });
+      kernel.exports.setWindows(kernel.store(windows), windows.length / 3);
+      const out = kernel.allocate(4 * width * BATCH_READS);
+      parseBlock(
+        kernel,
+        block,
+        (table, count) => {
+          const reads = run(table, count, out);
+          batches.push(kernel.view(Int32Array, out, width * reads).slice());
+        },
+        BATCH_READS,
+      );
     } finally {
       kernel.top = top;
     }
+    if (batches.length === 1) return batches[0];
     const joined = new Int32Array(batches.reduce((sum, batch) => sum + batch.length, 0));
     let at = 0;
     for (const batch of batches) {

@@ -35,8 +35,9 @@ export function lowBits(count: i32): u64 {
 
 // @inline
 export function copyGuide(to: usize, guide: usize): void {
+  const last = load<u32>(guide, 8);
   store<u64>(to, load<u64>(guide));
-  store<u32>(to, load<u32>(guide, 8), 8);
+  store<u32>(to, last, 8);
 }
 
 /** The indexes take their memory from the space that the caller lends while they are built. */

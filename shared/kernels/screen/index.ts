@@ -2,4 +2,4 @@ export { faultAt, faultCode, faultRecord, parseRecords, resumeAt } from "../reco
 export { setFlanks } from "./flanks";
 export { buildExactIndex, buildRescueIndex } from "./library";
 export { locateReads, matchReads } from "./match";
-export { setWindows } from "./window";
+export { setWindows } from "./views";

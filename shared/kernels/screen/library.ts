@@ -2,7 +2,7 @@
 // shortest guide of their shelf has. Shelves hold guides of like length, so a few short guides slow only themselves.
 import { GUIDE_BYTES, lend, lengthOf, take } from "./guides";
 import { buildSeedTable, SeedTable } from "./seed-table";
-import { buildSlices, quarterStart, Slices, SURVIVOR_BYTES } from "./slices";
+import { buildSlices, quarterStart, Slices } from "./slices";
 
 const LONGEST_SEED = 20;
 
@@ -28,11 +28,6 @@ export function shelfAt(index: i32): Shelf {
   return changetype<Shelf>(shelves + <usize>index * offsetof<Shelf>());
 }
 
-/** Room for the address of every guide, for those that tie for a read. */
-export let tied: usize = 0;
-export let survivors: usize = 0;
-let guideCount: usize = 0;
-
 function shelfNumber(guide: usize): i32 {
   return min(lengthOf(guide), LONGEST_SEED) >> 2;
 }
@@ -40,9 +35,7 @@ function shelfNumber(guide: usize): i32 {
 /** Indexes guides that are sorted from long to short, in the memory from `space` on. Returns the end of what it used. */
 export function buildExactIndex(guides: usize, count: usize, space: usize): usize {
   lend(space);
-  guideCount = count;
   shelves = take((LONGEST_SEED >> 2) * offsetof<Shelf>());
-  tied = take((count + 1) * 4);
   for (let end = guides + count * GUIDE_BYTES; end > guides; ) {
     const shortest = end - GUIDE_BYTES;
     let first = shortest;
@@ -60,8 +53,6 @@ export function buildExactIndex(guides: usize, count: usize, space: usize): usiz
 /** Adds what is needed to find guides with edits. */
 export function buildRescueIndex(space: usize): usize {
   lend(space);
-  // Two anchors are scanned at a time, at up to 64 positions each, and one group may hold every guide.
-  survivors = take((guideCount + 256) * SURVIVOR_BYTES);
   for (let index = shelfCount - 1; index >= 0; index--) {
     const shelf = shelfAt(index);
     const first = shelf.first;

@@ -3,203 +3,186 @@
 //   k = 1  one half is exact;
 //   k = 2  one half is exact, or the left half has one edit;
 //   k = 3  as for 2, or the right half has one edit.
-// An outcome is the guide's number times 4 plus its distance.
-
+// The indexes are larger than the cache, so each step is taken for many reads before the next begins.
 import { ENTRY_BYTES } from "../records/parse";
-import { editDistance, TOO_FAR } from "./distance";
+import { addCandidate, verifyCandidates } from "./candidates";
+import { mismatches, withinOneEdit } from "./distance";
+import { addFind, bestDistance, clearFinds, firstFind, nextFind } from "./finds";
 import { bestFitting } from "./flanks";
 import { GUIDE_BYTES, highOf, lengthOf, lowBits, lowOf, numberOf } from "./guides";
-import { Shelf, shelfAt, shelfCount, survivors, tied } from "./library";
-import { hashOf, SeedTable } from "./seed-table";
-import { Slices, SURVIVOR_BYTES, scanSlices } from "./slices";
+import { Shelf, shelfAt, shelfCount } from "./library";
+import { scanSlices } from "./scan";
+import { PROBE_BYTES, probe, SeedTable } from "./seed-table";
 import {
-  called,
+  CODES_BYTES,
+  entryOf,
+  fillCodes,
+  fillView,
   firstWindow,
-  high,
-  LEFTWARD,
-  low,
-  offsets,
-  openRead,
-  openWindow,
-  prepareBaseMasks,
-  prepareCodes,
-  RIGHTWARD,
-  readLength,
+  offsetsOf,
+  reach,
+  startOf,
+  VIEW_BYTES,
   WINDOW_BYTES,
-  windowStart,
   windowsEnd,
-} from "./window";
+} from "./views";
 
-// These take the place of a guide's number, and are mirrored in shared/analyses/screen/outcome.ts.
+// An outcome is the guide's number times 4 plus its distance. These are mirrored in shared/analyses/screen/outcome.ts.
 const UNMATCHED = -1;
 const AMBIGUOUS = -2;
 
-/** The least distance found for the current read, and how many guides at `tied` have it. */
-let bestDistance: i32 = TOO_FAR;
-let tieCount: i32 = 0;
+/** The reads that are probed together, each at up to 64 positions. */
+const GROUP_READS: usize = 256;
+const PROBES: usize = memory.data((256 * 64 + 1) * 16, 16);
 
-// @inline
-function isTied(guide: usize): bool {
-  let found = false;
-  for (let i = 0; i < tieCount; i++) found = found || numberOf(load<usize>(tied + <usize>i * 4)) == numberOf(guide);
-  return found;
+// Parts of the caller's working space: the entries of the reads that have no guide yet, and their views, codes and visits.
+let pending: usize = 0;
+let pendingEnd: usize = 0;
+let views: usize = 0;
+let codes: usize = 0;
+let visits: usize = 0;
+
+/** If not 0, each exact guide's offset and number are also written here, in the first free one of a read's slots. */
+let hits: usize = 0;
+let hitSlots: usize = 0;
+let table: usize = 0;
+
+function begin(entries: usize, count: usize, space: usize): void {
+  table = entries;
+  views = space;
+  codes = views + (count + 1) * VIEW_BYTES;
+  visits = codes + (count + 1) * CODES_BYTES;
+  pending = visits + count * 64 * 4;
+  pendingEnd = pending + count * 4;
+  clearFinds(entries, count, (pendingEnd + 15) & ~15);
+  for (let read: usize = 0; read < count; read++) store<usize>(pending + read * 4, entries + read * ENTRY_BYTES);
 }
 
-// @inline
-function addTie(guide: usize): void {
-  store<usize>(tied + <usize>tieCount * 4, guide);
-  tieCount++;
+function noteHit(entry: usize, offset: i32, guide: usize): void {
+  let slot = hits + ((entry - table) / ENTRY_BYTES) * hitSlots * 8;
+  const end = slot + hitSlots * 8;
+  while (slot < end && load<i32>(slot) >= 0) slot += 8;
+  if (slot == end) return;
+  store<i32>(slot, offset);
+  store<i32>(slot, numberOf(guide), 4);
 }
 
-function consider(guide: usize): void {
-  if (lengthOf(guide) > readLength) return;
-  const distance = editDistance(guide, offsets);
-  if (distance > bestDistance || distance == TOO_FAR) return;
-  if (distance < bestDistance) tieCount = 0;
-  bestDistance = distance;
-  if (!isTied(guide)) addTie(guide);
-}
-
-/** The positions that lie up to `edits` from where an accepted offset puts the guide's base `start`. */
-// @inline
-function reach(start: i32, edits: i32): u64 {
-  let positions = offsets << start;
-  for (let i = 0; i < edits; i++) positions |= (positions << 1) | (positions >> 1);
-  return positions;
-}
-
-/** The longest guide that is exactly at this position of the window, or 0. */
-// @inline
-function exactAt(table: SeedTable, at: u64): usize {
-  const lows = <u32>(low >> at);
-  const highs = <u32>(high >> at);
-  const uncalled = ~(<u32>(called >> at));
-  const bucket = table.bucketOf(hashOf(lows & table.mask, highs & table.mask));
-  // A bucket runs from short guides to long ones.
-  for (let guide = load<usize>(bucket, 4), first = load<usize>(bucket); guide > first; ) {
-    guide -= GUIDE_BYTES;
-    if ((((lows ^ lowOf(guide)) | (highs ^ highOf(guide)) | uncalled) & <u32>lowBits(lengthOf(guide))) == 0)
-      return guide;
+function findExact(shelf: Shelf, window: usize, viewsEnd: usize): void {
+  for (
+    let one = PROBES, end = probe(shelf.whole, views, viewsEnd, offsetsOf(window), PROBES);
+    one < end;
+    one += PROBE_BYTES
+  ) {
+    const view = load<usize>(one);
+    const at = load<u32>(one, 4);
+    // The longest guide at an offset wins. Shelves come from long to short, and a bucket runs from short to long.
+    let winner: usize = 0;
+    for (let guide = load<usize>(one, 8); guide < load<usize>(one, 12); guide += GUIDE_BYTES) {
+      winner = select(winner, guide, (mismatches(view, guide, at, 0) & <u32>lowBits(lengthOf(guide))) != 0);
+    }
+    if (!winner || !((load<u32>(view, 24) >> at) & 1)) continue;
+    store<u32>(view, load<u32>(view, 24) ^ (1 << at), 24);
+    addFind(entryOf(view), winner, 0);
+    if (hits) noteHit(entryOf(view), startOf(window) + at, winner);
   }
-  return 0;
 }
 
-/** Lists the exact guides. If `hits` is not 0, each one's offset and number are also written there, up to `hitsEnd`. */
-// @inline
-function findExact(hits: usize, hitsEnd: usize): usize {
-  let hit = hits;
-  for (let window = firstWindow; window < windowsEnd && openWindow(window); window += WINDOW_BYTES) {
-    let open = offsets;
+/** For guides with this half exact. At distance 1 the few starts that it allows are checked on the spot. */
+function findByHalf(half: SeedTable, window: usize, viewsEnd: usize, edits: i32): void {
+  const start = half.start;
+  const mask = half.mask;
+  const positions = reach(window, start, start > 0 ? edits : 0);
+  const around: u64 = start > 0 ? 7 : 2;
+  for (let one = PROBES, end = probe(half, views, viewsEnd, positions, PROBES); one < end; one += PROBE_BYTES) {
+    const view = load<usize>(one);
+    const at = <u64>load<u32>(one, 4);
+    const low = <u32>(load<u64>(view) >> at);
+    const high = <u32>(load<u64>(view, 8) >> at);
+    for (let guide = load<usize>(one, 8); guide < load<usize>(one, 12); guide += GUIDE_BYTES) {
+      if ((((lowOf(guide) >> start) ^ low) | ((highOf(guide) >> start) ^ high)) & mask) continue;
+      if (edits > 1) addCandidate(view, guide);
+      else if (withinOneEdit(view, guide, ((around << at) >> (start + 1)) & offsetsOf(window)))
+        addFind(entryOf(view), guide, 1);
+    }
+  }
+}
+
+/** Looks up exact seeds, or exact halves with up to `edits` edits elsewhere, for a group of reads at a time. */
+function findBySeeds(window: usize, edits: i32): void {
+  for (let group = pending; group < pendingEnd; group += GROUP_READS * 4) {
+    let viewsEnd = views;
+    for (let read = group, end = min(pendingEnd, group + GROUP_READS * 4); read < end; read += 4) {
+      fillView(viewsEnd, load<usize>(read), window, edits > 1);
+      viewsEnd += VIEW_BYTES;
+    }
     for (let index = shelfCount - 1; index >= 0; index--) {
       const shelf = shelfAt(index);
-      for (let rest = shelf.whole.filter(low, high, open); rest; rest &= rest - 1) {
-        const guide = exactAt(shelf.whole, ctz(rest));
-        if (!guide) continue;
-        open ^= rest & -rest;
-        if (!isTied(guide)) addTie(guide);
-        if (hit < hitsEnd) {
-          store<i32>(hit, windowStart + <i32>ctz(rest));
-          store<i32>(hit, numberOf(guide), 4);
-          hit += 8;
-        }
+      if (edits == 0) {
+        findExact(shelf, window, viewsEnd);
+        continue;
       }
+      findByHalf(shelf.leftHalf, window, viewsEnd, edits);
+      findByHalf(shelf.rightHalf, window, viewsEnd, edits);
     }
-  }
-  return hit;
-}
-
-// @inline
-function considerHalf(table: SeedTable, positions: u64): void {
-  for (let rest = table.filter(low, high, positions); rest; rest &= rest - 1) {
-    const lows = <u32>(low >> ctz(rest)) & table.mask;
-    const highs = <u32>(high >> ctz(rest)) & table.mask;
-    const bucket = table.bucketOf(hashOf(lows, highs));
-    for (let guide = load<usize>(bucket), end = load<usize>(bucket, 4); guide < end; guide += GUIDE_BYTES) {
-      const differences = ((lowOf(guide) >> table.start) ^ lows) | ((highOf(guide) >> table.start) ^ highs);
-      if ((differences & table.mask) == 0) consider(guide);
-    }
+    verifyCandidates();
   }
 }
 
-function considerExactHalves(shelf: Shelf, edits: i32): void {
-  considerHalf(shelf.leftHalf, offsets);
-  considerHalf(shelf.rightHalf, reach(shelf.rightHalf.start, edits));
-}
-
-/** For a half with one edit, whose quarters are `first` and `second`, and which has `before` edits before it. */
-function considerEditedHalf(first: Slices, second: Slices, before: i32): void {
-  let end = scanSlices(first, low, high, reach(first.anchorStart, before), RIGHTWARD, LEFTWARD, survivors);
-  end = scanSlices(second, low, high, reach(second.anchorStart, before + 1), RIGHTWARD, LEFTWARD, end);
-  for (let survivor = survivors; survivor < end; survivor += SURVIVOR_BYTES) {
-    for (let word: usize = 0; word < 2; word++) {
-      for (let lanes = load<u64>(survivor + word * 8); lanes; lanes &= lanes - 1) {
-        const guide = load<usize>(survivor, 16) + (word * 64 + <usize>ctz(lanes)) * GUIDE_BYTES;
-        if (guide < load<usize>(survivor, 20)) consider(guide);
-      }
-    }
+/** For guides whose left half has one edit, or whose right half has one after two in the left. */
+function findBySlices(window: usize, right: bool): void {
+  let viewsEnd = views;
+  for (let read = pending, own = codes; read < pendingEnd; read += 4, own += CODES_BYTES) {
+    fillView(viewsEnd, load<usize>(read), window, true);
+    fillCodes(own, load<usize>(read), window);
+    viewsEnd += VIEW_BYTES;
   }
-}
-
-/** Considers the guides that are new at this distance. Those for distance 2 include all for distance 1. */
-function findAtDistance(distance: i32, maxEdits: i32): void {
-  for (let window = firstWindow; window < windowsEnd && openWindow(window); window += WINDOW_BYTES) {
-    prepareBaseMasks();
-    if (distance > 1) prepareCodes();
-    for (let index = shelfCount - 1; index >= 0; index--) {
-      const shelf = shelfAt(index);
-      if (distance < 3) considerExactHalves(shelf, distance == 1 ? 1 : maxEdits);
-      if (distance == 2) considerEditedHalf(shelf.quarter0, shelf.quarter1, 0);
-      if (distance == 3) considerEditedHalf(shelf.quarter2, shelf.quarter3, 2);
-    }
+  const before = right ? 2 : 0;
+  for (let index = shelfCount - 1; index >= 0; index--) {
+    const first = right ? shelfAt(index).quarter2 : shelfAt(index).quarter0;
+    const second = right ? shelfAt(index).quarter3 : shelfAt(index).quarter1;
+    scanSlices(first, views, viewsEnd, codes, reach(window, first.anchorStart, before), visits);
+    scanSlices(second, views, viewsEnd, codes, reach(window, second.anchorStart, before + 1), visits);
   }
+  verifyCandidates();
 }
 
-// @inline
-function beginRead(entry: usize): void {
-  openRead(entry);
-  bestDistance = TOO_FAR;
-  tieCount = 0;
+/** Writes the outcomes of the reads that have a guide within this distance, and keeps the others pending. */
+function settle(distance: i32, outcomes: usize): void {
+  let kept = pending;
+  for (let read = pending; read < pendingEnd; read += 4) {
+    const entry = load<usize>(read);
+    const open = bestDistance(entry) > distance;
+    // Any readable address will do for a read without a find, and choosing one spares a branch.
+    let guide = select(PROBES, firstFind(entry), open);
+    if (select<usize>(0, nextFind(guide), open)) guide = bestFitting(entry, distance);
+    const outcome = (guide ? numberOf(guide) : AMBIGUOUS) * 4 + distance;
+    store<i32>(outcomes + ((entry - table) / ENTRY_BYTES) * 4, select(UNMATCHED, outcome, open));
+    store<usize>(kept, entry);
+    kept += <usize>open * 4;
+  }
+  pendingEnd = kept;
 }
 
-// @inline
-function outcomeAt(distance: i32): i32 {
-  const guide = tieCount == 1 ? load<usize>(tied) : bestFitting(tied, tieCount, distance);
-  return (guide ? numberOf(guide) : AMBIGUOUS) * 4 + distance;
-}
-
-/**
- * Writes an outcome for each read in a table of records, and says how many there were.
- * The distances are tried in separate passes, so that each index stays in the cache while it is in use.
- */
-export function matchReads(table: usize, count: usize, maxEdits: i32, outcomes: usize): usize {
+/** Writes an outcome for each read in a table of records, and says how many there were. Memory from `space` on is free. */
+export function matchReads(entries: usize, count: usize, maxEdits: i32, outcomes: usize, space: usize): usize {
   // A block that opens inside a long FASTA record opens with no new read.
-  const first = count > 0 && load<usize>(table) == 0 ? table + ENTRY_BYTES : table;
-  const reads = count - (first - table) / ENTRY_BYTES;
-  for (let read: usize = 0; read < reads; read++) {
-    beginRead(first + read * ENTRY_BYTES);
-    findExact(0, 0);
-    store<i32>(outcomes + read * 4, tieCount > 0 ? outcomeAt(0) : UNMATCHED);
+  const skipped = <usize>(count > 0 && load<usize>(entries) == 0);
+  begin(entries + skipped * ENTRY_BYTES, count - skipped, space);
+  for (let distance = 0; distance <= maxEdits && pendingEnd > pending; distance++) {
+    for (let window = firstWindow; window < windowsEnd; window += WINDOW_BYTES) {
+      if (distance < 3) findBySeeds(window, distance == 2 ? maxEdits : distance);
+      if (distance > 1) findBySlices(window, distance == 3);
+    }
+    settle(distance, outcomes);
   }
-  for (let read: usize = 0; read < reads && maxEdits > 0; read++) {
-    if (load<i32>(outcomes + read * 4) != UNMATCHED) continue;
-    beginRead(first + read * ENTRY_BYTES);
-    findAtDistance(1, maxEdits);
-    if (bestDistance == 1) store<i32>(outcomes + read * 4, outcomeAt(1));
-  }
-  for (let read: usize = 0; read < reads && maxEdits > 1; read++) {
-    if (load<i32>(outcomes + read * 4) != UNMATCHED) continue;
-    beginRead(first + read * ENTRY_BYTES);
-    findAtDistance(2, maxEdits);
-    if (bestDistance > 2 && maxEdits > 2) findAtDistance(3, maxEdits);
-    if (bestDistance <= maxEdits) store<i32>(outcomes + read * 4, outcomeAt(bestDistance));
-  }
-  return reads;
+  return count - skipped;
 }
 
-/** Gives each read `slots` pairs at `hits`: the offset and number of each exact guide, and then whatever was there. */
-export function locateReads(table: usize, count: usize, slots: usize, hits: usize): void {
-  for (let read: usize = 0; read < count; read++) {
-    beginRead(table + read * ENTRY_BYTES);
-    findExact(hits + read * slots * 8, hits + (read + 1) * slots * 8);
-  }
+/** Gives each read `slots` pairs at `out`, which must hold -1: the offset and number of each exact guide. */
+export function locateReads(entries: usize, count: usize, slots: usize, out: usize, space: usize): void {
+  begin(entries, count, space);
+  hits = out;
+  hitSlots = slots;
+  for (let window = firstWindow; window < windowsEnd; window += WINDOW_BYTES) findBySeeds(window, 0);
+  hits = 0;
 }

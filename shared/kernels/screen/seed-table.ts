@@ -1,6 +1,7 @@
 // Finds the guides that have a given stretch of bases at a given place. A bitmap that fits in the
 // cache answers most questions with "none". Behind it the guides lie sorted by the hash of that stretch.
 import { copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "./guides";
+import { VIEW_BYTES } from "./views";
 
 /** The bitmap has 16 bits for each bucket. */
 const BITMAP_EXTRA_BITS = 4;
@@ -27,22 +28,41 @@ export class SeedTable {
   hashOfGuide(guide: usize): u32 {
     return hashOf((lowOf(guide) >> this.start) & this.mask, (highOf(guide) >> this.start) & this.mask);
   }
+}
 
-  /** Those of a read's `positions` at which some guide's stretch may begin. No branch depends on the read. */
-  // @inline
-  filter(low: u64, high: u64, positions: u64): u64 {
-    const mask = this.mask;
-    const shift = this.bitmapShift;
-    const bitmap = this.bitmap;
-    let found: u64 = 0;
-    for (let rest = positions; rest; rest &= rest - 1) {
-      const at = ctz(rest);
-      const bit = hashOf(<u32>(low >> at) & mask, <u32>(high >> at) & mask) >> shift;
+/** A probe is a view's address, a position in it, and the first and the end of the guides in its bucket. */
+export const PROBE_BYTES: usize = 16;
+
+/** Holds a sum that nobody needs, so that the loads which make it are kept. */
+const SINK: usize = memory.data(4, 4);
+
+/**
+ * Lists at `probes` each of the `positions` in each view where some guide's stretch may begin, and returns their end.
+ * No branch here depends on a load, so the processor waits for many cache misses at once.
+ */
+export function probe(table: SeedTable, views: usize, viewsEnd: usize, positions: u64, probes: usize): usize {
+  const mask = table.mask;
+  const shift = table.bitmapShift;
+  const bitmap = table.bitmap;
+  let end = probes;
+  for (let rest = positions; rest; rest &= rest - 1) {
+    const at = ctz(rest);
+    for (let view = views; view < viewsEnd; view += VIEW_BYTES) {
+      const hash = hashOf(<u32>(load<u64>(view) >> at) & mask, <u32>(load<u64>(view, 8) >> at) & mask);
+      const bit = hash >> shift;
+      store<u64>(end, <u64>view | (at << 32));
+      store<u32>(end, hash, 8);
       const isSet = (load<u32>(bitmap + <usize>(bit >> 5) * 4) >> bit) & 1;
-      found |= (<u64>isSet) << at;
+      end += <usize>isSet * PROBE_BYTES;
     }
-    return found;
   }
+  for (let one = probes; one < end; one += PROBE_BYTES)
+    store<u64>(one, load<u64>(table.bucketOf(load<u32>(one, 8))), 8);
+  let sum: u32 = 0;
+  for (let one = probes; one < end; one += PROBE_BYTES)
+    sum += load<u32>(load<usize>(one, 8)) + load<u32>(load<usize>(one, 12) - 4);
+  store<u32>(SINK, sum);
+  return end;
 }
 
 /** Indexes the `length` bases from `start` of each guide in [first, end). */
