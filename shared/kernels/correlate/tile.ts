@@ -1,0 +1,264 @@
+// Correlates a run of row panels with eight column genes at a time. A block is 4 x 4 pairs, with a bit for each.
+//
+// Under a filter every block is first screened in 16 bits. Rounding moves a gene of length 1 by at most
+// e = sqrt(patients) / (2 UNIT), so it moves the sum of products of two by at most 2e + e^2. Only a pair that misses
+// the filter by more than that is dropped unseen, and every r that is kept comes from doubles.
+//
+// A kept pair is 32 bytes: r and p as doubles, then its row gene, its column gene and n in 32 bits each.
+import { OF_COLUMNS, OF_ROWS, SQUARES_AFTER, sharedPatients, sumOverlaps } from "./overlap";
+import { boundFor, mostP, pValue } from "./p-value";
+import {
+  centredOf,
+  field,
+  HAS_GAPS,
+  missingOf,
+  panelBytes,
+  patients,
+  SCALE,
+  SQUARES,
+  STAGES,
+  STEP,
+  UNIT,
+  VARIED,
+} from "./panel";
+import { EXACT, exactProducts, ROUGH, roughProducts } from "./products";
+import { pearsonOf, spearmanOf } from "./single-pair";
+
+/** A variance below this share of a gene's whole sum of squares has lost too many digits to subtraction. */
+const LEAST_VARIANCE: f64 = 1.0 / 64;
+/** Covers the rounding of doubles, which the argument above leaves out. */
+const SLACK: f64 = 1e-9;
+
+let ranked = false;
+let filtered = false;
+let bothTriangles = false;
+let genes: i32 = 0;
+let scratch: usize = 0;
+/** In quantised steps, squared. */
+let margin: f64 = 0;
+
+let rowPanels: usize = 0;
+let firstRow: i32 = 0;
+let rowCount: i32 = 0;
+/** By row: the least |r| to keep, and the same as a limit on the 16-bit sums of a pair that lacks no patient. */
+let floors: usize = 0;
+let limits: usize = 0;
+/** By row, as that many set bits: the first stage of the screen after which its pairs can usually be dropped. */
+let firstStages: usize = 0;
+
+/** Pairs of varied genes that have no r all the same. */
+export let untested: i32 = 0;
+
+/** `pairScratch` holds 16 bytes for each patient, and 16 more. */
+export function setRules(geneCount: i32, isRanked: bool, isFiltered: bool, wholeRows: bool, pairScratch: usize): void {
+  genes = geneCount;
+  ranked = isRanked;
+  filtered = isFiltered;
+  bothTriangles = wholeRows;
+  scratch = pairScratch;
+  const error = sqrt(<f64>patients) / (2 * UNIT);
+  margin = (2 * error + error * error + SLACK) * UNIT * UNIT;
+}
+
+/** `count` is a multiple of 4, and `tables` holds 13 bytes for each row. */
+export function setRows(panels: usize, first: i32, count: i32, tables: usize): void {
+  rowPanels = panels;
+  firstRow = first;
+  rowCount = count;
+  floors = tables;
+  limits = tables + <usize>count * 8;
+  firstStages = limits + <usize>count * 4;
+  untested = 0;
+}
+
+export function setFloor(row: i32, floor: f64): void {
+  store<f64>(floors + <usize>row * 8, floor);
+  const least = max(floor, boundFor(patients));
+  store<i32>(limits + <usize>row * 4, <i32>(least * UNIT * UNIT - margin) - 2);
+  const stage = <i32>ceil(STAGES * (1 - least + 3.5 / sqrt(<f64>patients)));
+  store<u8>(firstStages + <usize>row, <u8>(<i32>255 >> max(0, STAGES - stage)));
+}
+
+/** The pairs of four rows and four columns, from a bit for each. */
+// @inline
+function crossed(rows: i32, columns: i32): i32 {
+  return ((rows & 1) | ((rows & 2) << 3) | ((rows & 4) << 6) | ((rows & 8) << 9)) * columns;
+}
+
+// @inline
+function existing(first: i32): i32 {
+  return (1 << max(0, min(4, genes - first))) - 1;
+}
+
+// @inline
+function variedPairs(rows: usize, columns: usize): i32 {
+  return crossed(load<i32>(rows, VARIED), load<i32>(columns, VARIED));
+}
+
+// @inline
+function aboveDiagonal(row: i32, column: i32): i32 {
+  return row < column ? 0xffff : row == column ? 0x08ce : 0;
+}
+
+// @inline
+function varianceOf(sums: usize, perPatient: f64): f64 {
+  const sum = load<f64>(sums);
+  return load<f64>(sums, SQUARES_AFTER) - sum * sum * perPatient;
+}
+
+/**
+ * How far ranking again among the shared patients can turn a gene of length 1. Each rank falls by 0 to `lost`, which
+ * once centred is a vector no longer than sqrt(shared) lost / 2. A sine s goes with a chord of at most s + s^3.
+ */
+// @inline
+function rankingError(panel: usize, gene: i32, shared: i32, variance: f64): f64 {
+  const lost = <f64>(patients - missingOf(panel, gene) - shared) * field(panel, SCALE, gene);
+  const sine = sqrt(<f64>shared / variance) * lost * 0.5;
+  return sine + sine * sine * sine;
+}
+
+/** Those of `pairs` that may pass the filter, in a block with missing values. */
+function screenWithGaps(rows: usize, row: i32, columns: usize, rough: usize, pairs: i32): i32 {
+  let passing = pairs;
+  for (let rest = pairs; rest; rest &= rest - 1) {
+    const pair = ctz(rest);
+    const i = pair >> 2;
+    const j = pair & 3;
+    const shared = sharedPatients(rows, i, columns, j);
+    if (shared < 3) continue;
+    const perPatient = 1 / <f64>shared;
+    const ofRow = OF_ROWS + <usize>(4 * j + i) * 8;
+    const ofColumn = OF_COLUMNS + <usize>pair * 8;
+    const rowVariance = varianceOf(ofRow, perPatient);
+    const columnVariance = varianceOf(ofColumn, perPatient);
+    if (rowVariance < LEAST_VARIANCE * field(rows, SQUARES, i)) continue;
+    if (columnVariance < LEAST_VARIANCE * field(columns, SQUARES, j)) continue;
+    let floor = load<f64>(floors + <usize>(row - firstRow + i) * 8);
+    if (mostP < 1) floor = max(floor, boundFor(shared));
+    if (ranked) floor -= rankingError(rows, i, shared, rowVariance) + rankingError(columns, j, shared, columnVariance);
+    const step = field(rows, STEP, i) * field(columns, STEP, j);
+    const products = <f64>load<i32>(rough + <usize>pair * 4) * step;
+    const most = abs(products - load<f64>(ofRow) * load<f64>(ofColumn) * perPatient) + margin * step;
+    passing ^= (<i32>(most * most < floor * abs(floor) * rowVariance * columnVariance)) << pair;
+  }
+  return passing;
+}
+
+/** The r of one pair of varied genes, once the sums of its block are there. */
+// @inline
+function correlationOf(rows: usize, i: i32, columns: usize, j: i32, shared: i32): f64 {
+  if (shared < 3) return NaN;
+  if (ranked && shared < patients) return spearmanOf(rows, i, columns, j, shared, scratch);
+  const perPatient = 1 / <f64>shared;
+  const ofRow = OF_ROWS + <usize>(4 * j + i) * 8;
+  const ofColumn = OF_COLUMNS + <usize>(4 * i + j) * 8;
+  const rowVariance = varianceOf(ofRow, perPatient);
+  const columnVariance = varianceOf(ofColumn, perPatient);
+  const covariance = load<f64>(EXACT + <usize>(4 * i + j) * 8) - load<f64>(ofRow) * load<f64>(ofColumn) * perPatient;
+  const r = covariance / sqrt(rowVariance * columnVariance);
+  const sound =
+    rowVariance >= LEAST_VARIANCE * field(rows, SQUARES, i) &&
+    columnVariance >= LEAST_VARIANCE * field(columns, SQUARES, j);
+  return sound && (ranked || abs(r) <= 0.999) ? r : pearsonOf(rows, i, columns, j, scratch);
+}
+
+/** Works out `pairs` in doubles, and stores from `output` on those that pass, or all of them if `keepAll`. */
+function finishBlock(
+  rows: usize,
+  row: i32,
+  columns: usize,
+  column: i32,
+  pairs: i32,
+  keepAll: bool,
+  output: usize,
+): usize {
+  exactProducts(centredOf(rows), centredOf(columns));
+  const varied = variedPairs(rows, columns);
+  let to = output;
+  for (let rest = pairs; rest; rest &= rest - 1) {
+    const pair = ctz(rest);
+    const i = pair >> 2;
+    const j = pair & 3;
+    const shared = sharedPatients(rows, i, columns, j);
+    let r: f64 = NaN;
+    if ((varied >> pair) & 1) {
+      r = correlationOf(rows, i, columns, j, shared);
+      // Processors differ in the sign of the NaN that 0 / 0 gives.
+      if (Number.isNaN(r)) {
+        r = NaN;
+        untested++;
+      }
+    }
+    if (!keepAll && !(abs(r) >= load<f64>(floors + <usize>(row - firstRow + i) * 8))) continue;
+    const p = pValue(r, shared);
+    if (!keepAll && p > mostP) continue;
+    store<f64>(to, r);
+    store<f64>(to, p, 8);
+    store<i32>(to, row + i, 16);
+    store<i32>(to, column + j, 20);
+    store<i32>(to, shared, 24);
+    to += 32;
+  }
+  return to;
+}
+
+function wholeBlock(rows: usize, row: i32, columns: usize, column: i32, output: usize): usize {
+  const pairs = crossed(existing(row), existing(column)) & aboveDiagonal(row, column);
+  if (!pairs) return output;
+  sumOverlaps(rows, columns);
+  return finishBlock(rows, row, columns, column, pairs, true, output);
+}
+
+function screenedBlock(
+  rows: usize,
+  row: i32,
+  columns: usize,
+  column: i32,
+  rough: usize,
+  large: i32,
+  output: usize,
+): usize {
+  const hasGaps = load<i32>(rows, HAS_GAPS) | load<i32>(columns, HAS_GAPS);
+  let pairs = variedPairs(rows, columns) & (hasGaps ? 0xffff : large);
+  pairs &= bothTriangles ? (row == column ? 0x7bde : 0xffff) : aboveDiagonal(row, column);
+  if (!pairs) return output;
+  sumOverlaps(rows, columns);
+  if (hasGaps) pairs = screenWithGaps(rows, row, columns, rough, pairs);
+  return pairs ? finishBlock(rows, row, columns, column, pairs, false, output) : output;
+}
+
+/** All rows against the two panels at `left`, whose first gene is `column`. Gives the address after the kept pairs. */
+export function correlateColumns(left: usize, column: i32, output: usize): usize {
+  const right = left + panelBytes;
+  const columnGaps = load<i32>(left, HAS_GAPS) | load<i32>(right, HAS_GAPS);
+  const end = bothTriangles ? firstRow + rowCount : min(firstRow + rowCount, column + 8);
+  let to = output;
+  for (let row = firstRow, rows = rowPanels; row < end; row += 4, rows += panelBytes) {
+    if (!filtered) {
+      to = wholeBlock(rows, row, right, column + 4, wholeBlock(rows, row, left, column, to));
+      continue;
+    }
+    const hasGaps = columnGaps | load<i32>(rows, HAS_GAPS);
+    const stages = load<u32>(firstStages + <usize>(row - firstRow));
+    const firstStage = hasGaps ? STAGES : popcnt((stages | (stages >> 8) | (stages >> 16) | (stages >> 24)) & 255);
+    const large = roughProducts(rows, left, right, limits + <usize>(row - firstRow) * 4, firstStage);
+    if (!(large | hasGaps)) continue;
+    to = screenedBlock(rows, row, left, column, ROUGH, large & 0xffff, to);
+    to = screenedBlock(rows, row, right, column + 4, ROUGH + 64, large >>> 16, to);
+  }
+  return to;
+}
+
+/** As `correlateColumns` without the filter, for one row panel in every `stride`. */
+export function sampleColumns(left: usize, column: i32, stride: i32, output: usize): usize {
+  const before = untested;
+  const phase = <i32>(((<u32>column * 0x9e3779b1) >>> 7) % <u32>stride);
+  let to = output;
+  for (let panel = stride - 1 - (((firstRow >> 2) + phase) % stride); panel < rowCount >> 2; panel += stride) {
+    const rows = rowPanels + <usize>panel * panelBytes;
+    const row = firstRow + 4 * panel;
+    to = wholeBlock(rows, row, left + panelBytes, column + 4, wholeBlock(rows, row, left, column, to));
+  }
+  untested = before;
+  return to;
+}
