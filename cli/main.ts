@@ -2,8 +2,9 @@
 import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../shared/errors.ts";
 import { VERSION } from "../shared/version.ts";
-import { demoCommand } from "./commands/demo.ts";
 import { alignCommand } from "./commands/align.ts";
+import { correlateCommand } from "./commands/correlate.ts";
+import { demoCommand } from "./commands/demo.ts";
 import { inspectCommand } from "./commands/inspect.ts";
 import { runCommand } from "./commands/run.ts";
 import { screenCommand } from "./commands/screen.ts";
@@ -14,6 +15,7 @@ const COMMANDS = [
   demoCommand,
   screenCommand,
   alignCommand,
+  correlateCommand,
   inspectCommand,
   runCommand,
 ];

@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import { number, runsAnalysis, withExamples } from "../options.ts";
+
+export function correlateCommand(program: Command): void {
+  const command = program
+    .command("correlate")
+    .description("correlate every gene with every other, with p-values")
+    .argument("[inputs...]", "genes-by-samples matrices, files of gene,reference,patient,value records, or folders")
+    .option("--list <file>", "a file that names one input on each line")
+    .option("--reference <r1..r4>", "the records to use: r1 normal, r2 disease, r3 paired or r4 none")
+    .option("--transpose", "matrices have a row for each sample and a column for each gene")
+    .option("--method <name>", "pearson or spearman (default: pearson)")
+    .option("--min-abs-r <r>", "keep the pairs with at least this |r|", number)
+    .option("--max-p <p>", "keep the pairs with at most this p-value", number)
+    .option("--top-k <k>", "keep each gene's K strongest partners", number)
+    .option("--format <name>", "tsv or parquet (default: tsv)");
+  withExamples(
+    runsAnalysis(command, (flags, inputs) => ({ inputs, ...flags })),
+    "fanseq correlate expression.tsv --min-abs-r 0.7 -o results/network",
+    "fanseq correlate biomarkers/ --reference r2 --method spearman --top-k 20 -o results/disease",
+  );
+}

@@ -1,0 +1,102 @@
+// Predicts the work of a job from a sample of its values, on which the real kernels are timed.
+import type { Context } from "../../pipeline/analysis.ts";
+import { doublingSizes, type Forecast } from "../../pipeline/forecast.ts";
+import { sum } from "../../stats/summaries.ts";
+import { GIB, MIB } from "../../units.ts";
+import type { CorrelateJob } from "./job.ts";
+import { rulesOf } from "./reduce.ts";
+import { type Sample, sampleInputs } from "./sample.ts";
+import type { Rules, Slice } from "./slice.ts";
+import { COLUMN_GENES, packedBytes, roundUp, tilingOf } from "./tiles.ts";
+import { type CorrelateRates, correlateWorkload } from "./workload.ts";
+
+type Work = typeof import("./work.ts");
+
+/** A slice is made wider until it takes this long, or is as wide as a real one. */
+const TIMED_SECONDS = 0.012;
+const TIMED_ROWS = 256;
+/** The first calls run unoptimised. */
+const ROUNDS = 4;
+
+/** The least time that a thread spends on one of several like calls. */
+async function timeCall<T>({ threads }: Context, call: () => Promise<T>): Promise<{ value: T; seconds: number }> {
+  let best: { value: T; seconds: number } | undefined;
+  for (let round = 0; round < ROUNDS || best === undefined; round++) {
+    const before = threads.busySeconds;
+    const value = await call();
+    best = { value, seconds: Math.min(threads.busySeconds - before, best?.seconds ?? Number.POSITIVE_INFINITY) };
+  }
+  return best;
+}
+
+/** Some of the sample's genes against the others, repeated as need be, far from the diagonal. */
+function sliceOf(band: Uint8Array, genes: number, patients: number, columnCount: number): Slice {
+  const rows = band.slice(0, packedBytes(Math.min(TIMED_ROWS, genes / 2), patients));
+  const others = rows.length < band.length ? band.subarray(rows.length) : band;
+  const columns = Buffer.alloc(packedBytes(columnCount, patients), others);
+  return { rows, firstRow: 0, columns, firstColumn: TIMED_ROWS };
+}
+
+async function timePairs(
+  band: Uint8Array,
+  sample: Sample,
+  context: Context<CorrelateJob>,
+): Promise<Pick<CorrelateRates, "pairSeconds" | "partnerSeconds" | "keptShare">> {
+  const { job, threads } = context;
+  const work = threads.work<Work>("correlate");
+  const { patients } = sample;
+  const tiling = tilingOf(sample.genes, patients, job);
+  const widest = Math.max(TIMED_ROWS, tiling.bandGenes);
+  const rules: Rules = { ...rulesOf(tiling, job), genes: Math.max(tiling.genes, TIMED_ROWS + widest) };
+  const time = async (columns: number, floor?: number) => {
+    const slice = sliceOf(band, sample.rows.length / patients, patients, columns);
+    const rows = (COLUMN_GENES * slice.rows.length) / packedBytes(1, patients);
+    const floors = floor === undefined ? undefined : new Array(rows).fill(floor);
+    const { value, seconds } = await timeCall(context, () => work.correlateSlice({ ...slice, floors }, rules));
+    return { seconds, rows, columns, found: value.pairs };
+  };
+  let timed = await time(4 * COLUMN_GENES);
+  while (timed.seconds < TIMED_SECONDS && timed.columns < widest)
+    timed = await time(Math.min(widest, 4 * timed.columns));
+  const { seconds, rows, columns, found } = timed;
+  if (job.topK === undefined) {
+    return { pairSeconds: seconds / (rows * columns), partnerSeconds: 0, keptShare: found.a.length / (rows * columns) };
+  }
+  // Once a gene has strong partners, nearly all its pairs are only screened.
+  const strongest = found.r.reduce((most, r) => Math.max(most, Math.abs(r)), 0);
+  const screened = await time(columns, (strongest + sum(Array.from(found.r, Math.abs)) / (found.r.length || 1)) / 2);
+  const partners = Math.min(job.topK, columns);
+  return {
+    pairSeconds: screened.seconds / (rows * columns),
+    partnerSeconds: Math.max(0, seconds - screened.seconds) / (rows * partners * (1 + Math.log(columns / partners))),
+    keptShare: 0,
+  };
+}
+
+export async function measureCorrelate(context: Context<CorrelateJob>): Promise<CorrelateRates> {
+  const { job, threads } = context;
+  const work = threads.work<Work>("correlate");
+  const sample = await sampleInputs(context);
+  const { rows, ...inputs } = sample;
+  const packed = await timeCall(context, () => work.packBand({ rows }, sample.patients, job.method === "spearman"));
+  return {
+    ...inputs,
+    job: { minAbsR: job.minAbsR, maxP: job.maxP, topK: job.topK, format: job.format },
+    hasGaps: packed.value.hasGaps,
+    packSeconds: packed.seconds / rows.length,
+    ...(await timePairs(packed.value.bytes, sample, context)),
+  };
+}
+
+export function correlateForecast(rates: CorrelateRates): Forecast {
+  const bytes = sum(rates.files.map(({ count, size }) => count * size));
+  return {
+    // The split size also sets the tiles of a reduce task, so sizes beyond the input's are worth comparing.
+    splitSizes: doublingSizes(Math.max(bytes, roundUp(rates.genes ** 2 / 8, MIB)), 4 * MIB, GIB / 2),
+    at: (splitBytes) => correlateWorkload(rates, splitBytes),
+  };
+}
+
+export async function forecast(context: Context<CorrelateJob>): Promise<Forecast> {
+  return correlateForecast(await measureCorrelate(context));
+}

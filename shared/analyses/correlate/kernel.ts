@@ -1,0 +1,50 @@
+import { Kernel } from "../../pipeline/kernel.ts";
+
+type Flag = 0 | 1;
+
+/** Described in shared/kernels/correlate. */
+interface Exports {
+  parseNumbers(start: number, delimiter: number, decimal: number, values: number, most: number): number;
+  resumeAt: { value: number };
+  setNameTable(table: number, slots: number, list: number): void;
+  parseRecords(
+    start: number,
+    end: number,
+    delimiter: number,
+    decimal: number,
+    wanted: number,
+    records: number,
+    most: number,
+  ): number;
+  referencesSeen: { value: number };
+
+  setPanels(patients: number, panels: number, workspaces: number): void;
+  packPanel(rows: number, genes: number, panel: number): number;
+
+  setPValueTables(patients: number, maxP: number, tables: number): void;
+  pValue(r: number, n: number): number;
+  setRules(genes: number, ranked: Flag, filtered: Flag, wholeRows: Flag, scratch: number): void;
+  setRows(panels: number, first: number, count: number, tables: number): void;
+  setFloor(row: number, floor: number): void;
+  correlateColumns(panels: number, column: number, output: number): number;
+  sampleColumns(panels: number, column: number, stride: number, output: number): number;
+  untested: { value: number };
+
+  setPowers(table: number): void;
+  formatRows(names: number, starts: number, ...columnsRangeAndText: number[]): number;
+}
+
+export type CorrelateKernel = Kernel<Exports>;
+
+let kernel: CorrelateKernel | undefined;
+
+/** Lends this thread's kernel, and frees what `action` allocates. */
+export function withKernel<T>(action: (kernel: CorrelateKernel) => T): T {
+  kernel ??= new Kernel<Exports>("correlate");
+  const { top } = kernel;
+  try {
+    return action(kernel);
+  } finally {
+    kernel.top = top;
+  }
+}
