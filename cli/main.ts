@@ -4,6 +4,7 @@ import { codeOf, InputError, messageOf } from "../shared/errors.ts";
 import { VERSION } from "../shared/version.ts";
 import { alignCommand } from "./commands/align.ts";
 import { correlateCommand } from "./commands/correlate.ts";
+import { compareCommand } from "./commands/compare.ts";
 import { demoCommand } from "./commands/demo.ts";
 import { inspectCommand } from "./commands/inspect.ts";
 import { runCommand } from "./commands/run.ts";
@@ -16,6 +17,7 @@ const COMMANDS = [
   screenCommand,
   alignCommand,
   correlateCommand,
+  compareCommand,
   inspectCommand,
   runCommand,
 ];

@@ -6,6 +6,7 @@ export const ANALYSES = {
   screen: () => import("./screen/index.ts"),
   align: () => import("./align/index.ts"),
   correlate: () => import("./correlate/index.ts"),
+  compare: () => import("./compare/index.ts"),
 } as const;
 
 export type AnalysisName = keyof typeof ANALYSES;

@@ -1,0 +1,110 @@
+// Searches one block of the plane.
+import type { Context } from "../../pipeline/analysis.ts";
+import { mapInOrder } from "../../pipeline/in-order.ts";
+import { asBuffer } from "../../storage/bytes.ts";
+import { chunkKey, chunkOrigin, chunkStart, type Layout, type Side } from "./axis.ts";
+import type { CompareJob } from "./job.ts";
+import { checkMatchCount, type Page, PageWriter } from "./pages.ts";
+import { loadCatalogues, type Plan, type PlaneBlock } from "./plan.ts";
+import { type Chunk, type Cursor, type Region, ROW_FIELDS, type Rules, type Search, type Span } from "./search.ts";
+import { chooseSeeding, searchSeconds, sharesOf } from "./seeding.ts";
+import type * as Work from "./work.ts";
+
+export interface Mapped {
+  pages: Page[];
+  /** Matches too few to be worth a page. */
+  loose: Float64Array[];
+  pieces: Float64Array[];
+}
+
+/** What a thread finds before it hands its matches over. */
+export const ROWS_PER_CALL = 1 << 19;
+/** Less work than this is not worth dividing among threads. */
+const LEAST_CALL_SECONDS = 0.002;
+
+async function loadChunk(side: Side, index: number, layout: Layout, { partials }: Context): Promise<Chunk> {
+  const stored = (await partials.get(chunkKey(side, index))) as Uint8Array;
+  const bytes = new Uint8Array(new SharedArrayBuffer(stored.length));
+  asBuffer(bytes).fill(stored);
+  return { origin: chunkOrigin(index, layout), bytes };
+}
+
+/** The part of a chunk that lies between two walls. */
+function spanOf(chunk: number, floor: number, ceiling: number, layout: Layout): Span {
+  const start = Math.max(floor + 1, chunkStart(chunk, layout));
+  return { start, end: Math.min(ceiling, chunkStart(chunk + 1, layout)), floor, ceiling };
+}
+
+async function regionsOf({ rules, axes, x, y }: Plan, block: PlaneBlock, { partials }: Context): Promise<Region[]> {
+  const { xChunk, yChunk, pairs } = block;
+  if (!pairs)
+    return [{ x: spanOf(xChunk, 0, axes[x].length - 1, rules), y: spanOf(yChunk, 0, axes[y].length - 1, rules) }];
+  const catalogues = await loadCatalogues(partials);
+  const within = (side: Side, chunk: number, pair: number): Span =>
+    spanOf(chunk, catalogues[side].starts[pair] - 1, catalogues[side].starts[pair + 1] - 1, rules);
+  return Array.from({ length: pairs[1] - pairs[0] + 1 }, (_, i) => ({
+    x: within(x, xChunk, pairs[0] + i),
+    y: within(y, yChunk, pairs[0] + i),
+  }));
+}
+
+const lengthOf = ({ start, end }: Span): number => end - start;
+
+type Call = Pick<Search, "regions" | "seeding" | "shares">;
+
+/** From 0 to `total` in equal steps, as the start and end of each. */
+function evenly(total: number, ways: number): [number, number][] {
+  const cut = (i: number): number => Math.floor((i * total) / ways);
+  return Array.from({ length: ways }, (_, i) => [cut(i), cut(i + 1)]);
+}
+
+/** Threads divide the pairs if there are several, or else the shares, and last of all the scanned side. */
+function callsFor(rules: Rules, regions: Region[], threads: number): Call[] {
+  const area = ({ x, y }: Region): number => lengthOf(x) * lengthOf(y);
+  const { x, y } = regions.reduce((largest, region) => (area(region) > area(largest) ? region : largest));
+  const seeding = chooseSeeding(rules, lengthOf(x), lengthOf(y));
+  const shares = sharesOf(seeding);
+  if (regions.length > 1) {
+    const groups = evenly(regions.length, Math.min(threads, regions.length));
+    return groups.map((group) => ({ regions: regions.slice(...group), seeding, shares: [0, shares] }));
+  }
+  const seconds = searchSeconds(rules, seeding, lengthOf(x), lengthOf(y));
+  const ways = Math.min(threads, Math.ceil(seconds / LEAST_CALL_SECONDS));
+  const slices = evenly(lengthOf(y), Math.min(lengthOf(y), Math.ceil(ways / shares)));
+  return slices.flatMap(([from, to]) => {
+    const slice = { x, y: { ...y, start: y.start + from, end: y.start + to } };
+    return evenly(shares, Math.min(ways, shares)).map((own) => ({ regions: [slice], seeding, shares: own }));
+  });
+}
+
+export async function map(plan: Plan, block: PlaneBlock, context: Context<CompareJob>): Promise<Mapped> {
+  const { rules } = plan;
+  const { job, threads } = context;
+  const [x, y, regions] = await Promise.all([
+    loadChunk(plan.x, block.xChunk, rules, context),
+    loadChunk(plan.y, block.yChunk, rules, context),
+    regionsOf(plan, block, context),
+  ]);
+  const calls = callsFor(rules, regions, threads.count);
+  const writer = new PageWriter(plan, context);
+  const pieces: Float64Array[] = [];
+  const mostRows = Math.min(ROWS_PER_CALL, job.maxMatches + 1);
+  let matches = 0;
+  let done = 0;
+  await mapInOrder(calls, threads.count, async (call) => {
+    let from: Cursor | undefined;
+    do {
+      const found = await threads
+        .work<typeof Work>("compare")
+        .findMatches({ ...call, rules, chunks: { x, y }, mostRows, from });
+      matches += found.matches.length / ROW_FIELDS;
+      checkMatchCount(matches, job);
+      if (found.pieces.length > 0) pieces.push(found.pieces);
+      await writer.add(found.matches);
+      from = found.next;
+    } while (from);
+    context.progress(++done / calls.length);
+  });
+  await writer.flush(1);
+  return { pages: writer.pages, loose: writer.held, pieces };
+}

@@ -1,0 +1,117 @@
+// Packs a stream of records into chunks of bit planes.
+import { InputError } from "../../errors.ts";
+import { ENTRY_WORDS, parseBlock } from "../../formats/block-parser.ts";
+import type { Block } from "../../formats/blocks.ts";
+import { RecordBatch } from "../../formats/records.ts";
+import { Kernel } from "../../pipeline/kernel.ts";
+import { formatCount } from "../../units.ts";
+import { type Axis, type Catalogue, chunkCount, chunkOrigin, chunkStart, type Layout, planesOf } from "./axis.ts";
+import type { CompareExports } from "./kernel.ts";
+
+/** Names and starts are held in memory. */
+export const MOST_RECORDS = 5_000_000;
+const MOST_NAME_LENGTH = 1000;
+
+export class Packer {
+  /** Finished chunks, for the caller to take away. Each is its planes, end to end. */
+  readonly ready: { index: number; bytes: Uint8Array }[] = [];
+  readonly names: string[] = [];
+  readonly #kernel = new Kernel<CompareExports>("compare");
+  readonly #starts: number[] = [];
+  readonly #uri: string;
+  readonly #layout: Layout;
+  readonly #planes: number;
+  readonly #stride: number;
+  #chunk = 0;
+  #origin = 0;
+  #position = 0;
+  #known = 0;
+
+  constructor(uri: string, layout: Layout) {
+    this.#uri = uri;
+    this.#layout = layout;
+    this.#stride = Math.ceil((layout.chunkLength + 2 * layout.halo) / 8) + 32;
+    this.#planes = this.#kernel.allocate(planesOf(layout) * this.#stride);
+    this.#kernel.exports.setPlanes(this.#planes, this.#stride, layout.protein);
+  }
+
+  /** Adds the records of a block of a sequence file. */
+  addBlock(block: Block): void {
+    parseBlock(this.#kernel, block, (table, count) => {
+      const { buffer } = this.#kernel.view(Uint32Array, table, count * ENTRY_WORDS);
+      const batch = new RecordBatch(buffer, table, count, block.format !== "lines");
+      for (let i = 0; i < count; i++) {
+        if (!batch.continues(i)) this.#begin(batch.name(i) || `sequence${this.names.length + 1}`);
+        this.#append(batch.sequenceStart(i), batch.length(i));
+      }
+    });
+  }
+
+  addRecord(name: string, letters: string): void {
+    const { top } = this.#kernel;
+    this.#begin(name);
+    this.#append(this.#kernel.store(Buffer.from(letters, "latin1")), letters.length);
+    this.#kernel.top = top;
+  }
+
+  finish(): { axis: Axis; catalogue: Catalogue } {
+    this.#append(0, 1);
+    const axis = { length: this.#position, records: this.names.length, known: this.#known };
+    while (this.#chunk < chunkCount(axis, this.#layout)) this.#cut();
+    const nameStarts = new Uint32Array(axis.records + 1);
+    this.names.forEach((name, i) => {
+      nameStarts[i + 1] = nameStarts[i] + Buffer.byteLength(name);
+    });
+    const starts = Float64Array.from(this.#starts.concat(axis.length));
+    return { axis, catalogue: { starts, names: Buffer.concat(this.#nameBytes()), nameStarts } };
+  }
+
+  #nameBytes(): Buffer[] {
+    const group = 65_536;
+    return Array.from({ length: Math.ceil(this.names.length / group) }, (_, i) =>
+      Buffer.from(this.names.slice(i * group, (i + 1) * group).join("")),
+    );
+  }
+
+  #begin(name: string): void {
+    if (this.names.length === MOST_RECORDS) {
+      throw new InputError(
+        `${this.#uri} has more than ${formatCount(MOST_RECORDS)} sequences, the limit for compare. Divide the file.`,
+      );
+    }
+    if (name.length > MOST_NAME_LENGTH) {
+      throw new InputError(
+        `${this.#uri}: the name of record ${formatCount(this.names.length + 1)} has more than ${formatCount(MOST_NAME_LENGTH)} characters. Is a line end missing after it?`,
+      );
+    }
+    this.#append(0, 1);
+    this.names.push(name);
+    this.#starts.push(this.#position);
+  }
+
+  /** The address 0 stands for a wall. */
+  #append(text: number, count: number): void {
+    for (let done = 0; done < count; ) {
+      const room = chunkStart(this.#chunk + 1, this.#layout) + this.#layout.halo - this.#position;
+      const taken = Math.min(room, count - done);
+      this.#known += this.#kernel.exports.pack(text && text + done, taken, this.#position - this.#origin);
+      this.#position += taken;
+      done += taken;
+      if (taken === room) this.#cut();
+    }
+  }
+
+  /** Copies the chunk out, and keeps the bytes that the next one shares with it. */
+  #cut(): void {
+    const planeBytes = Math.ceil((this.#position - this.#origin) / 8);
+    const bytes = new Uint8Array(planesOf(this.#layout) * planeBytes);
+    const nextOrigin = chunkOrigin(this.#chunk + 1, this.#layout);
+    for (let plane = 0; plane < planesOf(this.#layout); plane++) {
+      const held = this.#kernel.view(Uint8Array, this.#planes + plane * this.#stride, planeBytes);
+      bytes.set(held, plane * planeBytes);
+      held.copyWithin(0, (nextOrigin - this.#origin) / 8);
+    }
+    this.ready.push({ index: this.#chunk++, bytes });
+    this.#origin = nextOrigin;
+  }
+}

@@ -1,0 +1,125 @@
+// Sequences as bit planes: bit i of each plane belongs to letter i, so one XOR compares a word of letters.
+//
+// Plane 0 is set where the letter can match. DNA has two more planes, bits 1 and 2 of the ASCII code, of which
+// the second flips between complements. Protein has five more, bits 0 to 4. Where plane 0 is clear, plane 1
+// tells the wall between two records (set) from a letter that matches nothing, such as N (clear).
+
+/** The letters that one unaligned load gives, whichever bit it starts at. */
+export const WORD: i32 = 56;
+export const WORD_MASK: u64 = ((<u64>1) << WORD) - 1;
+
+export let base: usize = 0;
+export let stride: usize = 0;
+export let protein: bool = false;
+/** Counts the calls of `setPlanes`, so that what is remembered of earlier sequences can be dropped. */
+export let generation: i32 = 0;
+
+export function setPlanes(address: usize, planeBytes: usize, isProtein: bool): void {
+  base = address;
+  stride = planeBytes;
+  protein = isProtein;
+  generation++;
+}
+
+/** Only the low `WORD` bits are meaningful. */
+// @inline
+export function bitsAt(plane: usize, at: i32): u64 {
+  return load<u64>(plane + <usize>(at >> 3)) >> <u64>(at & 7);
+}
+
+/** Bit i is set unless the letters at x + i and y + i match. */
+// @inline
+export function differences(x: i32, y: i32): u64 {
+  let plane = base;
+  let found = ~(bitsAt(plane, x) & bitsAt(plane, y));
+  plane += stride;
+  found |= bitsAt(plane, x) ^ bitsAt(plane, y);
+  plane += stride;
+  found |= bitsAt(plane, x) ^ bitsAt(plane, y);
+  if (protein) {
+    for (let more = 0; more < 3; more++) {
+      plane += stride;
+      found |= bitsAt(plane, x) ^ bitsAt(plane, y);
+    }
+  }
+  return found & WORD_MASK;
+}
+
+/** The differences among the `WORD` letters before x and y, with the nearest in the top bit. */
+// @inline
+export function differencesBefore(x: i32, y: i32): u64 {
+  return differences(x - WORD, y - WORD) << (64 - WORD);
+}
+
+// @inline
+export function eitherIsWall(x: i32, y: i32): bool {
+  const walls = (~bitsAt(base, x) & bitsAt(base + stride, x)) | (~bitsAt(base, y) & bitsAt(base + stride, y));
+  return (walls & 1) != 0;
+}
+
+// @inline
+function lanesOf(letters: v128, letter: i8): v128 {
+  return i8x16.eq(letters, i8x16.splat(letter));
+}
+
+/** Keeps the bits below `at`, and clears some beyond the new ones. */
+// @inline
+function appendBits(plane: usize, at: i32, bits: u64): void {
+  const address = plane + <usize>(at >> 3);
+  const shift = <u64>(at & 7);
+  store<u64>(address, (<u64>load<u8>(address) & (((<u64>1) << shift) - 1)) | (bits << shift));
+}
+
+// @inline
+function asciiBit(low: v128, high: v128, bit: i32): u64 {
+  return <u64>(<u32>(i8x16.bitmask(i16x8.shl(low, 7 - bit)) | (i8x16.bitmask(i16x8.shl(high, 7 - bit)) << 16)));
+}
+
+// @inline
+function matchable(text: v128): u64 {
+  const lower = v128.or(text, i8x16.splat(32));
+  if (protein) return <u64>i8x16.bitmask(v128.andnot(i8x16.gt_s(lower, i8x16.splat(96)), lanesOf(lower, 120)));
+  const purines = v128.or(lanesOf(lower, 97), lanesOf(lower, 103));
+  return <u64>i8x16.bitmask(v128.or(purines, v128.or(lanesOf(lower, 99), lanesOf(lower, 116))));
+}
+
+/** Appends letters at position `from`, or a wall if `text` is 0. Says how many of them can match. */
+export function pack(text: usize, count: i32, from: i32): i32 {
+  const codeBits: usize = protein ? 5 : 2;
+  if (text == 0) {
+    for (let plane: usize = 0; plane <= codeBits; plane++) appendBits(base + plane * stride, from, plane == 1 ? 1 : 0);
+    return 0;
+  }
+  let total = 0;
+  for (let done = 0; done < count; done += 32) {
+    const low = v128.load(text + done);
+    const high = v128.load(text + done, 16);
+    const known = (matchable(low) | (matchable(high) << 16)) & (((<u64>1) << min(32, count - done)) - 1);
+    const at = from + done;
+    total += <i32>popcnt(known);
+    appendBits(base, at, known);
+    appendBits(base + stride, at, asciiBit(low, high, 1) & known);
+    appendBits(base + 2 * stride, at, asciiBit(low, high, 2) & known);
+    if (!protein) continue;
+    appendBits(base + 3 * stride, at, asciiBit(low, high, 0) & known);
+    appendBits(base + 4 * stride, at, asciiBit(low, high, 3) & known);
+    appendBits(base + 5 * stride, at, asciiBit(low, high, 4) & known);
+  }
+  return total;
+}
+
+/** Writes the reverse complement of `count` bytes of each DNA plane. It may write 15 bytes more. */
+export function reverseStrand(from: usize, to: usize, count: usize): void {
+  const nibbles = i8x16(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
+  const backward = i8x16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+  for (let plane: usize = 0; plane < 3; plane++) {
+    const start = base + plane * stride;
+    const flip = i8x16.splat(plane == 2 ? -1 : 0);
+    for (let done: usize = 0; done < count; done += 16) {
+      const bytes = i8x16.swizzle(v128.load(start + from + count - done - 16), backward);
+      const low = i8x16.swizzle(nibbles, v128.and(bytes, i8x16.splat(15)));
+      const high = i8x16.swizzle(nibbles, i8x16.shr_u(bytes, 4));
+      v128.store(start + to + done, v128.xor(v128.or(i16x8.shl(low, 4), high), flip));
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import { expect, test } from "vitest";
+import { InputError } from "../../shared/errors.ts";
+import { Random } from "../../shared/random.ts";
+import { compareInProcess, ROOMY } from "./in-process.ts";
+
+const DNA = new Random(1).sequence(120);
+const PROTEIN = "MKVLAAGIVELLQPFSTWYHRDE";
+const files = (a, b, fields = {}, options?) =>
+  compareInProcess({ "a.fa": a, "b.fa": b }, { a: "a.fa", b: "b.fa", ...fields }, options);
+const pairs = (text, fields = {}) => compareInProcess({ "p.txt": text }, { pairs: "p.txt", minLength: 4, ...fields });
+
+test.for([
+  ["one file only", () => compareInProcess({}, { a: "a.fa" }), /-a and -b, or one file of pairs/],
+  ["files and pairs", () => pairs("", { b: "b.fa" }), /-a and -b, or one file of pairs/],
+  ["a length of 0", () => pairs("", { minLength: 0 }), /--min-length must be a whole number of at least 1/],
+  ["headers alone", () => files(">x\n>y\n", `>b\n${DNA}`), /a\.fa holds no sequences/],
+  ["no pairs", () => pairs("\n\n"), /p\.txt holds no sequences/],
+  ["a digit in a sequence", () => files(`>a\n${DNA}`, ">b\nACGT\nAC7T\n"), /b\.fa, line 3: .*"7"/],
+  ["protein against DNA", () => files(`>a\n${DNA}`, `>b\n${PROTEIN}`), /b\.fa looks like protein, and a\.fa like DNA/],
+  ["a lone sequence", () => pairs("ACGT ACGT\n\nACGT\n"), /p\.txt, line 3: it has 1 sequence\. Write two/],
+  ["a heading", () => pairs("seq1 seq2\nACGT ACGT\n"), /line 1: "seq1" is not a sequence/],
+  ["FASTA as pairs", () => pairs(">a\nACGT\n"), /with -a and -b/],
+  ["a name that swallowed its sequence", () => files(`>${DNA.repeat(9)}\nA`, DNA), /record 1 .* line end missing/],
+  ["too many blocks", () => files(DNA.repeat(9), DNA.repeat(9), { splitSize: 1 }), /Raise --split-size/],
+  [
+    "more than a task can read",
+    () => files(DNA, DNA, {}, { capacity: { ...ROOMY, unsplitBytes: 9 } }),
+    /Divide its records/,
+  ],
+  ["more than the disk holds", () => files(DNA, DNA, {}, { capacity: { ...ROOMY, resultBytes: 9 } }), /Make room/],
+])("refuses %s", async ([, run, message]) => {
+  await expect(run()).rejects.toThrow(message);
+  await expect(run()).rejects.toBeInstanceOf(InputError);
+});
+
+test("allows exactly as many matches as the limit, however the plane is cut", async () => {
+  const { rows } = await files(DNA, DNA, { minLength: 4 });
+  for (const splitSize of [undefined, 9]) {
+    expect((await files(DNA, DNA, { minLength: 4, splitSize, maxMatches: rows.length })).rows).toEqual(rows);
+    await expect(files(DNA, DNA, { minLength: 4, splitSize, maxMatches: rows.length - 1 })).rejects.toThrow(
+      /the limit/,
+    );
+  }
+});
+
+test("tells protein by its letters, and takes a degenerate primer for DNA", async () => {
+  expect((await files(`>p\n${PROTEIN}`, `>q\nW${PROTEIN}`)).rows).toEqual(["p\t1\t23\tq\t2\t24\t+\t23\t0"]);
+  expect((await files(">515F\nGTGYCAGCMGCCGCGGTAA", `>b\n${DNA}`)).record.alphabet).toBe("dna");
+});
+
+test("reads FASTQ and bare lines, and keeps names from running as formulas", async () => {
+  const { rows, mums } = await files(`${DNA}\n`, `@=SUM(A1) x\n${DNA}\n+\n${"I".repeat(120)}\n`);
+  expect(rows).toEqual(["sequence1\t1\t120\t'=SUM(A1)\t1\t120\t+\t120\t0"]);
+  expect(mums).toBe("> =SUM(A1)\n       1         1       120\n> =SUM(A1) Reverse\n");
+});
+
+test("warns of RNA and of names that occur twice", async () => {
+  const { warnings } = await files(`>a\n${"ACGUU".repeat(9)}`, `>b\n${DNA}\n>b\nACGT`);
+  expect(warnings.toSorted()).toEqual([
+    expect.stringMatching(/60\.0% .* a\.fa .* T for U/),
+    expect.stringMatching(/b\.fa .* named "b"/),
+  ]);
+});
+
+test("reads pairs as editors and spreadsheets save them", async () => {
+  const text = "GATTACA\tTTGATTAC\nccgtaa CGTAAC\n";
+  const { rows } = await pairs(text);
+  expect(rows).toContain("pair2_a\t2\t6\tpair2_b\t1\t5\t+\t5\t0");
+  const saved = [
+    `\ufeff${text.replaceAll("\n", "\r\n")}`,
+    text.replaceAll("\n", "\r"),
+    Buffer.from(`\ufeff${text}`, "utf16le"),
+    text.replace(/(\w+)\s(\w+)/g, '"$1","$2"'),
+    `# two pairs\n\n  ${text.trim()}`,
+  ];
+  for (const variant of saved) expect((await pairs(variant)).rows).toEqual(rows);
+});
+
+test("gives a result or an input error for any damaged file of pairs", async () => {
+  const random = new Random(7);
+  const outcomes = new Set();
+  for (let round = 0; round < 300; round++) {
+    const bytes = Buffer.from(`${DNA.slice(0, 30)} ${DNA.slice(9, 40)}\n`.repeat(3));
+    for (let i = random.below(4); i >= 0; i--) {
+      bytes[random.below(random.below(2) ? 4 : bytes.length)] = random.below(2)
+        ? random.below(256)
+        : "\n\r \t#>N".charCodeAt(random.below(7));
+    }
+    const outcome = await pairs(bytes.subarray(0, 2 * random.below(bytes.length))).then(
+      () => "result",
+      (error) => (error instanceof InputError ? "refused" : error),
+    );
+    outcomes.add(outcome);
+  }
+  expect(outcomes).toEqual(new Set(["result", "refused"]));
+});
