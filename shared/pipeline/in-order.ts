@@ -4,7 +4,7 @@
  */
 export async function* inOrder<Item, Result>(
   items: Iterable<Item> | AsyncIterable<Item>,
-  width: number,
+  width: number | (() => number),
   action: (item: Item, index: number) => Promise<Result>,
 ): AsyncGenerator<Result> {
   const running: Promise<Result>[] = [];
@@ -15,7 +15,8 @@ export async function* inOrder<Item, Result>(
       // A failure is raised when its turn comes. Until then it must not count as unhandled.
       result.catch(() => {});
       running.push(result);
-      if (running.length >= width) yield await (running.shift() as Promise<Result>);
+      while (running.length >= (typeof width === "number" ? width : width()))
+        yield await (running.shift() as Promise<Result>);
     }
     while (running.length > 0) yield await (running.shift() as Promise<Result>);
   } finally {

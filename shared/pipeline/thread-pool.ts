@@ -12,6 +12,8 @@ export type Remote<Module> = {
 
 export interface Threads {
   readonly count: number;
+  /** How many calls this task should keep under way so that, with those of the other tasks, no thread waits. */
+  readonly width: number;
   /** Seconds that threads have spent on this task's calls. */
   readonly busySeconds: number;
   /** The functions of shared/analyses/ANALYSIS/work.ts. Each call runs on the next free thread. */
@@ -34,6 +36,8 @@ interface Thread {
 }
 
 const RESIDENTS_PER_THREAD = 4;
+/** V8's default grows to several times this, which costs memory and page faults and saves no time. */
+const YOUNG_HEAP_MB = 24;
 
 /**
  * Worker threads that keep their indexes between calls. General-purpose pools clone every argument for
@@ -43,6 +47,7 @@ export class ThreadPool {
   readonly count: number;
   readonly #threads: Thread[];
   readonly #waiting: Pending[] = [];
+  #busyTasks = 0;
   #fault: Error | undefined;
 
   constructor(count: number) {
@@ -57,15 +62,22 @@ export class ThreadPool {
 
   /** A view of the pool that adds up the time of one task's calls. */
   forTask(): Threads {
+    const pool = this;
+    let calls = 0;
     const threads = {
       count: this.count,
+      get width(): number {
+        return Math.ceil(pool.count / Math.max(1, pool.#busyTasks)) + 2;
+      },
       busySeconds: 0,
       work: <Module>(module: string): Remote<Module> =>
         new Proxy({} as Remote<Module>, {
           get:
             (_, name: string) =>
             async (...args: unknown[]) => {
+              if (calls++ === 0) this.#busyTasks++;
               const reply = await new Promise<Reply>((settle) => this.#submit({ module, name, args, settle }));
+              if (--calls === 0) this.#busyTasks--;
               threads.busySeconds += reply.seconds;
               if ("value" in reply) return reply.value;
               if (reply.fault.name === "InputError") throw new InputError(reply.fault.message);
@@ -83,7 +95,11 @@ export class ThreadPool {
 
   #start(): Thread {
     // Flags such as --input-type belong to the program that uses the library, and would stop a worker.
-    const worker = new Worker(assetUrl("worker.js"), { execArgv: [] });
+    const execArgv = process.execArgv.filter((flag) => flag.startsWith("--cpu-prof"));
+    const worker = new Worker(assetUrl("worker.js"), {
+      execArgv,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+    });
     const thread: Thread = { worker, running: [], residents: new Set() };
     worker.on("message", (reply: Reply) => {
       const pending = thread.running.shift();
@@ -143,10 +159,10 @@ export class ThreadPool {
   }
 
   #fail(error: Error): void {
+    if (!this.#fault) for (const { worker } of this.#threads) void worker.terminate();
     this.#fault ??= error;
     const { name, message, stack } = this.#fault;
     const stranded = [...this.#threads.flatMap((thread) => thread.running.splice(0)), ...this.#waiting.splice(0)];
     for (const pending of stranded) pending.settle({ fault: { name, message, stack }, seconds: 0 });
-    for (const { worker } of this.#threads) void worker.terminate();
   }
 }

@@ -54,7 +54,18 @@ function readsFor(random, guides, { offsets, flanks }, count) {
 
 const scenario = fc.record({
   seed: fc.nat(),
-  lengths: fc.constantFrom([20, 20], [20, 20], [18, 20], [19, 19], [17, 24], [28, 32], [4, 32], [4, 9], [10, 15]),
+  lengths: fc.constantFrom(
+    [20, 20],
+    [20, 20],
+    [18, 20],
+    [19, 19],
+    [17, 24],
+    [14, 22],
+    [28, 32],
+    [4, 32],
+    [4, 9],
+    [10, 15],
+  ),
   alphabet: fc.constantFrom("ACGT", "ACGT", "AAAC"),
   offsets: fc.oneof(
     fc.constant([0, 1, 2, 3, 4, 5]),
@@ -110,6 +121,5 @@ test("packed guides reverse as their sequences do", () => {
   const guides = library(new Random(3), 200, [4, 32], "ACGT");
   const backwards = guides.map((guide) => [...guide].reverse().join(""));
   const complemented = backwards.map((guide) => guide.replace(/./g, (base) => "TGCA"["ACGT".indexOf(base)]));
-  expect(reverseGuides(packGuides(guides), false)).toEqual(packGuides(backwards));
-  expect(reverseGuides(packGuides(guides), true)).toEqual(packGuides(complemented));
+  expect(reverseGuides(packGuides(guides))).toEqual(packGuides(complemented));
 });

@@ -1,10 +1,14 @@
 // PACS's analysis: Fisher's exact test on each gene's reads.
+
 import { csvCell } from "../../formats/cells.ts";
+import { TableWriter } from "../../formats/table-writer.ts";
+import { moved } from "../../pipeline/thread-messages.ts";
 import { benjaminiHochberg } from "../../stats/fdr.ts";
 import { logFisher } from "../../stats/fisher.ts";
-import { sum } from "../../stats/summaries.ts";
+import { orderBy } from "../../stats/order.ts";
+import { sum, tabulate } from "../../stats/summaries.ts";
 import type { Comparison } from "./job.ts";
-import { genesOf, samplesNamed, tableBytes } from "./rows.ts";
+import { genesOf, samplesNamed } from "./rows.ts";
 import type { Gathered } from "./shapes.ts";
 
 const HEADER = [
@@ -37,30 +41,27 @@ export function testEnrichment(
   const genes = genesOf(gathered.rows);
   const [unsorted, sorted] = [control, treatment].map((names) => {
     const samples = samplesNamed(gathered, names);
-    const reads = new Float64Array(genes.names.length);
-    for (const [gene, rows] of genes.rows.entries()) {
-      for (const { counts } of samples) for (const row of rows) reads[gene] += counts[row];
-    }
+    const readsOf = (gene: number): number => {
+      let reads = 0;
+      for (const { counts } of samples) for (const row of genes.rows[gene]) reads += counts[row];
+      return reads;
+    };
     // A table may hold normalised counts, and the test needs whole ones.
     const total = Math.round(sum(samples.map(({ record }) => record.exact + record.rescued)));
-    return { reads: reads.map((count) => Math.min(total, Math.round(count))), total };
+    return { reads: tabulate(genes.names.length, (gene) => Math.min(total, Math.round(readsOf(gene)))), total };
   });
-  const logP = unsorted.reads.map((reads, gene) => logFisher(reads, unsorted.total, sorted.reads[gene], sorted.total));
-  const lines = [...logP.keys()]
-    .sort((a, b) => logP[a] - logP[b])
-    .map((gene) =>
-      [
-        csvCell(genes.names[gene]),
-        formatLogP(logP[gene]),
-        unsorted.reads[gene],
-        unsorted.total,
-        sorted.reads[gene],
-        sorted.total,
-      ].join(","),
-    );
-  return {
-    log10p: logP.map((log) => log / Math.LN10),
-    fdr: benjaminiHochberg(logP.map(Math.exp)),
-    csv: tableBytes(HEADER, lines, ","),
-  };
+  const logP = tabulate(genes.names.length, (gene) =>
+    logFisher(unsorted.reads[gene], unsorted.total, sorted.reads[gene], sorted.total),
+  );
+  const csv = new TableWriter([HEADER.join(",")]);
+  for (const gene of orderBy(logP)) {
+    csv.text(csvCell(genes.names[gene])).joinWith(",").text(formatLogP(logP[gene]));
+    for (const { reads, total } of [unsorted, sorted])
+      csv.joinWith(",").number(reads[gene]).joinWith(",").number(total);
+    csv.endRow();
+  }
+  return moved(
+    { log10p: logP.map((log) => log / Math.LN10), fdr: benjaminiHochberg(logP.map(Math.exp)), csv: csv.bytes },
+    csv.bytes,
+  );
 }

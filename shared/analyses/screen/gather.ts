@@ -1,5 +1,5 @@
 import type { Context, Finished } from "../../pipeline/analysis.ts";
-import { sum } from "../../stats/summaries.ts";
+import { sum, tabulate } from "../../stats/summaries.ts";
 import { formatCount, formatPercent } from "../../units.ts";
 import { MAX_EDITS } from "./guide-index.ts";
 import type { ScreenJob } from "./job.ts";
@@ -98,14 +98,14 @@ async function addUp(
     lane.ambiguous += value.ambiguous;
     lane.unmatched += value.unmatched;
   }
-  const guideOfRow = new Float64Array(plan.rows.sequenceOfRow);
+  const guideOf = plan.rows.sequenceOfRow;
   const samples = plan.samples.map((name, sample): SampleCounts => {
     const own = lanes.filter((lane) => lane.sample === sample);
     const { exact, rescued } = byGuide[sample];
     return {
       record: recordOf(name, own, job.maxEdits),
-      counts: guideOfRow.map((guide) => exact[guide] + rescued[guide]),
-      rescued: guideOfRow.map((guide) => rescued[guide]),
+      counts: tabulate(guideOf.length, (row) => exact[guideOf[row]] + rescued[guideOf[row]]),
+      rescued: tabulate(guideOf.length, (row) => rescued[guideOf[row]]),
       surveys: own.flatMap(({ mates }) => mates.map(({ survey }) => survey)),
     };
   });

@@ -1,8 +1,15 @@
 // The gene test. docs/statistics.md gives the reasoning.
 import { benjaminiHochberg } from "../../stats/fdr.ts";
-import { median } from "../../stats/summaries.ts";
-import { type GuideChanges, type GuideScores, guideChanges, scoreGuides, standardise } from "./guide-scores.ts";
-import { sizeFactors } from "./normalise.ts";
+import { median, tabulate } from "../../stats/summaries.ts";
+import {
+  type GuideChanges,
+  type GuideScores,
+  guideChanges,
+  scoreGuides,
+  standardise,
+  stratify,
+} from "./guide-scores.ts";
+import { samplesWithReads, sizeFactors } from "./normalise.ts";
 import { NullSums } from "./null-sums.ts";
 
 export interface Design {
@@ -34,7 +41,7 @@ export interface GeneTest {
   nullSize: number;
 }
 
-const ROUNDS = 3;
+const ROUNDS = 2;
 /** A guide is taken as null if the other guides of its gene lie within this many standard deviations of no change. */
 const QUIET_SIBLINGS = 1.5;
 
@@ -42,7 +49,7 @@ const QUIET_SIBLINGS = 1.5;
  * Guides of genes that look unchanged, each judged by the gene's other guides alone. A guide's own change plays no
  * part in its choice, so the null keeps its true tails, outliers and all, while the guides of real hits stay out.
  */
-function quietGuides(genes: number[][], score: Float64Array): Uint32Array {
+function quietGuides(genes: number[][], score: Float64Array): number[] {
   const quiet: number[] = [];
   for (const guides of genes) {
     let total = 0;
@@ -50,13 +57,13 @@ function quietGuides(genes: number[][], score: Float64Array): Uint32Array {
     const bound = QUIET_SIBLINGS * Math.sqrt(guides.length - 1);
     for (const guide of guides) if (Math.abs(total - score[guide]) <= bound) quiet.push(guide);
   }
-  return new Uint32Array(quiet);
+  return quiet;
 }
 
-function testSide(genes: number[][], score: Float64Array, pool: Uint32Array, sign: number): Omit<Side, "fdr"> {
+function testSide(genes: number[][], score: Float64Array, pool: number[], sign: number): Omit<Side, "fdr"> {
   const side = { score: new Float64Array(genes.length), p: new Float64Array(genes.length).fill(1) };
   if (pool.length === 0) return side;
-  const sums = new NullSums(new Float64Array(pool).map((guide) => sign * score[guide]));
+  const sums = new NullSums(tabulate(pool.length, (i) => sign * score[pool[i]]));
   genes.forEach((guides, gene) => {
     const { mean, p } = sums.test(guides.map((guide) => sign * score[guide]));
     side.score[gene] = mean;
@@ -68,21 +75,25 @@ function testSide(genes: number[][], score: Float64Array, pool: Uint32Array, sig
 export function testGenes({ control, treatment, genes: allGenes, nullGuides }: Design): GeneTest {
   const samples = [...control, ...treatment];
   // A guide that no sample has was never in the pool of cells, and says nothing of its gene.
-  const present = (guide: number): boolean => samples.some((counts) => counts[guide] > 0);
-  const measured = new Uint32Array(control[0].length).map((_, guide) => guide).filter(present);
-  const genes = allGenes.map((guides) => guides.filter(present));
-  let pool: Uint32Array = new Uint32Array(nullGuides?.filter(present) ?? genes.flat());
+  const seen = samplesWithReads(samples);
+  const present = (guide: number): boolean => seen[guide] > 0;
+  const genes = allGenes.map((guides) => (guides.every(present) ? guides : guides.filter(present)));
+  const basis = nullGuides?.filter(present) ?? genes.flat();
 
-  const factors = sizeFactors(samples, pool);
-  const normalised = samples.map((counts, sample) => counts.map((count) => count / factors[sample]));
+  const factors = sizeFactors(samples, basis);
+  const normalised = samples.map((counts, sample) =>
+    tabulate(counts.length, (guide) => counts[guide] / factors[sample]),
+  );
   const changes = guideChanges(normalised.slice(0, control.length), normalised.slice(control.length));
-  const standardised = standardise(changes, pool, [control.length, treatment.length]);
-  let scores = scoreGuides(standardised, changes.controlMean, measured, pool);
+  const standardised = standardise(changes, basis, [control.length, treatment.length]);
+  const strata = stratify(standardised, changes.controlMean, [...seen.keys()].filter(present), basis);
+  let pool = basis;
+  let scores = scoreGuides(strata, standardised, pool);
   for (let round = 0; round < ROUNDS && !nullGuides; round++) {
     const quiet = quietGuides(genes, scores.score);
-    if (4 * quiet.length < pool.length) break;
+    if (4 * quiet.length < basis.length) break;
     pool = quiet;
-    scores = scoreGuides(standardised, changes.controlMean, measured, pool);
+    scores = scoreGuides(strata, standardised, pool);
   }
 
   const [depletion, enrichment] = [-1, 1].map((sign) => testSide(genes, scores.score, pool, sign));
@@ -99,9 +110,7 @@ export function testGenes({ control, treatment, genes: allGenes, nullGuides }: D
   return {
     guides: { ...changes, ...scores },
     normalised,
-    lfc: Float64Array.from(genes, (guides) =>
-      guides.length > 0 ? median(guides.map((guide) => changes.lfc[guide])) : 0,
-    ),
+    lfc: tabulate(genes.length, (gene) => median(genes[gene].map((guide) => changes.lfc[guide])) || 0),
     depletion: { ...depletion, fdr: fdrFrom(0) },
     enrichment: { ...enrichment, fdr: fdrFrom(tested.length) },
     nullSize: pool.length,

@@ -63,13 +63,13 @@ function reverseBits(word: number, length: number): number {
   return ((bits >>> 16) | (bits << 16)) >>> (32 - length);
 }
 
-/** Each guide read backwards. The complement of a base differs from it in the high plane alone. */
-export function reverseGuides(guides: PackedGuides, complement: boolean): PackedGuides {
+/** Each guide's reverse complement. The complement of a base differs from it in the high plane alone. */
+export function reverseGuides(guides: PackedGuides): PackedGuides {
   const reversed = guides.slice();
   for (let at = 0; at < guides.length; at += 3) {
     const length = guides[at + 2] >>> 24;
     reversed[at] = reverseBits(guides[at], length);
-    reversed[at + 1] = reverseBits(complement ? ~guides[at + 1] : guides[at + 1], length);
+    reversed[at + 1] = reverseBits(~guides[at + 1], length);
   }
   return reversed;
 }

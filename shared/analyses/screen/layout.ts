@@ -23,16 +23,20 @@ const FLANK_SAMPLE = 5000;
  * One hit for each read that has any. Of several, the one at the offset with the most distinct guides is real.
  * A guide that mostly loses in this way is part of the vector, or the shadow of a shifted one, and never counts.
  */
-export function findHits(index: GuideIndex, sample: ReadSample, guideCount: number): Hit[] {
+export function findHits(index: GuideIndex, sample: ReadSample, guideCount: number, shortestGuide: number): Hit[] {
   let longest = 0;
   for (let read = 0; read < sampleSize(sample); read++) longest = Math.max(longest, readLength(sample, read));
-  const everywhere = Array.from({ length: Math.min(Math.max(1, longest), MAX_OFFSET + 1) }, (_, offset) => offset);
+  const everywhere = Array.from(
+    { length: Math.min(Math.max(1, longest - shortestGuide + 1), MAX_OFFSET + 1) },
+    (_, offset) => offset,
+  );
   const slots = index.locate(sample.block, everywhere);
 
   const variety = new Uint32Array(everywhere.length);
   const lastOffsets = new Int32Array(2 * guideCount).fill(-1);
   for (let at = 0; at < slots.length; at += 2) {
-    const [offset, guide] = [slots[at], slots[at + 1]];
+    const offset = slots[at];
+    const guide = slots[at + 1];
     if (offset < 0 || lastOffsets[2 * guide] === offset || lastOffsets[2 * guide + 1] === offset) continue;
     lastOffsets[2 * guide + 1] = lastOffsets[2 * guide];
     lastOffsets[2 * guide] = offset;

@@ -23,12 +23,16 @@ function matchSplit(
 ): AsyncGenerator<Int32Array> {
   const work = context.threads.work<typeof Work>("screen");
   const layout = { strand: survey.strand, offsets: survey.offsets, flanks: survey.flanks };
-  return inOrder(readBlocks(context.objects, split), context.threads.count + 2, async (block) => {
-    const outcomes = await work.matchBlock(resident(guides), block, layout, context.job.maxEdits);
-    releaseBlock(block);
-    context.progress(block.share);
-    return outcomes;
-  });
+  return inOrder(
+    readBlocks(context.objects, split),
+    () => context.threads.width,
+    async (block) => {
+      const outcomes = await work.matchBlock(resident(guides), block, layout, context.job.maxEdits);
+      releaseBlock(block);
+      context.progress(block.share);
+      return outcomes;
+    },
+  );
 }
 
 /** One outcome for each pair of reads. Blocks of the two files end at different reads. */
@@ -64,6 +68,27 @@ function countOutcomes(counts: Uint32Array, outcomes: Int32Array): void {
   for (let i = 0; i < outcomes.length; i++) counts[outcomes[i] - LEAST_OUTCOME]++;
 }
 
+function tallyOf(counts: Uint32Array, guideCount: number): Tally {
+  const tally: Tally = {
+    exact: new Uint32Array(guideCount),
+    rescued: new Uint32Array(guideCount),
+    byEdits: Array<number>(MAX_EDITS + 1).fill(0),
+    ambiguous: sum(counts.subarray(0, 4)),
+    unmatched: counts[UNMATCHED - LEAST_OUTCOME],
+  };
+  for (let edits = 0; edits <= MAX_EDITS; edits++) {
+    const byGuide = edits === 0 ? tally.exact : tally.rescued;
+    let reads = 0;
+    for (let guide = 0; guide < guideCount; guide++) {
+      const count = counts[4 * guide + edits - LEAST_OUTCOME];
+      byGuide[guide] += count;
+      reads += count;
+    }
+    tally.byEdits[edits] = reads;
+  }
+  return tally;
+}
+
 export async function map(
   { guides, lanes }: Plan,
   { lane, range }: LaneSplit,
@@ -77,18 +102,5 @@ export async function map(
       ? matchPairs(context, guides, mates)
       : matchSplit(context, guides, mates[0], { file: mates[0].file, ...range });
   for await (const outcomes of blocks) countOutcomes(counts, outcomes);
-
-  const tally: Tally = {
-    exact: new Uint32Array(guideCount),
-    rescued: new Uint32Array(guideCount),
-    byEdits: Array<number>(MAX_EDITS + 1).fill(0),
-    ambiguous: sum(counts.subarray(0, 4)),
-    unmatched: counts[UNMATCHED - LEAST_OUTCOME],
-  };
-  for (let outcome = 0; outcome < 4 * guideCount; outcome++) {
-    const count = counts[outcome - LEAST_OUTCOME];
-    (outcome & 3 ? tally.rescued : tally.exact)[outcome >> 2] += count;
-    tally.byEdits[outcome & 3] += count;
-  }
-  return tally;
+  return tallyOf(counts, guideCount);
 }

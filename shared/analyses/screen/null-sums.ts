@@ -52,11 +52,16 @@ export class NullSums {
   readonly #tails = new Map<number, Distribution & { mean: number }>();
 
   constructor(nullScores: Float64Array) {
-    const levels = nullScores.map((score) => Math.round(score / GRID_STEP));
-    this.#poolSize = levels.length;
-    this.#lowest = levels.reduce((a, b) => Math.min(a, b));
-    this.#chances = new Float64Array(levels.reduce((a, b) => Math.max(a, b)) - this.#lowest + 1);
-    for (const level of levels) this.#chances[level - this.#lowest] += 1 / levels.length;
+    let [least, most] = [nullScores[0], nullScores[0]];
+    for (let i = 0; i < nullScores.length; i++) {
+      least = Math.min(least, nullScores[i]);
+      most = Math.max(most, nullScores[i]);
+    }
+    this.#poolSize = nullScores.length;
+    this.#lowest = Math.round(least / GRID_STEP);
+    this.#chances = new Float64Array(Math.round(most / GRID_STEP) - this.#lowest + 1);
+    for (let i = 0; i < nullScores.length; i++)
+      this.#chances[Math.round(nullScores[i] / GRID_STEP) - this.#lowest] += 1 / nullScores.length;
     this.#sums = sumsOf(this.#chances);
     this.#sumsBelow = Array.from(this.#chances, (_, level) => sumsOf(this.#chances.subarray(0, level)));
   }
@@ -65,9 +70,12 @@ export class NullSums {
   test(scores: number[]): { mean: number; p: number } {
     if (scores.length === 0) return { mean: 0, p: 1 };
     const guides = Math.min(scores.length, MOST_GUIDES);
-    let [highest, second] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
-    for (const score of scores)
-      [highest, second] = [Math.max(highest, score), Math.max(second, Math.min(highest, score))];
+    let highest = Number.NEGATIVE_INFINITY;
+    let second = highest;
+    for (const score of scores) {
+      second = Math.max(second, Math.min(highest, score));
+      highest = Math.max(highest, score);
+    }
     const cap = guides >= 2 && guides <= MOST_WINSORISED ? second : highest;
     let mean = 0;
     let levels = 0;

@@ -3,7 +3,7 @@ import { cutSplits, openSequenceFile } from "../../formats/sequence-file.ts";
 import type { Context } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
 import { resident } from "../../pipeline/thread-messages.ts";
-import { formatBytes, MIB } from "../../units.ts";
+import { formatBytes, GIB } from "../../units.ts";
 import { findControls } from "./controls.ts";
 import { readCountTable } from "./count-table.ts";
 import { readExperiment } from "./experiment.ts";
@@ -16,7 +16,7 @@ import type { LaneSplit, Plan, PlannedLane, ReadFile, Rows } from "./shapes.ts";
 import type * as Work from "./work.ts";
 
 /** Blocks already spread one split over all threads, so a laptop gains nothing from smaller ones. */
-const LOCAL_SPLIT_BYTES = 256 * MIB;
+const LOCAL_SPLIT_BYTES = GIB;
 /** With a smaller share of exact matches than this, detected offsets would be noise. */
 const DETECTABLE_SHARE = 0.01;
 /** A mate that shows the guide this much less often than the other does not cover it. */

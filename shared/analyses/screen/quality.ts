@@ -1,16 +1,26 @@
 // The count tables, and the measures of a sample's quality.
+
 import { tsvCell } from "../../formats/cells.ts";
-import { correlation, giniIndex, median, sum } from "../../stats/summaries.ts";
-import { genesOf, isMostlyRescued, pooled, rowLabels, tableBytes } from "./rows.ts";
+import { TableWriter } from "../../formats/table-writer.ts";
+import { moved } from "../../pipeline/thread-messages.ts";
+import { correlation, giniIndex, median, sum, tabulate } from "../../stats/summaries.ts";
+import { genesOf, idsOf, isMostlyRescued, labeller, pooled, truth } from "./rows.ts";
 import type { Gathered, Reduced, SampleCounts } from "./shapes.ts";
 import { BIN_WIDTH, type QualityView, type SampleQuality } from "./views.ts";
 
 const FLAGGED_SHOWN = 200;
 const UNMATCHED_SHOWN = 10;
+const USUAL_CELL_BYTES = 10;
 
 function qualityOf({ record, counts, surveys }: SampleCounts, logs: Float64Array): SampleQuality {
-  const histogram = new Uint32Array(Math.floor(logs.reduce((a, b) => Math.max(a, b)) / BIN_WIDTH) + 1);
-  for (const log of logs) histogram[Math.floor(log / BIN_WIDTH)]++;
+  const histogram: number[] = [];
+  let zeroGuides = 0;
+  for (let row = 0; row < logs.length; row++) {
+    const bin = Math.floor(logs[row] / BIN_WIDTH);
+    while (histogram.length <= bin) histogram.push(0);
+    histogram[bin]++;
+    if (counts[row] === 0) zeroGuides++;
+  }
   const width = Math.max(0, ...surveys.map(({ offsetCounts }) => offsetCounts.length));
   const unmatched = new Map<string, number>();
   for (const { sequence, reads } of surveys.flatMap((survey) => survey.unmatched))
@@ -18,9 +28,9 @@ function qualityOf({ record, counts, surveys }: SampleCounts, logs: Float64Array
   return {
     name: record.name,
     medianCount: median(counts),
-    zeroGuides: counts.filter((count) => count === 0).length,
+    zeroGuides,
     gini: giniIndex(logs),
-    histogram: [...histogram],
+    histogram,
     sampled: sum(surveys.map(({ reads }) => reads)),
     offsetCounts: Array.from({ length: width }, (_, offset) =>
       sum(surveys.map(({ offsetCounts }) => offsetCounts[offset] ?? 0)),
@@ -36,9 +46,8 @@ function flaggedGuides({ rows, samples }: Gathered): QualityView["mostlyRescued"
   const flagged = [...exact.keys()]
     .filter((row) => isMostlyRescued(exact[row], rescued[row]))
     .sort((a, b) => rescued[b] - rescued[a]);
-  const ids = flagged.length > 0 ? rows.ids.split("\n") : [];
   const describe = (row: number) => ({
-    id: ids[row],
+    id: idsOf(rows)[row],
     gene: genesOf(rows).names[rows.geneOfRow[row]],
     exact: exact[row],
     rescued: rescued[row],
@@ -47,34 +56,40 @@ function flaggedGuides({ rows, samples }: Gathered): QualityView["mostlyRescued"
 }
 
 function countTable({ rows, samples }: Gathered): Uint8Array {
-  const lines = rowLabels(rows).map((label, row) =>
-    samples.reduce((line, { counts }) => `${line}\t${counts[row]}`, label),
-  );
-  return tableBytes(["sgRNA", "Gene", ...samples.map(({ record }) => tsvCell(record.name))], lines);
+  const header = ["sgRNA", "Gene", ...samples.map(({ record }) => tsvCell(record.name))];
+  const table = new TableWriter(header, USUAL_CELL_BYTES * header.length * rows.geneOfRow.length);
+  const label = labeller(rows, table);
+  for (let row = 0; row < rows.geneOfRow.length; row++) {
+    label(row);
+    for (const { counts } of samples) table.number(counts[row]);
+    table.endRow();
+  }
+  return table.bytes;
 }
 
 function rescueTable({ rows, samples }: Gathered): Uint8Array {
   const all = pooled(samples);
-  const lines = rowLabels(rows).map((label, row) => {
-    const cells = samples.reduce(
-      (line, { counts, rescued }) => `${line}\t${counts[row] - rescued[row]}\t${rescued[row]}`,
-      label,
-    );
-    return `${cells}\t${isMostlyRescued(all.exact[row], all.rescued[row]) ? "True" : "False"}`;
-  });
   const columns = samples.flatMap(({ record }) => [`${record.name}|exact`, `${record.name}|rescued`]).map(tsvCell);
-  return tableBytes(["sgRNA", "Gene", ...columns, "mostly_rescued"], lines);
+  const header = ["sgRNA", "Gene", ...columns, "mostly_rescued"];
+  const table = new TableWriter(header, USUAL_CELL_BYTES * header.length * rows.geneOfRow.length);
+  const label = labeller(rows, table);
+  for (let row = 0; row < rows.geneOfRow.length; row++) {
+    label(row);
+    for (const { counts, rescued } of samples) table.number(counts[row] - rescued[row]).number(rescued[row]);
+    table.text(truth(isMostlyRescued(all.exact[row], all.rescued[row]))).endRow();
+  }
+  return table.bytes;
 }
 
 export function describeCounts(gathered: Gathered): Reduced {
   const { rows, samples, fromReads } = gathered;
-  const logs = samples.map(({ counts }) => counts.map((count) => Math.log2(1 + count)));
+  const logs = samples.map(({ counts }) => tabulate(counts.length, (row) => Math.log2(1 + counts[row])));
   const agreement = samples.flatMap((a, i) =>
     samples.slice(0, i).map((b, j) => ({ a: a.record.name, b: b.record.name, r: correlation(logs[i], logs[j]) })),
   );
   const quality: QualityView = {
     guides: rows.geneOfRow.length,
-    genes: genesOf(rows).rows.filter((members) => members.some((row) => !rows.isControl[row])).length,
+    genes: genesOf(rows).tested.filter((guides) => guides.length > 0).length,
     controls: sum(rows.isControl),
     samples: samples.map((sample, i) => qualityOf(sample, logs[i])),
     agreement,
@@ -82,5 +97,5 @@ export function describeCounts(gathered: Gathered): Reduced {
   };
   const files: Reduced["files"] = [[".count.txt", countTable(gathered)]];
   if (fromReads) files.push([".rescue.txt", rescueTable(gathered)]);
-  return { files, quality };
+  return moved({ files, quality }, ...files.map(([, bytes]) => bytes));
 }

@@ -1,5 +1,6 @@
 // The library's rows, unpacked and grouped by gene.
 import { tsvCell } from "../../formats/cells.ts";
+import type { TableWriter } from "../../formats/table-writer.ts";
 import { perResident } from "../../pipeline/thread-messages.ts";
 import type { Gathered, Rows, SampleCounts } from "./shapes.ts";
 
@@ -8,29 +9,38 @@ const LEAST_FLAGGED_READS = 5;
 
 export interface Genes {
   names: string[];
+  /** The names as cells of a table. */
+  cells: string[];
   /** Each gene's rows. A sequence that a gene lists twice is one observation, so only its first row is here. */
   rows: number[][];
+  /** The same without controls. A gene of controls alone has none, and is not tested. */
+  tested: number[][];
 }
 
-export const genesOf = perResident(({ genes, geneOfRow, sequenceOfRow }: Rows): Genes => {
+export const genesOf = perResident(({ genes, geneOfRow, sequenceOfRow, isControl }: Rows): Genes => {
   const names = genes.split("\n");
   const rows = names.map((): number[] => []);
   const seen = new Set<number>();
   const uses = new Uint32Array(sequenceOfRow.length);
-  for (const sequence of sequenceOfRow) uses[sequence]++;
-  geneOfRow.forEach((gene, row) => {
-    const key = sequenceOfRow[row] * names.length + gene;
-    if (uses[sequenceOfRow[row]] > 1 && seen.size === seen.add(key).size) return;
-    rows[gene].push(row);
-  });
-  return { names, rows };
+  for (let row = 0; row < uses.length; row++) uses[sequenceOfRow[row]]++;
+  for (let row = 0; row < uses.length; row++) {
+    const repeated =
+      uses[sequenceOfRow[row]] > 1 && seen.size === seen.add(sequenceOfRow[row] * names.length + geneOfRow[row]).size;
+    if (!repeated) rows[geneOfRow[row]].push(row);
+  }
+  const withoutControls = (members: number[]): number[] =>
+    members.some((row) => isControl[row]) ? members.filter((row) => !isControl[row]) : members;
+  return { names, cells: names.map(tsvCell), rows, tested: rows.map(withoutControls) };
 });
 
-/** The first two cells of each row in a table of guides. */
-export const rowLabels = perResident(({ ids, genes, geneOfRow }: Rows): string[] => {
-  const cells = genes.split("\n").map(tsvCell);
-  return ids.split("\n").map((id, row) => `${tsvCell(id)}\t${cells[geneOfRow[row]]}`);
-});
+export const idsOf = perResident(({ ids }: Rows): string[] => ids.split("\n"));
+
+/** Makes a function that begins a row of a table of guides with the guide's ID and gene. */
+export function labeller(rows: Rows, table: TableWriter): (row: number) => void {
+  const ids = /^[=+\-@"]|\t/m.test(rows.ids) ? idsOf(rows).map(tsvCell) : idsOf(rows);
+  const { cells } = genesOf(rows);
+  return (row) => table.text(ids[row]).text(cells[rows.geneOfRow[row]]);
+}
 
 export function samplesNamed({ samples }: Gathered, names: string[]): SampleCounts[] {
   return names.map((name) => samples.find(({ record }) => record.name === name) as SampleCounts);
@@ -52,6 +62,7 @@ export function isMostlyRescued(exact: number, rescued: number): boolean {
   return rescued > exact && rescued >= LEAST_FLAGGED_READS;
 }
 
-export function tableBytes(header: string[], lines: string[], delimiter = "\t"): Uint8Array {
-  return Buffer.from([header.join(delimiter), ...lines, ""].join("\n"));
+/** As MAGeCK writes it. */
+export function truth(value: boolean): string {
+  return value ? "True" : "False";
 }

@@ -1,10 +1,13 @@
 // The gene and guide tables of one comparison, under MAGeCK's column names.
-import { tsvCell } from "../../formats/cells.ts";
+import { TableWriter } from "../../formats/table-writer.ts";
+import { moved } from "../../pipeline/thread-messages.ts";
 import { benjaminiHochberg } from "../../stats/fdr.ts";
+import { orderBy } from "../../stats/order.ts";
+import { tabulate } from "../../stats/summaries.ts";
 import type { Enrichment } from "./enrichment.ts";
 import { type GeneTest, type Side, testGenes } from "./gene-test.ts";
 import type { Comparison } from "./job.ts";
-import { genesOf, isMostlyRescued, pooled, rowLabels, samplesNamed, tableBytes } from "./rows.ts";
+import { genesOf, isMostlyRescued, labeller, pooled, samplesNamed, truth } from "./rows.ts";
 import type { Gathered } from "./shapes.ts";
 import { type ComparisonView, HIT_FDR } from "./views.ts";
 
@@ -34,20 +37,8 @@ const GUIDE_COLUMNS = [
   "FDR",
   "high_in_treatment",
 ];
-
-/** Five significant digits. */
-function brief(value: number): number {
-  const size = Math.abs(value);
-  if (size < 1e-4) return Number(value.toPrecision(5));
-  let scale = 1;
-  while (size * scale < 1e4) scale *= 10;
-  return Math.round(value * scale) / scale;
-}
-
-/** Each gene's guides without the controls. A gene of controls alone has none, and is not tested. */
-function testedGuides({ rows }: Gathered): number[][] {
-  return genesOf(rows).rows.map((members) => members.filter((row) => !rows.isControl[row]));
-}
+const RESCUE_COLUMNS = ["exact", "rescued", "mostly_rescued"];
+const USUAL_LINE_BYTES = 160;
 
 export function testComparison(gathered: Gathered, comparison: Comparison): GeneTest {
   const { rows } = gathered;
@@ -61,15 +52,39 @@ export function testComparison(gathered: Gathered, comparison: Comparison): Gene
   return testGenes({
     control,
     treatment,
-    genes: testedGuides(gathered),
+    genes: genesOf(rows).tested,
     nullGuides: rows.nullFrom === "controls" ? controls() : undefined,
   });
 }
 
-/** Genes from best to worst in one direction, and controls last. */
-function ranked(side: Side, lfc: Float64Array, sign: number, guides: number[][]): number[] {
-  const untested = (gene: number): number => Number(guides[gene].length === 0);
-  return [...lfc.keys()].sort((a, b) => side.p[a] - side.p[b] || untested(a) - untested(b) || sign * (lfc[b] - lfc[a]));
+/** Genes by p-value, then by the strength of their change, and controls last. */
+function ranked(p: Float64Array, strength: (gene: number) => number, tested: number[][]): Uint32Array {
+  return orderBy(
+    p,
+    orderBy(tabulate(p.length, (gene) => (tested[gene].length > 0 ? -strength(gene) : Number.POSITIVE_INFINITY))),
+  );
+}
+
+function viewOf(gathered: Gathered, comparison: Comparison, test: GeneTest, fisher: Enrichment): ComparisonView {
+  const { names, tested } = genesOf(gathered.rows);
+  const sideOf = (gene: number): Side =>
+    test.depletion.p[gene] <= test.enrichment.p[gene] ? test.depletion : test.enrichment;
+  const p = tabulate(names.length, (gene) => sideOf(gene).p[gene]);
+  const shown = [...ranked(p, (gene) => Math.abs(test.lfc[gene]), tested)].filter((gene) => tested[gene].length > 0);
+  const short = (value: number): number =>
+    value < 0.01 ? Number(value.toPrecision(3)) : Math.floor(value * 1e4) / 1e4;
+  return {
+    ...comparison,
+    nullFrom: gathered.rows.nullFrom,
+    nullGuides: test.nullSize,
+    genes: shown.map((gene) => names[gene]),
+    guides: shown.map((gene) => tested[gene].length),
+    lfc: shown.map((gene) => Math.round(1000 * test.lfc[gene]) / 1000),
+    sign: shown.map((gene) => (sideOf(gene) === test.depletion ? -1 : 1)),
+    p: shown.map((gene) => short(p[gene])),
+    fdr: shown.map((gene) => short(sideOf(gene).fdr[gene])),
+    fisherHits: shown.filter((gene) => fisher.fdr[gene] < HIT_FDR).length,
+  };
 }
 
 export function summariseGenes(
@@ -78,44 +93,30 @@ export function summariseGenes(
   test: GeneTest,
   fisher: Enrichment,
 ): { table: Uint8Array; view: ComparisonView } {
-  const { names, rows } = genesOf(gathered.rows);
-  const guides = testedGuides(gathered);
+  const { cells, rows, tested } = genesOf(gathered.rows);
   const sides = [-1, 1].map((sign) => {
     const side = sign < 0 ? test.depletion : test.enrichment;
-    const order = ranked(side, test.lfc, sign, guides);
+    const order = ranked(side.p, (gene) => sign * test.lfc[gene], tested);
     const rank = new Uint32Array(order.length);
     for (let i = 0; i < order.length; i++) rank[order[i]] = i + 1;
-    const good = (gene: number): number =>
-      guides[gene].filter((row) => sign * (test.guides.quantile[row] - 0.5) >= 0.5 - GOOD_GUIDE_TAIL).length;
-    // As in MAGeCK, a lower score is a stronger gene in either direction.
-    const cells = (gene: number): string =>
-      `${brief(-side.score[gene])}\t${brief(side.p[gene])}\t${brief(side.fdr[gene])}\t${rank[gene]}\t${good(gene)}\t${brief(test.lfc[gene])}`;
-    return { order, cells };
+    return { ...side, sign, order, rank };
   });
-  const lines = sides[0].order.map((gene) => {
-    const fisherCells = guides[gene].length > 0 ? `${brief(fisher.log10p[gene])}\t${brief(fisher.fdr[gene])}` : "0\t1";
-    return `${tsvCell(names[gene])}\t${guides[gene].length || rows[gene].length}\t${sides[0].cells(gene)}\t${sides[1].cells(gene)}\t${fisherCells}`;
-  });
-
-  const sideOf = (gene: number): Side =>
-    test.depletion.p[gene] <= test.enrichment.p[gene] ? test.depletion : test.enrichment;
-  const p = test.lfc.map((_, gene) => sideOf(gene).p[gene]);
-  const shown = [...p.keys()]
-    .filter((gene) => guides[gene].length > 0)
-    .sort((a, b) => p[a] - p[b] || Math.abs(test.lfc[b]) - Math.abs(test.lfc[a]));
-  const view: ComparisonView = {
-    ...comparison,
-    nullFrom: gathered.rows.nullFrom,
-    nullGuides: test.nullSize,
-    genes: shown.map((gene) => names[gene]),
-    guides: shown.map((gene) => guides[gene].length),
-    lfc: shown.map((gene) => brief(test.lfc[gene])),
-    sign: shown.map((gene) => (sideOf(gene) === test.depletion ? -1 : 1)),
-    p: shown.map((gene) => brief(p[gene])),
-    fdr: shown.map((gene) => brief(sideOf(gene).fdr[gene])),
-    fisherHits: shown.filter((gene) => fisher.fdr[gene] < HIT_FDR).length,
-  };
-  return { table: tableBytes(GENE_COLUMNS, lines), view };
+  const table = new TableWriter(GENE_COLUMNS, USUAL_LINE_BYTES * cells.length);
+  for (const gene of sides[0].order) {
+    const guides = tested[gene];
+    table.text(cells[gene]).number(guides.length || rows[gene].length);
+    for (const { score, p, fdr, rank, sign } of sides) {
+      let good = 0;
+      for (const row of guides) good += Number(sign * (test.guides.quantile[row] - 0.5) >= 0.5 - GOOD_GUIDE_TAIL);
+      // As in MAGeCK, a lower score is a stronger gene in either direction.
+      table.brief(-score[gene]).brief(p[gene]).brief(fdr[gene]).number(rank[gene]).number(good).brief(test.lfc[gene]);
+    }
+    table
+      .brief(guides.length > 0 ? fisher.log10p[gene] : 0)
+      .brief(guides.length > 0 ? fisher.fdr[gene] : 1)
+      .endRow();
+  }
+  return moved({ table: table.bytes, view: viewOf(gathered, comparison, test, fisher) }, table.bytes);
 }
 
 export function summariseGuides(
@@ -124,21 +125,37 @@ export function summariseGuides(
   { guides, normalised }: GeneTest,
 ): Uint8Array {
   const { quantile, score, lfc, controlMean, treatmentMean } = guides;
-  const twoSided = quantile.map((share) => 2 * Math.min(share, 1 - share));
+  const twoSided = tabulate(quantile.length, (row) => 2 * Math.min(quantile[row], 1 - quantile[row]));
   const fdr = benjaminiHochberg(twoSided);
-  const reads = pooled(samplesNamed(gathered, [...control, ...treatment]));
-  const labels = rowLabels(gathered.rows);
-  const groups = [normalised.slice(0, control.length), normalised.slice(control.length)];
-  const replicates = (group: Float64Array[], row: number): string =>
-    group.reduce((cell, counts, i) => `${cell}${i > 0 ? "/" : ""}${brief(counts[row])}`, "");
-  const lines = [...score.keys()]
-    .sort((a, b) => twoSided[a] - twoSided[b])
-    .map((row) => {
-      const counts = `${replicates(groups[0], row)}\t${replicates(groups[1], row)}\t${brief(controlMean[row])}\t${brief(treatmentMean[row])}`;
-      const tails = `${brief(quantile[row])}\t${brief(1 - quantile[row])}\t${brief(twoSided[row])}\t${brief(fdr[row])}`;
-      const line = `${labels[row]}\t${counts}\t${brief(lfc[row])}\t${brief(score[row])}\t${tails}\t${lfc[row] > 0 ? "True" : "False"}`;
-      if (!gathered.fromReads) return line;
-      return `${line}\t${reads.exact[row]}\t${reads.rescued[row]}\t${isMostlyRescued(reads.exact[row], reads.rescued[row]) ? "True" : "False"}`;
-    });
-  return tableBytes([...GUIDE_COLUMNS, ...(gathered.fromReads ? ["exact", "rescued", "mostly_rescued"] : [])], lines);
+  const { exact, rescued } = pooled(samplesNamed(gathered, [...control, ...treatment]));
+  const table = new TableWriter(
+    [...GUIDE_COLUMNS, ...(gathered.fromReads ? RESCUE_COLUMNS : [])],
+    USUAL_LINE_BYTES * score.length,
+  );
+  const label = labeller(gathered.rows, table);
+
+  function writeRow(row: number): void {
+    label(row);
+    for (let sample = 0; sample < normalised.length; sample++) {
+      if (sample !== 0 && sample !== control.length) table.joinWith("/");
+      table.brief(normalised[sample][row]);
+    }
+    table.brief(controlMean[row]).brief(treatmentMean[row]).brief(lfc[row]).brief(score[row]);
+    table
+      .brief(quantile[row])
+      .brief(1 - quantile[row])
+      .brief(twoSided[row])
+      .brief(fdr[row])
+      .text(truth(lfc[row] > 0));
+    if (gathered.fromReads)
+      table
+        .number(exact[row])
+        .number(rescued[row])
+        .text(truth(isMostlyRescued(exact[row], rescued[row])));
+    table.endRow();
+  }
+
+  for (let row = 0; row < score.length; row++) writeRow(row);
+  const { bytes } = table;
+  return moved(bytes, bytes);
 }

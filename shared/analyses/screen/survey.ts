@@ -1,4 +1,5 @@
 // All that is learned of one file from its first reads.
+import { COMPLEMENT } from "../../formats/dna.ts";
 import { formatCount, formatPercent } from "../../units.ts";
 import { commonest, diagnose, type Frequent, readText } from "./diagnosis.ts";
 import { type GuideIndex, type Layout, MAX_EDITS, type Strand } from "./guide-index.ts";
@@ -27,8 +28,9 @@ export interface SurveySettings {
 
 export interface Indexes {
   guideLengths: Uint8Array;
-  /** Decoys are the guides read backwards: the same bases, and no sequence that a cell has. */
-  get(strand: Strand, decoy?: boolean): GuideIndex;
+  shortest: number;
+  longest: number;
+  get(strand: Strand): GuideIndex;
 }
 
 /** Below this share of exact matches, something is wrong. */
@@ -48,17 +50,23 @@ export function formatOffsets(offsets: number[]): string {
   return parts.join("").slice(1);
 }
 
+/**
+ * Decoys are the guides' complements, not reversed, which no strand of the library has.
+ * Complementing the reads instead gives the same distances, and needs no second index.
+ */
 function decoyRates(
   sample: ReadSample,
   unmatched: number[],
-  index: () => GuideIndex,
+  index: GuideIndex,
   layout: Layout,
   maxEdits: number,
 ): Pick<Survey, "decoyShares" | "decoyReach"> {
   const rates = { decoyShares: Array<number>(MAX_EDITS + 1).fill(0), decoyReach: 0 };
   if (maxEdits === 0 || unmatched.length === 0) return rates;
-  const bytes = Buffer.from(unmatched.map((read) => `>\n${readText(sample, read)}\n`).join(""), "latin1");
-  for (const outcome of index().match({ ...sample.block, bytes }, layout, maxEdits)) {
+  const bytes = Buffer.from(unmatched.map((read) => `>\n${readText(sample, read)}\n`).join(""), "latin1").map(
+    (byte) => COMPLEMENT[byte],
+  );
+  for (const outcome of index.match({ ...sample.block, bytes }, layout, maxEdits)) {
     if (guideOf(outcome) >= 0) rates.decoyShares[distanceOf(outcome)] += 1 / unmatched.length;
     if (outcome !== UNMATCHED) rates.decoyReach += 1 / unmatched.length;
   }
@@ -95,13 +103,13 @@ function findProblem(
 }
 
 export function surveyReads(indexes: Indexes, sample: ReadSample, settings: SurveySettings): Survey {
-  const { guideLengths } = indexes;
+  const { guideLengths, shortest, longest } = indexes;
   const reads = sampleSize(sample);
   const hits: Record<Strand, Hit[]> = { forward: [], reverse: [] };
   for (const strand of settings.strand === "reverse"
     ? (["reverse", "forward"] as const)
     : (["forward", "reverse"] as const)) {
-    hits[strand] = findHits(indexes.get(strand), sample, guideLengths.length);
+    hits[strand] = findHits(indexes.get(strand), sample, guideLengths.length, shortest);
     if (hits[strand].length >= DECISIVE_SHARE * reads) break;
   }
   const accepted = (strand: Strand, offsets?: number[]): Hit[] =>
@@ -119,13 +127,12 @@ export function surveyReads(indexes: Indexes, sample: ReadSample, settings: Surv
     .forEach((outcome, read) => {
       if (outcome === UNMATCHED) unmatched.push(read);
     });
-  const [shortest, longest] = [Math.min, Math.max].map((pick) => guideLengths.reduce((a, b) => pick(a, b)));
   return {
     ...layout,
     reads,
     exact: exact.length,
     offsetCounts: offsetCounts(hits[strand]),
-    ...decoyRates(sample, unmatched.slice(0, DECOY_READS), () => indexes.get(strand, true), layout, settings.maxEdits),
+    ...decoyRates(sample, unmatched.slice(0, DECOY_READS), indexes.get(strand), layout, settings.maxEdits),
     unmatched: commonest(
       unmatched.map((read) => readText(sample, read, offsets[0], longest)),
       UNMATCHED_SHOWN,

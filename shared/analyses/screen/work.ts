@@ -1,7 +1,7 @@
 // What a screen runs on the pool's threads.
 import type { Block } from "../../formats/blocks.ts";
 import { moved, perResident } from "../../pipeline/thread-messages.ts";
-import { GuideIndex, type Layout, type PackedGuides, reverseGuides } from "./guide-index.ts";
+import { GuideIndex, type Layout, type PackedGuides, reverseGuides, type Strand } from "./guide-index.ts";
 import type { ReadSample } from "./read-sample.ts";
 import { type Indexes, type Survey, type SurveySettings, surveyReads } from "./survey.ts";
 
@@ -10,18 +10,16 @@ export { describeCounts } from "./quality.ts";
 export { summariseGenes, summariseGuides, testComparison } from "./summaries.ts";
 
 const indexesOf = perResident((guides: PackedGuides): Indexes => {
-  const built = new Map<string, GuideIndex>();
+  const built: Partial<Record<Strand, GuideIndex>> = {};
   const guideLengths = new Uint8Array(guides.length / 3);
   for (let at = 2; at < guides.length; at += 3) guideLengths[guides[at] & 0xffffff] = guides[at] >>> 24;
   return {
     guideLengths,
-    get(strand, decoy = false) {
-      const key = `${strand} ${decoy}`;
-      if (!built.has(key)) {
-        const onStrand = strand === "reverse" ? reverseGuides(guides, true) : guides;
-        built.set(key, new GuideIndex(decoy ? reverseGuides(onStrand, false) : onStrand));
-      }
-      return built.get(key) as GuideIndex;
+    shortest: guides[guides.length - 1] >>> 24,
+    longest: guides[2] >>> 24,
+    get(strand) {
+      built[strand] ??= new GuideIndex(strand === "reverse" ? reverseGuides(guides) : guides);
+      return built[strand];
     },
   };
 });

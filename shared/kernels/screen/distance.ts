@@ -72,3 +72,58 @@ export function mismatches(view: usize, guide: usize, start: u64, lag: u32): u32
   const called = <u32>(load<u64>(view, 16) >> start);
   return ((low << lag) ^ lowOf(guide)) | ((high << lag) ^ highOf(guide)) | ~(called << lag);
 }
+
+// @inline
+function fourWords(a: usize, b: usize, c: usize, d: usize, at: usize): v128 {
+  return i32x4(load<i32>(a + at), load<i32>(b + at), load<i32>(c + at), load<i32>(d + at));
+}
+
+// @inline
+function advanceFour(level: v128, matches: v128, below: v128, belowAfter: v128): v128 {
+  const moving = v128.or(v128.and(level, matches), v128.or(below, belowAfter));
+  return v128.or(i32x4.add(moving, moving), below);
+}
+
+/**
+ * `editDistance` for four pairs of a view's address and a guide, 16 bytes each, where every alignment ends within
+ * 31 bases. Past its end a guide matches everything, which keeps its distance as it is.
+ */
+// @inline
+export function fourEditDistances(pairs: usize, longestGuide: i32): v128 {
+  const a = load<usize>(pairs);
+  const b = load<usize>(pairs, 16);
+  const c = load<usize>(pairs, 32);
+  const d = load<usize>(pairs, 48);
+  const low = fourWords(a, b, c, d, 0);
+  const high = fourWords(a, b, c, d, 8);
+  const called = fourWords(a, b, c, d, 16);
+  let guideLow = fourWords(pairs, pairs + 16, pairs + 32, pairs + 48, 4);
+  let guideHigh = fourWords(pairs, pairs + 16, pairs + 32, pairs + 48, 8);
+  let left = i32x4.shr_u(fourWords(pairs, pairs + 16, pairs + 32, pairs + 48, 12), 24);
+  let zero = fourWords(a, b, c, d, 24);
+  let one = v128.or(zero, i32x4.shl(zero, 1));
+  let two = v128.or(one, i32x4.shl(one, 1));
+  let three = v128.or(two, i32x4.shl(two, 1));
+  const ones = i32x4.splat(-1);
+  for (let step = 0; step < longestGuide; step++) {
+    left = i32x4.add(left, ones);
+    const lowDiffers = v128.xor(low, i32x4.shr_s(i32x4.shl(guideLow, 31), 31));
+    const highDiffers = v128.xor(high, i32x4.shr_s(i32x4.shl(guideHigh, 31), 31));
+    const matches = v128.or(v128.andnot(called, v128.or(lowDiffers, highDiffers)), i32x4.shr_s(left, 31));
+    const nextZero = i32x4.shl(v128.and(zero, matches), 1);
+    const nextOne = advanceFour(one, matches, zero, nextZero);
+    const nextTwo = advanceFour(two, matches, one, nextOne);
+    three = advanceFour(three, matches, two, nextTwo);
+    zero = nextZero;
+    one = nextOne;
+    two = nextTwo;
+    guideLow = i32x4.shr_u(guideLow, 1);
+    guideHigh = i32x4.shr_u(guideHigh, 1);
+  }
+  const none = i32x4.splat(0);
+  const empty = i32x4.add(
+    i32x4.add(i32x4.eq(zero, none), i32x4.eq(one, none)),
+    i32x4.add(i32x4.eq(two, none), i32x4.eq(three, none)),
+  );
+  return i32x4.neg(empty);
+}

@@ -21,6 +21,7 @@ export class Shelf {
 
 let shelves: usize = 0;
 export let shelfCount = 0;
+export let longestGuide = 0;
 
 /** Shelves are numbered from short guides to long. */
 // @inline
@@ -35,6 +36,7 @@ function shelfNumber(guide: usize): i32 {
 /** Indexes guides that are sorted from long to short, in the memory from `space` on. Returns the end of what it used. */
 export function buildExactIndex(guides: usize, count: usize, space: usize): usize {
   lend(space);
+  longestGuide = lengthOf(guides);
   shelves = take((LONGEST_SEED >> 2) * offsetof<Shelf>());
   for (let end = guides + count * GUIDE_BYTES; end > guides; ) {
     const shortest = end - GUIDE_BYTES;

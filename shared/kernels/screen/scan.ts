@@ -4,41 +4,58 @@ import { GUIDE_BYTES } from "./guides";
 import { GROUP_BYTES, LANES, POSITION_BYTES, Slices } from "./slices";
 import { CODES_BYTES, VIEW_BYTES } from "./views";
 
-/** A survivor is 64 lanes, the address of lane 0's guide, that of the group's end, and the view's. */
+/** A survivor is a vector of lanes, the address of lane 0's guide, that of the group's end, and the view's. */
 const SURVIVOR_BYTES: usize = 32;
 const SURVIVORS: usize = memory.data(258 * 32, 16);
 const SURVIVORS_END: usize = SURVIVORS + 256 * SURVIVOR_BYTES;
 
 // In the scans, `read` points at the read's bases in the same order as the positions, each as 16 times its code.
 
+/** The address, at the slice's first position, of the vector for the read's base `at`. */
+// @inline
+function vectorFor(slice: usize, read: usize, at: i32): usize {
+  return slice + <usize>load<u8>(read + <usize>at);
+}
+
 /** The lanes that are within one edit: an automaton with a state for no edit, and one for each diagonal after one. */
 // @inline
 function lanesWithinOneEdit(slice: usize, read: usize, length: i32): v128 {
-  let exact = i32x4.splat(-1);
-  let substituted = i32x4.splat(0);
-  let inserted = i32x4.splat(0);
-  let deleted = i32x4.splat(0);
-  let position = slice;
-  for (let at = read - 1; at < read - 1 + <usize>length; at++) {
-    const same = v128.load(position + <usize>load<u8>(at, 1));
-    inserted = v128.and(v128.or(inserted, exact), v128.load(position + <usize>load<u8>(at, 2)));
-    deleted = v128.or(v128.and(deleted, v128.load(position + <usize>load<u8>(at))), exact);
+  let before = vectorFor(slice, read, 0);
+  let here = vectorFor(slice, read, 1);
+  let exact = v128.load(before);
+  let inserted = v128.load(here);
+  let substituted = i32x4.splat(-1);
+  let deleted = substituted;
+  for (let at = 1; at < length; at++) {
+    const position = <usize>at * POSITION_BYTES;
+    const after = vectorFor(slice, read, at + 1);
+    const same = v128.load(here + position);
+    inserted = v128.and(v128.or(inserted, exact), v128.load(after + position));
+    deleted = v128.or(v128.and(deleted, v128.load(before + position)), exact);
     substituted = v128.or(v128.and(substituted, same), exact);
     exact = v128.and(exact, same);
-    position += POSITION_BYTES;
+    before = here;
+    here = after;
   }
   return v128.or(substituted, v128.or(inserted, deleted));
 }
 
+// The far half is cut into pieces of 3, 3, and 3 or 4 bases. Each function gives the lanes whose piece is these bases.
+
 // @inline
-function threeMatch(slice: usize, read: usize): v128 {
-  const two = v128.and(v128.load(slice + <usize>load<u8>(read)), v128.load(slice + <usize>load<u8>(read, 1), 64));
-  return v128.and(two, v128.load(slice + <usize>load<u8>(read, 2), 128));
+function firstPiece(a: usize, b: usize, c: usize): v128 {
+  return v128.and(v128.and(v128.load(a), v128.load(b, 64)), v128.load(c, 128));
 }
 
 // @inline
-function fourMatch(slice: usize, read: usize): v128 {
-  return v128.and(threeMatch(slice, read), v128.load(slice + <usize>load<u8>(read, 3), 192));
+function secondPiece(a: usize, b: usize, c: usize): v128 {
+  return v128.and(v128.and(v128.load(a, 192), v128.load(b, 256)), v128.load(c, 320));
+}
+
+// @inline
+function thirdPiece(a: usize, b: usize, c: usize, d: usize, length: i32): v128 {
+  const three = v128.and(v128.and(v128.load(a, 384), v128.load(b, 448)), v128.load(c, 512));
+  return length > 9 ? v128.and(three, v128.load(d, 576)) : three;
 }
 
 /**
@@ -48,37 +65,57 @@ function fourMatch(slice: usize, read: usize): v128 {
 // @inline
 function lanesMaybeWithinTwo(slice: usize, read: usize, length: i32, afterPartner: bool): v128 {
   if (length < 9) return i32x4.splat(-1);
-  const second = slice + 3 * POSITION_BYTES;
-  const third = slice + 6 * POSITION_BYTES;
-  let lanes = v128.or(threeMatch(slice, read), threeMatch(second, read + 2));
-  lanes = v128.or(lanes, v128.or(threeMatch(second, read + 3), threeMatch(second, read + 4)));
+  const b0 = vectorFor(slice, read, 0);
+  const b1 = vectorFor(slice, read, 1);
+  const b2 = vectorFor(slice, read, 2);
+  let lanes = firstPiece(b0, b1, b2);
+  const b3 = vectorFor(slice, read, 3);
   if (afterPartner) {
-    lanes = v128.or(lanes, v128.or(threeMatch(slice, read - 1), threeMatch(slice, read + 1)));
-    lanes = v128.or(lanes, v128.or(threeMatch(second, read + 1), threeMatch(second, read + 5)));
+    lanes = v128.or(lanes, v128.or(firstPiece(vectorFor(slice, read, -1), b0, b1), firstPiece(b1, b2, b3)));
+    lanes = v128.or(lanes, secondPiece(b1, b2, b3));
   }
-  const reach: usize = afterPartner ? 3 : 2;
-  for (let at = read + 6 - reach; at <= read + 6 + reach; at++) {
-    lanes = v128.or(lanes, length > 9 ? fourMatch(third, at) : threeMatch(third, at));
-  }
-  return lanes;
+  const b4 = vectorFor(slice, read, 4);
+  const b5 = vectorFor(slice, read, 5);
+  const b6 = vectorFor(slice, read, 6);
+  lanes = v128.or(v128.or(lanes, secondPiece(b2, b3, b4)), v128.or(secondPiece(b3, b4, b5), secondPiece(b4, b5, b6)));
+  const b7 = vectorFor(slice, read, 7);
+  if (afterPartner) lanes = v128.or(lanes, v128.or(secondPiece(b5, b6, b7), thirdPiece(b3, b4, b5, b6, length)));
+  const b8 = vectorFor(slice, read, 8);
+  lanes = v128.or(lanes, v128.or(thirdPiece(b4, b5, b6, b7, length), thirdPiece(b5, b6, b7, b8, length)));
+  const b9 = vectorFor(slice, read, 9);
+  const b10 = vectorFor(slice, read, 10);
+  lanes = v128.or(lanes, v128.or(thirdPiece(b6, b7, b8, b9, length), thirdPiece(b7, b8, b9, b10, length)));
+  const b11 = vectorFor(slice, read, 11);
+  lanes = v128.or(lanes, thirdPiece(b8, b9, b10, b11, length));
+  return afterPartner ? v128.or(lanes, thirdPiece(b9, b10, b11, vectorFor(slice, read, 12), length)) : lanes;
 }
 
 /** Written whether or not any lane is set, so that no branch waits for the answer. */
 // @inline
-function keep(survivor: usize, lanes: u64, guides: usize, end: usize, view: usize): usize {
-  store<u64>(survivor, lanes);
-  store<usize>(survivor, guides, 8);
-  store<usize>(survivor, end, 12);
-  store<usize>(survivor, view, 16);
-  return survivor + <usize>(lanes != 0) * SURVIVOR_BYTES;
+function keep(survivor: usize, lanes: v128, guides: usize, end: usize, view: usize): usize {
+  v128.store(survivor, lanes);
+  store<usize>(survivor, guides, 16);
+  store<usize>(survivor, end, 20);
+  store<usize>(survivor, view, 24);
+  return survivor + <usize>v128.any_true(lanes) * SURVIVOR_BYTES;
 }
 
-function passOn(end: usize): void {
-  for (let survivor = SURVIVORS; survivor < end; survivor += SURVIVOR_BYTES) {
-    for (let lanes = load<u64>(survivor); lanes; lanes &= lanes - 1) {
-      const guide = load<usize>(survivor, 8) + <usize>ctz(lanes) * GUIDE_BYTES;
-      if (guide < load<usize>(survivor, 12)) addCandidate(load<usize>(survivor, 16), guide);
+/** Takes one lane from each survivor in each round, since a loop over a survivor's own lanes is hard to predict. */
+function passOn(survivorsEnd: usize): void {
+  for (let end = survivorsEnd; end > SURVIVORS; ) {
+    let kept = SURVIVORS;
+    for (let survivor = SURVIVORS; survivor < end; survivor += SURVIVOR_BYTES) {
+      const word = survivor + <usize>(load<u64>(survivor) == 0) * 8;
+      const lanes = load<u64>(word);
+      const guide = load<usize>(survivor, 16) + ((word - survivor) * 8 + <usize>ctz(lanes)) * GUIDE_BYTES;
+      if (guide < load<usize>(survivor, 20)) addCandidate(load<usize>(survivor, 24), guide);
+      const rest = i64x2(
+        select<u64>(lanes & (lanes - 1), 0, word == survivor),
+        select<u64>(load<u64>(survivor, 8), lanes & (lanes - 1), word == survivor),
+      );
+      kept = keep(kept, rest, load<usize>(survivor, 16), load<usize>(survivor, 20), load<usize>(survivor, 24));
     }
+    end = kept;
   }
 }
 
@@ -112,18 +149,16 @@ function codeAt(step: i32, distance: i32): usize {
   return step > 0 ? distance : <i32>CODES_BYTES - 1 - distance;
 }
 
-/** Adds the candidates whose anchor is at one of the `positions`. In sorted order, each slice is fetched once. */
-export function scanSlices(
+// @inline
+function scanGroups(
   slices: Slices,
   views: usize,
-  viewsEnd: usize,
   codes: usize,
-  positions: u64,
   visits: usize,
+  partnerLength: i32,
+  farLength: i32,
+  afterPartner: bool,
 ): void {
-  sortVisits(slices, views, viewsEnd, positions, visits);
-  const partnerLength = slices.partnerLength;
-  const farLength = slices.farLength;
   const partnerStep = slices.partnerStep;
   const farStep = slices.farStep;
   const partnerAt = codes + codeAt(partnerStep, slices.partnerStart - slices.anchorStart);
@@ -141,12 +176,8 @@ export function scanSlices(
         const place = load<usize>(visit) & ~63;
         const own = place * (CODES_BYTES / VIEW_BYTES);
         const near = lanesWithinOneEdit(slice, partnerAt + own + <usize>(partnerStep * at), partnerLength);
-        const lanes = v128.and(
-          near,
-          lanesMaybeWithinTwo(farSlice, farAt + own + <usize>(farStep * at), farLength, partnerStep == farStep),
-        );
-        survivor = keep(survivor, i64x2.extract_lane(lanes, 0), guides, end, views + place);
-        survivor = keep(survivor, i64x2.extract_lane(lanes, 1), guides + 64 * GUIDE_BYTES, end, views + place);
+        const far = lanesMaybeWithinTwo(farSlice, farAt + own + <usize>(farStep * at), farLength, afterPartner);
+        survivor = keep(survivor, v128.and(near, far), guides, end, views + place);
         if (survivor < SURVIVORS_END) continue;
         passOn(survivor);
         survivor = SURVIVORS;
@@ -156,4 +187,22 @@ export function scanSlices(
     first = last;
   }
   passOn(survivor);
+}
+
+/** Adds the candidates whose anchor is at one of the `positions`. In sorted order, each slice is fetched once. */
+export function scanSlices(
+  slices: Slices,
+  views: usize,
+  viewsEnd: usize,
+  codes: usize,
+  positions: u64,
+  visits: usize,
+): void {
+  sortVisits(slices, views, viewsEnd, positions, visits);
+  const afterPartner = slices.partnerStep == slices.farStep;
+  // The usual seed of 20 bases gets copies of the loop in which every length is a constant.
+  if (slices.partnerLength != 5 || slices.farLength != 10)
+    scanGroups(slices, views, codes, visits, slices.partnerLength, slices.farLength, afterPartner);
+  else if (afterPartner) scanGroups(slices, views, codes, visits, 5, 10, true);
+  else scanGroups(slices, views, codes, visits, 5, 10, false);
 }

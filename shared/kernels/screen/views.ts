@@ -13,10 +13,15 @@ export const WINDOW_BYTES: usize = 12;
 
 export let firstWindow: usize = 0;
 export let windowsEnd: usize = 0;
+/** The most bases that any window needs. */
+export let widestWindow = 0;
 
 export function setWindows(windows: usize, count: usize): void {
   firstWindow = windows;
   windowsEnd = windows + count * WINDOW_BYTES;
+  widestWindow = 0;
+  for (let window = windows; window < windowsEnd; window += WINDOW_BYTES)
+    widestWindow = max(widestWindow, load<i32>(window, 4));
 }
 
 // @inline
