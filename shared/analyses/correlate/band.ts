@@ -1,6 +1,6 @@
 // A band is a run of genes, packed in the kernel's panels.
 import { moved } from "../../pipeline/thread-messages.ts";
-import { countBelow } from "../../stats/fdr.ts";
+import { countBelow } from "../../stats/order.ts";
 import { withKernel } from "./kernel.ts";
 import { PANEL_GENES, packedBytes, panelLayout } from "./tiles.ts";
 
