@@ -4,7 +4,7 @@ import { codeOf, InputError, messageOf } from "../errors.ts";
 import { asBuffer } from "../storage/bytes.ts";
 import { KIB } from "../units.ts";
 
-const INFLATE_CHUNK_BYTES = 256 * KIB;
+const INFLATE_CHUNK_BYTES = 1024 * KIB;
 /** Deflate shrinks by 1,032 at most, so this much inflates to no more than 64 MiB. */
 const HEAD_INFLATE_BYTES = 64 * KIB;
 
