@@ -38,7 +38,7 @@ export function isFiltered({ minAbsR, maxP, topK }: Filter): boolean {
 }
 
 export function pairCount(genes: number): number {
-  return (genes * (genes - 1)) / 2;
+  return (genes * genes - genes) / 2;
 }
 
 export function roundUp(count: number, multiple: number): number {
