@@ -63,7 +63,9 @@ export async function runSteps(files, fields = {}, capacity = {}) {
   const job = checkJob(analysis.schema, { version: 1, analysis: "correlate", inputs: Object.keys(files), ...fields });
   const stored = new Map();
   const warnings: string[] = [];
-  const calls = Object.fromEntries(Object.entries(work).map(([name, call]) => [name, async (...args) => call(...args)]));
+  const calls = Object.fromEntries(
+    Object.entries(work).map(([name, call]) => [name, async (...args) => call(...args)]),
+  );
   const context = {
     job,
     objects: memoryStore(files),
