@@ -13,24 +13,23 @@ const SHRINK = 2 ** -64;
  */
 export class Averages {
   /** NaN where there is no value. */
-  readonly cells: Float64Array;
+  readonly #cells: Float64Array;
   /** For each cell: how many values it has beyond the first, and their sum as two doubles. Made when first needed. */
   #repeats: Float64Array | undefined;
 
-  constructor(size: number) {
-    // All ones is a NaN, and bytes fill several times as fast.
-    this.cells = new Float64Array(Buffer.allocUnsafeSlow(8 * size).fill(0xff).buffer);
+  constructor(cells: Float64Array) {
+    this.#cells = cells;
   }
 
   add(cell: number, value: number): void {
-    if (Number.isNaN(this.cells[cell])) this.cells[cell] = value;
+    if (Number.isNaN(this.#cells[cell])) this.#cells[cell] = value;
     else if (!Number.isNaN(value)) this.#repeat(cell, value * SHRINK);
   }
 
   #repeat(cell: number, value: number): void {
-    this.#repeats ??= new Float64Array(3 * this.cells.length);
+    this.#repeats ??= new Float64Array(3 * this.#cells.length);
     const repeats = this.#repeats;
-    const before = repeats[3 * cell]++ === 0 ? this.cells[cell] * SHRINK : repeats[3 * cell + 1];
+    const before = repeats[3 * cell]++ === 0 ? this.#cells[cell] * SHRINK : repeats[3 * cell + 1];
     const sum = before + value;
     const added = sum - before;
     repeats[3 * cell + 1] = sum;
@@ -41,13 +40,13 @@ export class Averages {
   finish(rowLength: number): number[] {
     const repeats = this.#repeats;
     const rows: number[] = [];
-    for (let cell = 0; repeats && cell < this.cells.length; cell++) {
+    for (let cell = 0; repeats && cell < this.#cells.length; cell++) {
       const count = repeats[3 * cell] + 1;
       if (count === 1) continue;
       const sum = repeats[3 * cell + 1];
       const mean = sum / count;
       const remainder = sum - upperHalf(mean) * count - (mean - upperHalf(mean)) * count + repeats[3 * cell + 2];
-      this.cells[cell] = (mean + remainder / count) / SHRINK;
+      this.#cells[cell] = (mean + remainder / count) / SHRINK;
       const row = Math.floor(cell / rowLength);
       if (rows.at(-1) !== row) rows.push(row);
     }

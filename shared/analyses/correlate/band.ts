@@ -1,6 +1,7 @@
 // A band is a run of genes, packed in the kernel's panels.
 import { moved } from "../../pipeline/thread-messages.ts";
 import { countBelow } from "../../stats/order.ts";
+import { asBuffer } from "../../storage/bytes.ts";
 import { withKernel } from "./kernel.ts";
 import { PANEL_GENES, packedBytes, panelLayout } from "./tiles.ts";
 
@@ -27,29 +28,41 @@ function rank(values: Float64Array, sorted: Float64Array, ranks: Float64Array): 
   }
 }
 
-/** `rows` has a gene's values after another's, with NaN for missing ones. */
-export function packBand({ rows }: { rows: Float64Array }, patients: number, ranked: boolean): Band {
+/** Room for a band, which starts with a row of missing values for each gene. */
+export function emptyBand(genes: number, patients: number, shared = false): { bytes: Uint8Array; rows: Float64Array } {
+  const size = packedBytes(genes, patients);
+  const buffer = shared ? new SharedArrayBuffer(size) : Buffer.allocUnsafeSlow(size).buffer;
+  // All ones is a NaN, and bytes fill several times as fast as doubles.
+  Buffer.from(buffer).fill(0xff, 0, 8 * genes * patients);
+  return { bytes: new Uint8Array(buffer), rows: new Float64Array(buffer, 0, genes * patients) };
+}
+
+/** Packs the rows of an `emptyBand` where they lie. Panels are larger than their rows, so it works from the end. */
+export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patients: number, ranked: boolean): Band {
   return withKernel((kernel) => {
-    const genes = rows.length / patients;
     const { bytes: panelBytes } = panelLayout(patients);
     const [scratch, panel] = [kernel.allocate(PANEL_GENES * patients * 8), kernel.allocate(panelBytes)];
-    const [scratchView, panelView] = [
-      kernel.view(Float64Array, scratch, PANEL_GENES * patients),
-      kernel.view(Uint8Array, panel, panelBytes),
-    ];
+    const [target, packed] = [asBuffer(bytes), kernel.view(Uint8Array, panel, panelBytes)];
     const [sorted, ranks] = [new Float64Array(patients), new Float64Array(patients)];
-    for (let at = 0; ranked && at < rows.length; at += patients) rank(rows.subarray(at, at + patients), sorted, ranks);
-
-    const band = { bytes: new Uint8Array(packedBytes(genes, patients)), varied: 0, hasGaps: false };
+    const band = { bytes, varied: 0, hasGaps: false };
     kernel.exports.setPanels(patients, panel, 0);
-    for (let gene = 0; gene < genes; gene += PANEL_GENES) {
-      scratchView.set(rows.subarray(gene * patients, (gene + PANEL_GENES) * patients));
-      band.varied += kernel.exports.packPanel(scratch, Math.min(PANEL_GENES, genes - gene), panel);
-      band.hasGaps ||= panelView[HAS_GAPS_AT] !== 0;
-      band.bytes.set(panelView, (gene / PANEL_GENES) * panelBytes);
+    for (let at = bytes.length - panelBytes; at >= 0; at -= panelBytes) {
+      const first = (at / panelBytes) * PANEL_GENES;
+      const count = Math.max(0, Math.min(PANEL_GENES, genes - first));
+      kernel.write(scratch, bytes.subarray(8 * first * patients, 8 * (first + count) * patients));
+      for (let gene = 0; ranked && gene < count; gene++) {
+        rank(kernel.view(Float64Array, scratch + 8 * gene * patients, patients), sorted, ranks);
+      }
+      band.varied += kernel.exports.packPanel(scratch, count, panel);
+      band.hasGaps ||= packed[HAS_GAPS_AT] !== 0;
+      target.fill(packed, at, at + panelBytes);
     }
-    return moved(band, band.bytes);
+    return isShared(bytes) ? band : moved(band, bytes);
   });
+}
+
+export function isShared(bytes: Uint8Array): boolean {
+  return bytes.buffer instanceof SharedArrayBuffer;
 }
 
 /** The values, or for Spearman the ranks, of one of a band's genes. */

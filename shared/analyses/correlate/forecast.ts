@@ -3,6 +3,7 @@ import type { Context } from "../../pipeline/analysis.ts";
 import { doublingSizes, type Forecast } from "../../pipeline/forecast.ts";
 import { sum } from "../../stats/summaries.ts";
 import { GIB, MIB } from "../../units.ts";
+import { emptyBand } from "./band.ts";
 import type { CorrelateJob } from "./job.ts";
 import { rulesOf } from "./reduce.ts";
 import { type Sample, sampleInputs } from "./sample.ts";
@@ -78,7 +79,12 @@ export async function measureCorrelate(context: Context<CorrelateJob>): Promise<
   const work = threads.work<Work>("correlate");
   const sample = await sampleInputs(context);
   const { rows, ...inputs } = sample;
-  const packed = await timeCall(context, () => work.packBand({ rows }, sample.patients, job.method === "spearman"));
+  const genes = rows.length / sample.patients;
+  const { bytes, rows: cells } = emptyBand(genes, sample.patients);
+  cells.set(rows);
+  const packed = await timeCall(context, () =>
+    work.packBand({ bytes }, genes, sample.patients, job.method === "spearman"),
+  );
   return {
     ...inputs,
     job: { minAbsR: job.minAbsR, maxP: job.maxP, topK: job.topK, format: job.format },

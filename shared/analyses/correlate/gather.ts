@@ -3,8 +3,9 @@ import type { Context, Finished } from "../../pipeline/analysis.ts";
 import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
 import { moved } from "../../pipeline/thread-messages.ts";
 import type { PartialStore } from "../../storage/stores.ts";
-import { formatSome, plural } from "../../units.ts";
+import { formatSome, MIB, plural } from "../../units.ts";
 import { Averages } from "./averages.ts";
+import { emptyBand, isShared } from "./band.ts";
 import { REFERENCES } from "./cells.ts";
 import { REQUESTS_AHEAD } from "./inputs.ts";
 import type { CorrelateJob } from "./job.ts";
@@ -12,7 +13,7 @@ import { Names } from "./names.ts";
 import { DEFAULT_SPLIT_BYTES, type Split } from "./plan.ts";
 import { checkResultSize } from "./result-size.ts";
 import { type Chunk, chunkKey, chunkOf, type Run } from "./run.ts";
-import { bandKey, cutParts, genesInBand, type Part, type Tiling, tilingOf } from "./tiles.ts";
+import { bandKey, cutParts, genesInBand, type Part, packedBytes, type Tiling, tilingOf } from "./tiles.ts";
 
 export interface Gathered {
   /** Both in order of name. */
@@ -34,6 +35,9 @@ interface Cursor extends Omit<Run, "genes" | "patients"> {
   chunk: number;
   content?: Chunk;
 }
+
+/** A matrix this small is made in shared memory. If the store keeps it there, reducers need not copy it. */
+const SHARED_BYTES = 32 * MIB;
 
 export async function fetchPartial(partials: PartialStore, key: string): Promise<Uint8Array> {
   const bytes = await partials.get(key);
@@ -100,11 +104,12 @@ async function* mergeRuns(
   cursors: Cursor[],
   tiling: Tiling,
   partials: PartialStore,
-): AsyncGenerator<{ rows: Float64Array; repeated: number[] }> {
+): AsyncGenerator<{ bytes: Uint8Array; repeated: number[] }> {
   const { bands, bandGenes, patients } = tiling;
   for (let band = 0; band < bands; band++) {
     const [first, count] = [band * bandGenes, genesInBand(tiling, band)];
-    const averages = new Averages(count * patients);
+    const { bytes, rows } = emptyBand(count, patients, packedBytes(tiling.genes, patients) <= SHARED_BYTES);
+    const averages = new Averages(rows);
     const fetched = inOrder(chunksBelow(cursors, first + count), REQUESTS_AHEAD, async ({ cursor, chunk, held }) => {
       const content = held ?? chunkOf(await fetchPartial(partials, chunkKey(cursor.index, chunk)), cursor.regular);
       return { cursor, content };
@@ -118,7 +123,7 @@ async function* mergeRuns(
       if (cursor.nextGene === end) cursor.chunk++;
     }
     const repeated = averages.finish(patients).map((row) => first + row);
-    yield { rows: averages.cells, repeated };
+    yield { bytes, repeated };
   }
 }
 
@@ -145,9 +150,11 @@ export async function gather(
   const bands = await mapInOrder(
     mergeRuns(cursors, tiling, partials),
     threads.count + 1,
-    async ({ rows, repeated }, band) => {
+    async ({ repeated, ...rows }, band) => {
+      const sent = isShared(rows.bytes) ? rows : moved(rows, rows.bytes);
       const { bytes, varied, hasGaps } = await work.packBand(
-        moved({ rows }, rows),
+        sent,
+        genesInBand(tiling, band),
         patients.length,
         job.method === "spearman",
       );

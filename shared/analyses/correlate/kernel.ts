@@ -4,7 +4,17 @@ type Flag = 0 | 1;
 
 /** Described in shared/kernels/correlate. */
 interface Exports {
-  parseNumbers(start: number, delimiter: number, decimal: number, values: number, most: number): number;
+  parseRows(
+    start: number,
+    end: number,
+    delimiter: number,
+    decimal: number,
+    firstValue: number,
+    columns: number,
+    values: number,
+    names: number,
+  ): number;
+  namesEnd: { value: number };
   resumeAt: { value: number };
   setNameTable(table: number, slots: number, list: number): void;
   parseRecords(
@@ -26,8 +36,8 @@ interface Exports {
   setRules(genes: number, ranked: Flag, filtered: Flag, wholeRows: Flag, scratch: number): void;
   setRows(panels: number, first: number, count: number, tables: number): void;
   setFloor(row: number, floor: number): void;
-  correlateColumns(panels: number, column: number, output: number): number;
-  sampleColumns(panels: number, column: number, stride: number, output: number): number;
+  setHistogram(counts: number, bins: number, stride: number): void;
+  correlateColumns(panels: number, first: number, count: number, output: number): number;
   untested: { value: number };
 
   setPowers(table: number): void;

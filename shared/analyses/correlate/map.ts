@@ -6,6 +6,7 @@ import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { formatCount } from "../../units.ts";
+import { isShared } from "./band.ts";
 import { REFERENCES } from "./cells.ts";
 import { REQUESTS_AHEAD } from "./inputs.ts";
 import type { CorrelateJob } from "./job.ts";
@@ -80,7 +81,7 @@ export async function openPiece(piece: Piece, context: Context): Promise<Iterabl
 }
 
 function release(stretch: Stretch): void {
-  if (stretch.bytes.buffer instanceof SharedArrayBuffer) releaseBlock(stretch);
+  if (isShared(stretch.bytes)) releaseBlock(stretch);
 }
 
 /** The hundreds of small compressed files in a batch must not each hold a block's memory. */
@@ -137,6 +138,10 @@ export async function parseBatch(batch: Stretch[], { job, threads }: Context<Cor
 
 export async function map({ index, pieces }: Split, context: Context<CorrelateJob>): Promise<Run> {
   const batches = batchesOf(pieces, context);
-  const sheets = await mapInOrder(batches, 2 * context.threads.count + 1, (batch) => parseBatch(batch, context));
+  const sheets = await mapInOrder(
+    batches,
+    2 * context.threads.count + 1,
+    (batch) => parseBatch(batch, context),
+  );
   return storeRun(sheets, index, context.partials);
 }

@@ -52,16 +52,30 @@ export async function* inBatches(pieces: AsyncIterable<Pairs>, size: number): As
   if (batch) yield rowsOf(batch, 0, filled);
 }
 
+/** Turns the sizes of groups into the places where they start, and gives the size of all. */
+export function countsToStarts(counts: Uint32Array): number {
+  let total = 0;
+  for (let i = 0; i < counts.length; i++) {
+    total += counts[i];
+    counts[i] = total - counts[i];
+  }
+  return total;
+}
+
+function countKeys(keys: Uint32Array, counts: Uint32Array): void {
+  for (let i = 0; i < keys.length; i++) counts[keys[i]]++;
+}
+
+function placeByKeys(piece: Pairs, keys: Uint32Array, next: Uint32Array, sorted: Pairs): void {
+  for (let i = 0; i < keys.length; i++) copyPair(piece, i, sorted, next[keys[i]]++);
+}
+
 /** Joins pieces in order of one of their genes. Rows with the same gene keep their order. */
 export function sortPairs(pieces: Pairs[], by: "a" | "b", genes: number): Pairs {
-  const next = new Uint32Array(genes + 1);
-  for (const { [by]: keys } of pieces) for (let i = 0; i < keys.length; i++) next[keys[i] + 1]++;
-  for (let gene = 0; gene < genes; gene++) next[gene + 1] += next[gene];
-  const sorted = newPairs(next[genes]);
-  for (const piece of pieces) {
-    const keys = piece[by];
-    for (let i = 0; i < keys.length; i++) copyPair(piece, i, sorted, next[keys[i]]++);
-  }
+  const next = new Uint32Array(genes);
+  for (const piece of pieces) countKeys(piece[by], next);
+  const sorted = newPairs(countsToStarts(next));
+  for (const piece of pieces) placeByKeys(piece, piece[by], next, sorted);
   return sorted;
 }
 

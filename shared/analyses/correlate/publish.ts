@@ -80,10 +80,14 @@ async function writePairs(
   const names = ["gene_a", "gene_b", "r", "p", "n", ...(hasQ ? ["q"] : [])];
   const file = await results.create(`.pairs.${job.format}`);
   const encoded = <T>(encode: (pairs: Pairs, genes: string[]) => Promise<T>): AsyncGenerator<T> =>
-    inOrder(batches, 2 * threads.count + 1, (batch) => {
-      highlights.add(batch);
-      return encode(moved(batch, ...columnsOf(batch)), resident(genes));
-    });
+    inOrder(
+      batches,
+      () => threads.width + 1,
+      (batch) => {
+        highlights.add(batch);
+        return encode(moved(batch, ...columnsOf(batch)), resident(genes));
+      },
+    );
   if (job.format === "tsv") {
     await file.write(`${names.join("\t")}\n`);
     for await (const { bytes } of encoded(work.formatTsv)) await file.write(bytes);

@@ -4,6 +4,7 @@ import { inOrder } from "../../pipeline/in-order.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { MIB } from "../../units.ts";
+import { isShared } from "./band.ts";
 import { fetchPartial, type Gathered } from "./gather.ts";
 import type { CorrelateJob } from "./job.ts";
 import type { Pairs } from "./pairs.ts";
@@ -44,19 +45,23 @@ const SPARE_BUFFERS = 12;
 
 // Shared memory is freed only once every thread has collected its garbage, which an idle heap may never do.
 const spare: SharedArrayBuffer[] = [];
+const lent = new WeakSet<Uint8Array>();
 
 function share(bytes: Uint8Array, capacity: number): Uint8Array {
+  if (isShared(bytes)) return bytes;
   const free = spare.pop();
   const shared = new Uint8Array(
     free?.byteLength === capacity ? free : new SharedArrayBuffer(capacity),
     0,
     bytes.length,
   );
-  return asBuffer(shared).fill(bytes);
+  asBuffer(shared).fill(bytes);
+  lent.add(shared);
+  return shared;
 }
 
-function release({ buffer }: Uint8Array): void {
-  if (spare.length < SPARE_BUFFERS) spare.push(buffer as SharedArrayBuffer);
+function release(bytes: Uint8Array): void {
+  if (lent.has(bytes) && spare.length < SPARE_BUFFERS) spare.push(bytes.buffer as SharedArrayBuffer);
 }
 
 export function rulesOf({ genes, patients }: Tiling, { method, minAbsR, maxP, topK }: CorrelateJob): Rules {
@@ -112,7 +117,7 @@ export async function reduce({ tiling }: Gathered, part: Part, context: Context<
   };
   const results = inOrder(
     stepsOf(tiling, part, sliceGenes, partials),
-    threads.count + 1,
+    () => threads.width,
     async ({ done, band, endsBand, ...slice }) => {
       const partners = partnersOf(band);
       const length = Math.min(sliceGenes, band * tiling.bandGenes + genesInBand(tiling, band) - slice.firstRow);

@@ -1,7 +1,7 @@
 // What page.ts draws.
 import type { Context } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
-import { unpackGene } from "./band.ts";
+import { emptyBand, unpackGene } from "./band.ts";
 import { clusterOrder } from "./cluster.ts";
 import { fetchPartial, type Gathered } from "./gather.ts";
 import type { Highlights, Pair } from "./highlights.ts";
@@ -57,9 +57,9 @@ async function correlateAll(values: Float64Array[], { job, threads }: Context<Co
   if (values.length === 0) return [];
   const work = threads.work<typeof import("./work.ts")>("correlate");
   const rules = { genes: values.length, patients: values[0].length, ranked: job.method === "spearman" };
-  const rows = new Float64Array(rules.genes * rules.patients);
+  const { rows, ...band } = emptyBand(rules.genes, rules.patients);
   for (const [gene, row] of values.entries()) rows.set(row, gene * rules.patients);
-  const { bytes } = await work.packBand({ rows }, rules.patients, false);
+  const { bytes } = await work.packBand(band, rules.genes, rules.patients, false);
   const { pairs } = await work.correlateSlice({ rows: bytes, firstRow: 0, columns: bytes, firstColumn: 0 }, rules);
   const matrix = values.map(() => values.map(() => 1));
   pairs.r.forEach((r, i) => {

@@ -6,7 +6,7 @@ import { mapInOrder } from "../../pipeline/in-order.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { KIB } from "../../units.ts";
 import { Names } from "./names.ts";
-import type { Records } from "./parse.ts";
+import type { Records } from "./parse-records.ts";
 
 interface Matrix {
   genes: string[];

@@ -1,10 +1,19 @@
 // Drives the kernel over one slice: some genes of a band against all those of another.
 import { moved } from "../../pipeline/thread-messages.ts";
-import { KIB } from "../../units.ts";
+import { KIB, MIB } from "../../units.ts";
 import { type CorrelateKernel, withKernel } from "./kernel.ts";
-import { columnsOf, newPairs, type Pairs } from "./pairs.ts";
+import { columnsOf, countsToStarts, newPairs, type Pairs } from "./pairs.ts";
 import { Partners } from "./partners.ts";
-import { COLUMN_GENES, type Filter, isFiltered, PANEL_GENES, pairCount, panelLayout, type Tiling } from "./tiles.ts";
+import {
+  COLUMN_GENES,
+  type Filter,
+  isFiltered,
+  PANEL_GENES,
+  pairCount,
+  panelLayout,
+  roundUp,
+  type Tiling,
+} from "./tiles.ts";
 
 export interface Rules extends Filter, Pick<Tiling, "genes" | "patients"> {
   ranked: boolean;
@@ -31,10 +40,10 @@ export interface SliceResult {
 
 export const BINS = 100;
 /** About this many pairs of a job are sampled for the histogram. */
-export const SAMPLED_PAIRS = 100_000;
+const SAMPLED_PAIRS = 100_000;
 const ENTRY_BYTES = 32;
 /** The columns copied into the kernel at a time, which stay in the processor's cache. */
-const COLUMN_BYTES = 128 * KIB;
+const COLUMN_BYTES = 64 * KIB;
 
 /** The kernel's kept pairs, seen as doubles and as words. */
 interface Entries {
@@ -42,14 +51,19 @@ interface Entries {
   words: Uint32Array;
 }
 
-/** They were found column by column. */
-function sortedByRow({ doubles, words }: Entries, count: number, firstRow: number, rows: number): Pairs {
-  const next = new Uint32Array(rows + 1);
-  for (let i = 0; i < count; i++) next[words[8 * i + 4] - firstRow + 1]++;
-  for (let row = 0; row < rows; row++) next[row + 1] += next[row];
-  const pairs = newPairs(count);
-  const { a, b, r, p, n } = pairs;
-  for (let i = 0; i < count; i++) {
+function entriesOf(kernel: CorrelateKernel, start: number, end: number): Entries {
+  return {
+    doubles: kernel.view(Float64Array, start, (end - start) / 8),
+    words: kernel.view(Uint32Array, start, (end - start) / 4),
+  };
+}
+
+function countByRow({ words }: Entries, firstRow: number, counts: Uint32Array): void {
+  for (let at = 4; at < words.length; at += 8) counts[words[at] - firstRow]++;
+}
+
+function placeByRow({ doubles, words }: Entries, firstRow: number, next: Uint32Array, { a, b, r, p, n }: Pairs): void {
+  for (let i = 0; i < a.length; i++) {
     const to = next[words[8 * i + 4] - firstRow]++;
     r[to] = doubles[4 * i];
     p[to] = doubles[4 * i + 1];
@@ -57,13 +71,15 @@ function sortedByRow({ doubles, words }: Entries, count: number, firstRow: numbe
     b[to] = words[8 * i + 5];
     n[to] = words[8 * i + 6];
   }
-  return pairs;
 }
 
-function addToHistogram(histogram: Uint32Array, { doubles }: Entries, from: number, until: number): void {
-  for (let i = from; i < until; i++) {
-    if (!Number.isNaN(doubles[4 * i])) histogram[Math.min(BINS - 1, Math.floor(((doubles[4 * i] + 1) * BINS) / 2))]++;
-  }
+/** They were found column by column. */
+function sortedByRow(entries: Entries, firstRow: number, rows: number): Pairs {
+  const next = new Uint32Array(rows);
+  countByRow(entries, firstRow, next);
+  const pairs = newPairs(countsToStarts(next));
+  placeByRow(entries, firstRow, next, pairs);
+  return pairs;
 }
 
 function setRules(kernel: CorrelateKernel, rules: Rules): void {
@@ -80,7 +96,8 @@ export function correlateSlice(slice: Slice, rules: Rules): SliceResult {
     const { minAbsR = 0, topK } = rules;
     const geneBytes = panelLayout(rules.patients).bytes / PANEL_GENES;
     const [rowCount, columnCount] = [slice.rows.length / geneBytes, columns.length / geneBytes];
-    const groupGenes = COLUMN_GENES * Math.ceil(COLUMN_BYTES / geneBytes / COLUMN_GENES);
+    // The floors of `topK` rise from one group to the next, so its groups are as small as can be.
+    const groupGenes = topK ? COLUMN_GENES : roundUp(COLUMN_BYTES / geneBytes, COLUMN_GENES);
 
     const panels = kernel.allocate((rowCount + groupGenes) * geneBytes);
     const group = panels + slice.rows.length;
@@ -90,39 +107,32 @@ export function correlateSlice(slice: Slice, rules: Rules): SliceResult {
     exports.setRows(panels, firstRow, rowCount, kernel.allocate(13 * rowCount));
     const floorOf = (row: number): number => Math.max(minAbsR, floors?.[row] ?? 0);
     for (let row = 0; row < rowCount; row++) exports.setFloor(row, floorOf(row));
+    const counts = kernel.allocate(4 * BINS);
+    exports.setHistogram(counts, BINS, Math.ceil(pairCount(rules.genes) / SAMPLED_PAIRS));
 
-    const capacity = rowCount * ((topK ? 0 : columnCount) + COLUMN_GENES);
-    const output = kernel.allocate(capacity * ENTRY_BYTES);
-    const entries = {
-      doubles: kernel.view(Float64Array, output, 4 * capacity),
-      words: kernel.view(Uint32Array, output, 8 * capacity),
-    };
     const partners = topK ? new Partners(firstRow, rowCount, Math.min(topK, columnCount)) : undefined;
-    const histogram = new Uint32Array(BINS);
-    const stride = Math.ceil(pairCount(rules.genes) / SAMPLED_PAIRS);
-    let count = 0;
-
-    const takePartners = (strongest: Partners): void => {
-      const { doubles, words } = entries;
-      for (let i = 0; i < count; i++) {
+    const takePartners = (strongest: Partners, { doubles, words }: Entries): void => {
+      for (let i = 0; 8 * i < words.length; i++) {
         const gene = words[8 * i + 4];
         strongest.offer(gene, words[8 * i + 5], doubles[4 * i], doubles[4 * i + 1], words[8 * i + 6]);
         exports.setFloor(gene - firstRow, Math.max(floorOf(gene - firstRow), strongest.floorOf(gene)));
       }
-      count = 0;
     };
 
+    // The output is the last block, and grows as it fills.
+    const groupOutputBytes = rowCount * groupGenes * ENTRY_BYTES;
+    const output = kernel.top;
+    let end = output;
     for (let first = topK ? 0 : Math.max(0, firstRow - firstColumn); first < columnCount; first += groupGenes) {
-      kernel.write(group, columns.subarray(first * geneBytes, (first + groupGenes) * geneBytes));
-      for (let column = first; column < Math.min(columnCount, first + groupGenes); column += COLUMN_GENES) {
-        const [panel, free] = [group + (column - first) * geneBytes, output + count * ENTRY_BYTES];
-        const sampled = exports.sampleColumns(panel, firstColumn + column, stride, free);
-        addToHistogram(histogram, entries, count, (sampled - output) / ENTRY_BYTES);
-        count = (exports.correlateColumns(panel, firstColumn + column, free) - output) / ENTRY_BYTES;
-        if (partners) takePartners(partners);
-      }
+      if (end + groupOutputBytes > kernel.top) kernel.allocate(groupOutputBytes + (end - output) / 4 + MIB);
+      const count = Math.min(groupGenes, columnCount - first);
+      kernel.write(group, columns.subarray(first * geneBytes, (first + count) * geneBytes));
+      const filled = exports.correlateColumns(group, firstColumn + first, count, end);
+      if (partners) takePartners(partners, entriesOf(kernel, end, filled));
+      else end = filled;
     }
-    const pairs = partners?.toPairs() ?? sortedByRow(entries, count, firstRow, rowCount);
+    const pairs = partners?.toPairs() ?? sortedByRow(entriesOf(kernel, output, end), firstRow, rowCount);
+    const histogram = kernel.view(Uint32Array, counts, BINS).slice();
     return moved({ pairs, untested: exports.untested.value, histogram }, ...columnsOf(pairs));
   });
 }

@@ -3,7 +3,8 @@ import type { Pairs } from "./pairs.ts";
 import type { EncodedGroup } from "./parquet.ts";
 
 export { packBand } from "./band.ts";
-export { parseMatrix, parseRecords } from "./parse.ts";
+export { parseMatrix } from "./parse-matrix.ts";
+export { parseRecords } from "./parse-records.ts";
 export { correlateSlice } from "./slice.ts";
 export { formatTsv } from "./tsv.ts";
 

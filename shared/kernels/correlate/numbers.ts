@@ -16,7 +16,7 @@ const POWERS = memory.data<f64>([
   1e21, 1e22,
 ]);
 
-/** The first cell or line that was not read. */
+/** The first line that was not read. */
 export let resumeAt: usize = 0;
 
 export function stopAt(at: usize): void {
@@ -102,20 +102,8 @@ export function readNumber(start: usize, decimal: u8, to: usize): usize {
   return Number.isNaN(value) ? 0 : at;
 }
 
-/** Reads up to `most` cells, and says how many. `resumeAt` is then the next cell, or the next line. */
-export function parseNumbers(start: usize, delimiter: u8, decimal: u8, values: usize, most: i32): i32 {
-  let at = start;
-  let count = 0;
-  while (count < most) {
-    let end = readNumber(at, decimal, values + <usize>count * 8);
-    if (!end) break;
-    if (load<u8>(end) == CR) end++;
-    const after = load<u8>(end);
-    if (after != delimiter && after != LF) break;
-    at = end + 1;
-    count++;
-    if (after == LF) break;
-  }
-  resumeAt = at;
-  return count;
+/** A name that the caller might trim, or take for a comment, is left to it. */
+// @inline
+export function startsName(at: usize, delimiter: u8): bool {
+  return <u32>load<u8>(at) - 36 < 91 && load<u8>(at) != delimiter;
 }

@@ -1,6 +1,6 @@
 // Reads lines of the form gene,r2,patient,value, and stops at the first that is written in any other way.
 // A record is 16 bytes: its value, then the numbers of its gene's name and its patient's name.
-import { CR, LF, QUOTE, readNumber, stopAt } from "./numbers";
+import { CR, LF, QUOTE, readNumber, startsName, stopAt } from "./numbers";
 
 /** Bit k stands for the reference rk. */
 export let referencesSeen: i32 = 0;
@@ -30,12 +30,6 @@ function nameEnd(start: usize, delimiter: u8): usize {
     if (byte == LF || byte == QUOTE) return 0;
   }
   return at;
-}
-
-/** A name that the caller might trim, or take for a comment, is left to it. */
-// @inline
-function startsName(at: usize, delimiter: u8): bool {
-  return <u32>load<u8>(at) - 36 < 91 && load<u8>(at) != delimiter;
 }
 
 function numberOf(start: usize, length: usize): u32 {

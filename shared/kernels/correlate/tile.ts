@@ -46,6 +46,10 @@ let limits: usize = 0;
 /** By row, as that many set bits: the first stage of the screen after which its pairs can usually be dropped. */
 let firstStages: usize = 0;
 
+let histogram: usize = 0;
+let bins: i32 = 0;
+let sampleStride: i32 = 1;
+
 /** Pairs of varied genes that have no r all the same. */
 export let untested: i32 = 0;
 
@@ -69,6 +73,13 @@ export function setRows(panels: usize, first: i32, count: i32, tables: usize): v
   limits = tables + <usize>count * 8;
   firstStages = limits + <usize>count * 4;
   untested = 0;
+}
+
+export function setHistogram(counts: usize, binCount: i32, stride: i32): void {
+  memory.fill(counts, 0, <usize>binCount * 4);
+  histogram = counts;
+  bins = binCount;
+  sampleStride = stride;
 }
 
 export function setFloor(row: i32, floor: f64): void {
@@ -227,8 +238,8 @@ function screenedBlock(
   return pairs ? finishBlock(rows, row, columns, column, pairs, false, output) : output;
 }
 
-/** All rows against the two panels at `left`, whose first gene is `column`. Gives the address after the kept pairs. */
-export function correlateColumns(left: usize, column: i32, output: usize): usize {
+/** All rows against the two panels at `left`, whose first gene is `column`. */
+function correlateEight(left: usize, column: i32, output: usize): usize {
   const right = left + panelBytes;
   const columnGaps = load<i32>(left, HAS_GAPS) | load<i32>(right, HAS_GAPS);
   const end = bothTriangles ? firstRow + rowCount : min(firstRow + rowCount, column + 8);
@@ -249,16 +260,30 @@ export function correlateColumns(left: usize, column: i32, output: usize): usize
   return to;
 }
 
-/** As `correlateColumns` without the filter, for one row panel in every `stride`. */
-export function sampleColumns(left: usize, column: i32, stride: i32, output: usize): usize {
+/** Counts in `histogram` the r of one row panel in every `sampleStride`, whatever the filter. */
+function sampleEight(left: usize, column: i32, output: usize): void {
   const before = untested;
+  const stride = sampleStride;
   const phase = <i32>(((<u32>column * 0x9e3779b1) >>> 7) % <u32>stride);
-  let to = output;
   for (let panel = stride - 1 - (((firstRow >> 2) + phase) % stride); panel < rowCount >> 2; panel += stride) {
     const rows = rowPanels + <usize>panel * panelBytes;
     const row = firstRow + 4 * panel;
-    to = wholeBlock(rows, row, left + panelBytes, column + 4, wholeBlock(rows, row, left, column, to));
+    const end = wholeBlock(rows, row, left + panelBytes, column + 4, wholeBlock(rows, row, left, column, output));
+    for (let at = output; at < end; at += 32) {
+      if (Number.isNaN(load<f64>(at))) continue;
+      const bin = histogram + <usize>min(bins - 1, <i32>(((load<f64>(at) + 1) * bins) / 2)) * 4;
+      store<u32>(bin, load<u32>(bin) + 1);
+    }
   }
   untested = before;
+}
+
+/** All rows against `count` genes, of which the first is `first`. Gives the address after the kept pairs. */
+export function correlateColumns(panels: usize, first: i32, count: i32, output: usize): usize {
+  let to = output;
+  for (let column = first, left = panels; column < first + count; column += 8, left += 2 * panelBytes) {
+    sampleEight(left, column, to);
+    to = correlateEight(left, column, to);
+  }
   return to;
 }
