@@ -138,10 +138,6 @@ export async function parseBatch(batch: Stretch[], { job, threads }: Context<Cor
 
 export async function map({ index, pieces }: Split, context: Context<CorrelateJob>): Promise<Run> {
   const batches = batchesOf(pieces, context);
-  const sheets = await mapInOrder(
-    batches,
-    2 * context.threads.count + 1,
-    (batch) => parseBatch(batch, context),
-  );
+  const sheets = await mapInOrder(batches, 2 * context.threads.count + 1, (batch) => parseBatch(batch, context));
   return storeRun(sheets, index, context.partials);
 }
