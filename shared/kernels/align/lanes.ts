@@ -17,6 +17,7 @@ const PROFILE = memory.data(MAX_CODES * SWEEP_BYTES, 64);
 /** For each code in the query, its row of scores in the current width. */
 const ROWS = memory.data(MAX_CODES * MAX_CODES * 4, 64);
 const BEST = memory.data(16, 16);
+const UNREAD = memory.data(16, 16);
 const KEEP = memory.data(16, 16);
 /** For each lane, its current piece, and the sweep before which that ends. */
 const CURRENT = memory.data(16 * 4);
@@ -72,6 +73,12 @@ function buildProfile<T>(columns: usize, used: i32): void {
   }
 }
 
+/** Node 20 computes a value as late as it can, and runs out of registers. A store makes it do so here. */
+// @inline
+function settle(value: v128): void {
+  v128.store(UNREAD, value);
+}
+
 /**
  * Four columns, from the top of the query to its end. Each row has two vectors of state, h and `across` for the
  * column before, and the address of its profile. The recurrence is transposed: gaps open from max(diagonal, down).
@@ -98,22 +105,26 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
     const g2 = v128.max<T>(plus<T>(diagonal2, v128.load(profile, 32)), down2);
     const g3 = v128.max<T>(plus<T>(diagonal3, v128.load(profile, 48)), down3);
     best = v128.max<T>(best, v128.max<T>(v128.max<T>(g0, g1), v128.max<T>(g2, g3)));
+    settle(best);
     diagonal0 = v128.load(row);
     let across = v128.load(row, 16);
 
     diagonal1 = v128.max<T>(g0, across);
     let opened = minus<T>(g0, gap);
     down0 = v128.max<T>(minus<T>(down0, more), opened);
+    settle(down0);
     across = v128.max<T>(minus<T>(across, more), opened);
 
     diagonal2 = v128.max<T>(g1, across);
     opened = minus<T>(g1, gap);
     down1 = v128.max<T>(minus<T>(down1, more), opened);
+    settle(down1);
     across = v128.max<T>(minus<T>(across, more), opened);
 
     diagonal3 = v128.max<T>(g2, across);
     opened = minus<T>(g2, gap);
     down2 = v128.max<T>(minus<T>(down2, more), opened);
+    settle(down2);
     across = v128.max<T>(minus<T>(across, more), opened);
 
     v128.store(row, v128.max<T>(g3, across));
@@ -124,6 +135,10 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
     next += 4;
   } while (next < end);
   v128.store(BEST, best);
+  settle(down0);
+  settle(down1);
+  settle(down2);
+  settle(down3);
 }
 
 /** Where a gap costs the same to open as to extend, h is the only state, and a cell takes five steps, not nine. */
