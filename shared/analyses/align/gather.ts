@@ -9,6 +9,7 @@ import { REQUESTS_AT_ONCE } from "./plan.ts";
 import { RankingWriter } from "./ranking.ts";
 import { topHits } from "./scoreboard.ts";
 import {
+  type Catalogue,
   type Gathered,
   HEADER,
   type Hit,
@@ -102,7 +103,7 @@ export async function gather(
   const starts: number[] = [];
   /** Each batch's hits so far. Serialised, they take a fraction of the room. */
   const kept: Buffer[] = [];
-  let catalogue = { names: "", lengths: new Float64Array(0) as Float64Array };
+  let catalogue: Catalogue[] = [];
   let totals = new Float64Array(0);
 
   for await (const { task, value } of mapped) {
@@ -113,10 +114,14 @@ export async function gather(
     kept[task.batch] = serialize(mergeHits(before, value.hits, census.count, job.top));
     if (task.batch < plan.batches - 1) continue;
     splits.push(task.split);
-    starts.push(census.count);
-    const names = catalogue.names.split("\n", totals.length).map((name, i) => named(name, census.count + i));
-    for (const [i, name] of names.entries()) census.add(name, catalogue.lengths[i], totals[i]);
-    await ranking.add(names, totals);
+    const first = census.count;
+    starts.push(first);
+    for (const { names: text, lengths } of catalogue) {
+      const names = text.split("\n", lengths.length).map((name, i) => named(name, census.count + i));
+      const own = totals.subarray(census.count - first);
+      for (const [i, name] of names.entries()) census.add(name, lengths[i], own[i]);
+      await ranking.add(names, own);
+    }
   }
   await ranking.flush();
   if (census.letters === 0)

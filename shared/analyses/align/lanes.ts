@@ -33,7 +33,8 @@ const SWEEP_COLUMNS = 4;
 const STATE_BYTES_PER_ROW = 36;
 
 const VECTOR_BYTES = 16;
-const ceilingOf = (width: Width): number => 256 ** width - 1;
+/** The score at which a lane saturates. */
+export const CEILINGS = { 1: 255, 2: 65_535, 4: Number.POSITIVE_INFINITY } as const;
 
 /** Fills one lane after another. A stretch that does not fit goes on in the next lane, after stepping back. */
 function layOut(stretches: Stretch[], lanes: number, sweeps: number, overlap: number, pieces?: Piece[]): boolean {
@@ -112,7 +113,7 @@ export class LaneScorer {
     }
     const saturated: Stretch[] = [];
     this.#scoreTape(query, tape, width).forEach((score, i) => {
-      if (score < ceilingOf(width)) onScore(tape.pieces[i], score);
+      if (score < CEILINGS[width]) onScore(tape.pieces[i], score);
       else saturated.push(tape.pieces[i]);
     });
     withKernel(this.#scoring, () => this.score(query, saturated, (2 * width) as Width, onScore));

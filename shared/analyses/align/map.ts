@@ -1,5 +1,6 @@
 import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
+import { resident } from "../../pipeline/thread-messages.ts";
 import { KIB, MIB } from "../../units.ts";
 import { type Crew, crewFor } from "./crew.ts";
 import type { AlignJob } from "./job.ts";
@@ -9,7 +10,7 @@ import { type Batch, lengthOf } from "./queries.ts";
 import { type Chunk, overlapFor, referenceChunks } from "./reference-chunks.ts";
 import { Scoreboard } from "./scoreboard.ts";
 import { findCells } from "./search.ts";
-import { BATCHES, type Best, type Mapped, type Pairing, type Plan, type Reference } from "./shapes.ts";
+import { BATCHES, type Best, type Catalogue, type Mapped, type Pairing, type Plan, type Reference } from "./shapes.ts";
 import { isHugePair } from "./wavefront.ts";
 import { BEST_WORDS, type Parcel } from "./work.ts";
 
@@ -18,7 +19,7 @@ const CALL_CELLS = 2 ** 30;
 const CALL_PAIRS = 2 ** 16;
 const MOST_PARCEL = MIB;
 const LEAST_PARCEL = 64 * KIB;
-const PARCEL_CHUNKS = 8192;
+const PARCEL_CHUNKS = 4096;
 
 /** Some queries against some chunks. */
 interface Call {
@@ -40,8 +41,28 @@ export function parcelOf(chunks: { letters: Uint8Array }[]): Parcel {
   return { letters, starts };
 }
 
+async function* inParcels(source: AsyncIterable<Chunk>, parcelLetters: number): AsyncGenerator<Chunk[]> {
+  let chunks: Chunk[] = [];
+  let letters = 0;
+  for await (const chunk of source) {
+    letters += chunk.letters.length;
+    if (chunks.push(chunk) < PARCEL_CHUNKS && letters < parcelLetters) continue;
+    yield chunks;
+    [chunks, letters] = [[], 0];
+  }
+  if (chunks.length > 0) yield chunks;
+}
+
+function catalogueOf(chunks: Chunk[]): Catalogue {
+  const last = chunks.filter(({ length }) => length !== undefined);
+  return {
+    names: last.map(({ name }) => name).join("\n"),
+    lengths: Float64Array.from(last.map(({ length }) => length)),
+  };
+}
+
 function* callsFor(chunks: Chunk[], batch: Batch, strands: number): Generator<Call> {
-  const parcel = parcelOf(chunks);
+  const parcel = resident(parcelOf(chunks));
   const ended = chunks.map(({ index, name, length }) => (length === undefined ? undefined : { index, name, length }));
   const rows = CALL_CELLS / strands / parcel.letters.length;
   for (let first = 0, end = 1; end <= batch.names.length; end++) {
@@ -77,25 +98,17 @@ export async function map({ scoring }: Plan, pairing: Pairing, context: Context<
   const crew = crewFor(context, { scoring, batch });
   const overlap = overlapFor(scoring, batch);
   const parcelLetters = Math.max(LEAST_PARCEL, Math.min(MOST_PARCEL, (16 * CALL_CELLS) / overlap));
-  const catalogue = pairing.batch === 0 ? { names: [] as string[], lengths: [] as number[] } : undefined;
+  const catalogue: Catalogue[] | undefined = pairing.batch === 0 ? [] : undefined;
   const checksMolecule = catalogue && !job.alphabet && scoring.molecule === "dna";
 
   async function* calls(): AsyncGenerator<Call> {
-    let chunks: Chunk[] = [];
-    let letters = 0;
-    for await (const chunk of referenceChunks(objects, split, overlap)) {
-      if (checksMolecule && chunk.position === 0 && isSurelyProtein(chunk.letters))
-        throw proteinAmongDna(split.file.uri, chunk.name);
-      if (chunk.length !== undefined) {
-        catalogue?.names.push(`${chunk.name}\n`);
-        catalogue?.lengths.push(chunk.length);
-      }
-      letters += chunk.letters.length;
-      if (chunks.push(chunk) < PARCEL_CHUNKS && letters < parcelLetters) continue;
+    for await (const chunks of inParcels(referenceChunks(objects, split, overlap), parcelLetters)) {
+      const protein =
+        checksMolecule && chunks.find(({ position, letters }) => position === 0 && isSurelyProtein(letters));
+      if (protein) throw proteinAmongDna(split.file.uri, protein.name);
+      catalogue?.push(catalogueOf(chunks));
       yield* callsFor(chunks, batch, scoring.strands);
-      [chunks, letters] = [[], 0];
     }
-    if (chunks.length > 0) yield* callsFor(chunks, batch, scoring.strands);
   }
 
   const board = new Scoreboard(batch.names.length, job.top);
@@ -117,9 +130,5 @@ export async function map({ scoring }: Plan, pairing: Pairing, context: Context<
     cells += parcel.letters.length * (batch.starts[end] - batch.starts[first]);
     context.progress(Math.min(1, cells / Math.max(1, roughCells)));
   }
-  return {
-    totals: Float64Array.from(board.totals),
-    catalogue: catalogue && { names: catalogue.names.join(""), lengths: Float64Array.from(catalogue.lengths) },
-    hits: board.hits,
-  };
+  return { totals: Float64Array.from(board.totals), catalogue, hits: board.hits };
 }

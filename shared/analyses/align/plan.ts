@@ -3,7 +3,6 @@ import { readBlocks, releaseBlock } from "../../formats/blocks.ts";
 import { parseRecords } from "../../formats/records.ts";
 import {
   cutSplits,
-  DEFAULT_SPLIT_BYTES,
   openSequenceFile,
   type SequenceFile,
   wholeFile,
@@ -24,6 +23,8 @@ import { chooseScoring } from "./scheme.ts";
 import { BATCHES, type Pairing, type Plan } from "./shapes.ts";
 import { TRACE_BYTES_PER_LETTER } from "./traceback.ts";
 
+/** Small, because a task holds its references' names, and a reduce task reads its split again. */
+const SPLIT_BYTES = 16 * MIB;
 /** What a map task should stay under: a few minutes of one core. */
 const TASK_CELLS = 2e12;
 const LEAST_BATCH = 4 * KIB;
@@ -151,7 +152,7 @@ async function storeQueries(
 
 export async function plan(context: Context<AlignJob>): Promise<{ plan: Plan; splits: Pairing[] }> {
   const { job, objects, capacity } = context;
-  const splitBytes = job.splitSize ?? DEFAULT_SPLIT_BYTES;
+  const splitBytes = job.splitSize ?? SPLIT_BYTES;
   const matrix = job.matrix === undefined ? undefined : await loadMatrix(objects, job.matrix);
   const queryFile = await openSequenceFile(objects, job.queries);
   const references = await mapInOrder(job.references, REQUESTS_AT_ONCE, async (uri) => {

@@ -43,11 +43,18 @@ export interface Hit extends Best {
   reference: Reference;
 }
 
+/** Consecutive references, with no object for each. */
+export interface Catalogue {
+  /** Joined by newlines. */
+  names: string;
+  lengths: Float64Array;
+}
+
 export interface Mapped {
   /** For each reference of the split, the sum over this batch. */
   totals: Float64Array;
-  /** From the first batch only. Each name is followed by a newline. */
-  catalogue?: { names: string; lengths: Float64Array };
+  /** From the first batch only. */
+  catalogue?: Catalogue[];
   /** For each query, best first. */
   hits: Hit[][];
 }

@@ -97,7 +97,8 @@ export interface Path {
   track: Track;
 }
 
-// The bits of shared/kernels/align/trace.ts.
+// Mirrored in shared/kernels/align/trace.ts.
+const WALK_BYTES_PER_ROW = 12;
 const FROM_ABOVE = 1;
 const FROM_LEFT = 2;
 const EXTENDS_DOWN = 4;
@@ -106,16 +107,17 @@ const EXTENDS_ACROSS = 8;
 /** Takes a byte for each cell, so it is for small tiles. */
 export function walkTile(scoring: Scoring, tile: Tile, from: Track): Path {
   return withKernel(scoring, (kernel) => {
-    const width = tile.reference.length;
-    let [rows, columns, track] = [tile.query.length, width, from];
+    const [height, width] = [tile.query.length, tile.reference.length];
+    let [rows, columns, track] = [height, width, from];
     const at = storeTile(kernel, tile);
     const movesAt = kernel.allocate(rows * width);
-    kernel.exports.markMoves(at.query, rows, at.reference, width, tile.corner, at.top, at.left, movesAt);
+    const state = kernel.allocate(WALK_BYTES_PER_ROW * (height + 3));
+    kernel.exports.markMoves(at.query, height, at.reference, width, tile.corner, at.top, at.left, state, movesAt);
     const moves = kernel.view(Uint8Array, movesAt, rows * width);
     const steps = Buffer.allocUnsafe(rows + width);
     let count = 0;
     while (rows > 0 && columns > 0) {
-      const move = moves[(rows - 1) * width + columns - 1];
+      const move = moves[(columns - 1) * height + rows - 1];
       if (move & (track === "h" ? FROM_ABOVE : track === "down" ? EXTENDS_DOWN : 0)) track = "down";
       else track = move & (track === "across" ? EXTENDS_ACROSS | FROM_LEFT : FROM_LEFT) ? "across" : "h";
       steps[count++] = (track === "h" ? "M" : track === "down" ? "I" : "D").charCodeAt(0);

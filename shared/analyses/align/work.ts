@@ -1,7 +1,7 @@
 // What runs on the pool's threads.
 import { moved, perResident } from "../../pipeline/thread-messages.ts";
 import { withKernel } from "./kernel.ts";
-import { LaneScorer, type Stretch, type Width } from "./lanes.ts";
+import { CEILINGS, LaneScorer, type Stretch, type Width } from "./lanes.ts";
 import type { Peak } from "./peak.ts";
 import { type Batch, lengthOf, lettersOf } from "./queries.ts";
 import type { Scoring } from "./scoring.ts";
@@ -48,7 +48,7 @@ export function scoreParcel(setting: Setting, { letters, starts }: Parcel, first
       for (let strand = 0; strand < scoring.strands && rows > 0; strand++) {
         let saturated = 0;
         scorer.score(lettersOf(batch, query, strand), stretches, widths[strand], (piece, score) => {
-          if (score >= 255) saturated += piece.end - piece.start;
+          if (score >= CEILINGS[1]) saturated += piece.end - piece.start;
           const at = ((query - first) * count + piece.chunk) * BEST_WORDS;
           if (score < bests[at]) return;
           const tied = score === bests[at] && score > 0;

@@ -89,7 +89,7 @@ export function workloadAt(model: AlignModel, splitBytes: number): Workload {
       parallelSeconds:
         letters * batch.letters * model.strands * model.perCell + warmUp / (busy * batches * shares.length),
       outputBytes: records * (8 + (8 + nameBytes) / batches) + batch.queries * Math.min(top, records) * HIT_BYTES,
-      memoryBytes: threadMemoryBytes + records * (100 + nameBytes) + 4 * hitsPerBatch * HIT_BYTES,
+      memoryBytes: threadMemoryBytes + records * (40 + 3 * nameBytes) + 4 * hitsPerBatch * HIT_BYTES,
       threadMemoryBytes,
       traffic: { reads, partialReads },
     };
