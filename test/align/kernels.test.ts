@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
 import { withKernel } from "../../shared/analyses/align/kernel.ts";
 import { LaneScorer } from "../../shared/analyses/align/lanes.ts";
-import { parcelOf } from "../../shared/analyses/align/map.ts";
 import { builtInMatrix } from "../../shared/analyses/align/matrix.ts";
+import { pack } from "../../shared/analyses/align/packed.ts";
 import { RankingWriter, readRanking } from "../../shared/analyses/align/ranking.ts";
 import { chooseScoring } from "../../shared/analyses/align/scheme.ts";
 import { fillTile, walkTile } from "../../shared/analyses/align/tile.ts";
@@ -67,7 +67,7 @@ describe("lanes", () => {
       const references = Array.from({ length: 1 + random.below(50) }, () =>
         referenceFor(random, query, alphabet, random.below(12) ? 40 : 2000),
       );
-      const { letters, starts } = parcelOf(references.map((text) => ({ letters: Buffer.from(text) })));
+      const { letters, starts } = pack(references.map((text) => Buffer.from(text)));
       const stretches = references.map((_, i) => ({ chunk: i, start: starts[i], end: starts[i + 1], from: starts[i] }));
       const scores = references.map(() => 0);
       withKernel(scoring, (kernel) =>

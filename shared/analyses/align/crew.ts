@@ -11,7 +11,7 @@ export interface Crew {
   setting: Setting;
   work: Remote<Work>;
   /** How many calls to keep under way. */
-  width: number;
+  width(): number;
   /** Shares the tiles of one huge pair among the threads. */
   together: Searcher;
 }
@@ -25,7 +25,7 @@ export function crewFor({ threads }: Pick<Context, "threads">, setting: Setting)
   return {
     setting,
     work,
-    width: 3 * threads.count,
+    width: () => threads.width,
     together: {
       ...setting,
       worker: {

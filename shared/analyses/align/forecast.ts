@@ -4,17 +4,17 @@ import { wholeFile } from "../../formats/sequence-file.ts";
 import type { Context } from "../../pipeline/analysis.ts";
 import { doublingSizes, type Forecast, timed } from "../../pipeline/forecast.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
+import { resident } from "../../pipeline/thread-messages.ts";
 import { readRange } from "../../storage/bytes.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { GIB, KIB, MIB } from "../../units.ts";
 import { type Crew, crewFor } from "./crew.ts";
 import type { AlignJob } from "./job.ts";
-import { parcelOf } from "./map.ts";
 import { isMatrixName, loadMatrix } from "./matrix.ts";
 import { commonMolecule } from "./molecule.ts";
+import { batchOf, lengthOf, lettersOf, pack } from "./packed.ts";
+import { readParcels } from "./parcels.ts";
 import { CHROMOSOME_LETTERS, extentOf, REQUESTS_AT_ONCE } from "./plan.ts";
-import { batchOf, lengthOf } from "./queries.ts";
-import { referenceChunks } from "./reference-chunks.ts";
 import { type Sample, sampleFile } from "./sample.ts";
 import { chooseScoring } from "./scheme.ts";
 import { copyOf, isHugePair } from "./wavefront.ts";
@@ -85,9 +85,9 @@ async function timeReading(
   let letters = 0;
   const { warm } = await timeRounds(async () => {
     [chunks, letters] = [[], 0];
-    for await (const chunk of referenceChunks(objects, wholeFile(file), 0)) {
-      chunks.push(chunk.letters);
-      letters += chunk.letters.length + 1;
+    for await (const parcel of readParcels(objects, wholeFile(file), 0, false)) {
+      chunks.push(...parcel.indexes.map((_, i) => lettersOf(parcel, i)));
+      letters += parcel.letters.length + parcel.indexes.length;
       if (letters >= TIMED_LETTERS) break;
     }
   });
@@ -97,13 +97,13 @@ async function timeReading(
 async function timeLanes({ work, setting }: Crew, chunks: Uint8Array[]): Promise<{ perCell: number; warmUp: number }> {
   const { batch, scoring } = setting;
   const rows = Math.max(1, batch.letters.length) * scoring.strands;
-  const taken: { letters: Uint8Array }[] = [];
+  const taken: Uint8Array[] = [];
   let room = Math.ceil(TIMED_CELLS / rows);
   for (const letters of chunks) {
-    if (room > 0) taken.push({ letters: letters.subarray(0, room) });
+    if (room > 0) taken.push(letters.subarray(0, room));
     room -= letters.length;
   }
-  const parcel = parcelOf(taken);
+  const parcel = resident(pack(taken));
   const { warm, warmUp } = await timeRounds(() => work.scoreParcel(setting, parcel, 0, batch.names.length));
   return { perCell: warm / rows / Math.max(1, parcel.letters.length), warmUp };
 }

@@ -3,12 +3,14 @@ import { InputError } from "../../errors.ts";
 import type { Split } from "../../formats/sequence-file.ts";
 import type { Context, Finished } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
+import { countBelow } from "../../stats/order.ts";
 import { formatSome, plural } from "../../units.ts";
 import type { AlignJob } from "./job.ts";
 import { REQUESTS_AT_ONCE } from "./plan.ts";
 import { RankingWriter } from "./ranking.ts";
 import { topHits } from "./scoreboard.ts";
 import {
+  BOTH_STRANDS,
   type Catalogue,
   type Gathered,
   HEADER,
@@ -51,17 +53,24 @@ class Census {
   }
 }
 
-/** `later` are the hits in a split whose first reference has the index `offset`. */
-function mergeHits(kept: Hit[][] | undefined, later: Hit[][], offset: number, top: number): Hit[][] {
-  const placed = new Map<Reference, Reference>();
-  const place = (hit: Hit): Hit => {
-    const { name, length } = hit.reference;
-    const index = offset + hit.reference.index;
-    const reference = placed.get(hit.reference) ?? { index, name: named(name, index), length };
-    placed.set(hit.reference, reference);
-    return { ...hit, reference };
+/** Looks up the references of one split, whose first has the index `offset`, by their place in it. */
+function referencesIn(catalogue: Catalogue[], offset: number): (place: number) => Reference {
+  const starts = [0];
+  for (const { lengths } of catalogue) starts.push(starts[starts.length - 1] + lengths.length);
+  const names: string[][] = [];
+  const known = new Map<number, Reference>();
+  return (place) => {
+    const part = countBelow(starts, place + 1) - 1;
+    names[part] ??= catalogue[part].names.split("\n");
+    const [index, i] = [offset + place, place - starts[part]];
+    const reference = known.get(place) ?? {
+      index,
+      name: named(names[part][i], index),
+      length: catalogue[part].lengths[i],
+    };
+    known.set(place, reference);
+    return reference;
   };
-  return later.map((hits, query) => topHits([...(kept?.[query] ?? []), ...hits.map(place)], top));
 }
 
 function* wantedPairs(hits: Hit[][], leaders: Reference[]): Generator<Wanted> {
@@ -71,20 +80,18 @@ function* wantedPairs(hits: Hit[][], leaders: Reference[]): Generator<Wanted> {
     }
     for (const reference of own.length > 0 ? leaders : []) {
       if (own.some((hit) => hit.reference.index === reference.index)) continue;
-      yield { score: 1, strands: 3, from: 0, to: reference.length, reference, query, isHit: false, isLeader: true };
+      yield {
+        score: 1,
+        strands: BOTH_STRANDS,
+        from: 0,
+        to: reference.length,
+        reference,
+        query,
+        isHit: false,
+        isLeader: true,
+      };
     }
   }
-}
-
-/** The last of the ascending `starts` that is not beyond `index`. */
-function splitOf(starts: number[], index: number): number {
-  let [low, high] = [0, starts.length - 1];
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (starts[middle] <= index) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }
 
 function repeatedNames(references: Reference[]): string[] {
@@ -110,8 +117,17 @@ export async function gather(
     if (value.totals.length === 0) continue;
     if (value.catalogue) [catalogue, totals] = [value.catalogue, new Float64Array(value.totals.length)];
     for (let i = 0; i < totals.length; i++) totals[i] += value.totals[i];
-    const before = kept[task.batch] && deserialize(kept[task.batch]);
-    kept[task.batch] = serialize(mergeHits(before, value.hits, census.count, job.top));
+    const before: Hit[][] = kept[task.batch] ? deserialize(kept[task.batch]) : [];
+    const referenceAt = referencesIn(catalogue, census.count);
+    const merged = value.hits.map((hits, query) => {
+      const floor = before[query]?.[job.top - 1]?.score ?? 0;
+      const higher = hits.filter(({ score }) => score > floor);
+      return topHits(
+        [...(before[query] ?? []), ...higher.map((hit) => ({ ...hit, reference: referenceAt(hit.reference) }))],
+        job.top,
+      );
+    });
+    kept[task.batch] = serialize(merged);
     if (task.batch < plan.batches - 1) continue;
     splits.push(task.split);
     const first = census.count;
@@ -134,7 +150,7 @@ export async function gather(
       const bySplit = new Map<number, Wanted[]>();
       for (const pair of wantedPairs(deserialize(bytes), census.leaders)) {
         if (pair.isHit) listed.set(pair.reference.index, pair.reference);
-        const split = splitOf(starts, pair.reference.index);
+        const split = countBelow(starts, pair.reference.index + 1) - 1;
         if (!bySplit.get(split)?.push(pair)) bySplit.set(split, [pair]);
       }
       for (const [split, wanted] of bySplit) yield { batch, split, wanted };

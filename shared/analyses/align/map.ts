@@ -1,94 +1,85 @@
 import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
 import { resident } from "../../pipeline/thread-messages.ts";
-import { KIB, MIB } from "../../units.ts";
 import { type Crew, crewFor } from "./crew.ts";
 import type { AlignJob } from "./job.ts";
 import { isSurelyProtein, proteinAmongDna } from "./molecule.ts";
+import { lengthOf, lettersOf, type Packed } from "./packed.ts";
+import { overlapFor, type Parcel, readParcels } from "./parcels.ts";
 import { MOST_CELLS, shifted } from "./peak.ts";
-import { type Batch, lengthOf } from "./queries.ts";
-import { type Chunk, overlapFor, referenceChunks } from "./reference-chunks.ts";
+import { USUAL_COMPRESSION } from "./plan.ts";
 import { Scoreboard } from "./scoreboard.ts";
 import { findCells } from "./search.ts";
-import { BATCHES, type Best, type Catalogue, type Mapped, type Pairing, type Plan, type Reference } from "./shapes.ts";
+import { BATCHES, type Best, BOTH_STRANDS, type Catalogue, type Mapped, type Pairing, type Plan } from "./shapes.ts";
 import { isHugePair } from "./wavefront.ts";
-import { BEST_WORDS, type Parcel } from "./work.ts";
+import { BEST_WORDS } from "./work.ts";
 
-/** One call to a thread is about 50 ms of work, on a parcel that is large enough to keep the lanes full. */
+/** One call to a thread is about 50 ms of work. */
 const CALL_CELLS = 2 ** 30;
 const CALL_PAIRS = 2 ** 16;
-const MOST_PARCEL = MIB;
-const LEAST_PARCEL = 64 * KIB;
-const PARCEL_CHUNKS = 4096;
 
-/** Some queries against some chunks. */
+/** The queries from `first` up to `end` against a parcel. */
 interface Call {
-  chunks: Chunk[];
-  /** For each chunk that ends a reference, that reference. */
-  ended: (Reference | undefined)[];
   parcel: Parcel;
+  packed: Packed;
   first: number;
   end: number;
 }
 
-export function parcelOf(chunks: { letters: Uint8Array }[]): Parcel {
-  const starts = new Uint32Array(chunks.length + 1);
-  chunks.forEach(({ letters }, i) => {
-    starts[i + 1] = starts[i] + letters.length;
-  });
-  const letters = new Uint8Array(starts[chunks.length]);
-  for (const [i, chunk] of chunks.entries()) letters.set(chunk.letters, starts[i]);
-  return { letters, starts };
-}
-
-async function* inParcels(source: AsyncIterable<Chunk>, parcelLetters: number): AsyncGenerator<Chunk[]> {
-  let chunks: Chunk[] = [];
-  let letters = 0;
-  for await (const chunk of source) {
-    letters += chunk.letters.length;
-    if (chunks.push(chunk) < PARCEL_CHUNKS && letters < parcelLetters) continue;
-    yield chunks;
-    [chunks, letters] = [[], 0];
-  }
-  if (chunks.length > 0) yield chunks;
-}
-
-function catalogueOf(chunks: Chunk[]): Catalogue {
-  const last = chunks.filter(({ length }) => length !== undefined);
-  return {
-    names: last.map(({ name }) => name).join("\n"),
-    lengths: Float64Array.from(last.map(({ length }) => length)),
-  };
-}
-
-function* callsFor(chunks: Chunk[], batch: Batch, strands: number): Generator<Call> {
-  const parcel = resident(parcelOf(chunks));
-  const ended = chunks.map(({ index, name, length }) => (length === undefined ? undefined : { index, name, length }));
+function* callsFor(parcel: Parcel, { starts }: Packed, strands: number): Generator<Call> {
+  const packed = resident({ letters: parcel.letters, starts: parcel.starts });
   const rows = CALL_CELLS / strands / parcel.letters.length;
-  for (let first = 0, end = 1; end <= batch.names.length; end++) {
-    const full = batch.starts[end] - batch.starts[first] >= rows || (end - first) * chunks.length >= CALL_PAIRS;
-    if (!full && end < batch.names.length) continue;
-    yield { chunks, ended, parcel, first, end };
+  for (let first = 0, end = 1; end < starts.length; end++) {
+    const full = starts[end] - starts[first] >= rows || (end - first) * parcel.last.length >= CALL_PAIRS;
+    if (!full && end < starts.length - 1) continue;
+    yield { parcel, packed, first, end };
     first = end;
   }
 }
 
+function catalogueOf(parcel: Parcel): Catalogue {
+  const { names, positions, last } = parcel;
+  const lengths = positions.map((position, i) => position + lengthOf(parcel, i)).filter((_, i) => last[i]);
+  return { names: names.filter((_, i) => last[i]).join("\n"), lengths: Float64Array.from(lengths) };
+}
+
+function refuseProtein(uri: string, parcel: Parcel): void {
+  const chunk = parcel.positions.findIndex((position, i) => position === 0 && isSurelyProtein(lettersOf(parcel, i)));
+  if (chunk >= 0) throw proteinAmongDna(uri, parcel.names[chunk]);
+}
+
 /** By their place among the call's pairs. */
-async function scoreHugePairs({ together, width }: Crew, { chunks, first, end }: Call): Promise<Map<number, Best>> {
-  const pairs: { place: number; query: number; chunk: Chunk }[] = [];
-  for (let query = first; query < end; query++) {
-    chunks.forEach((chunk, i) => {
-      if (isHugePair(lengthOf(together.batch, query), chunk.letters.length))
-        pairs.push({ place: (query - first) * chunks.length + i, query, chunk });
-    });
+async function scoreHugePairs({ together, width }: Crew, { parcel, first, end }: Call): Promise<Map<number, Best>> {
+  const pairs: { place: number; query: number; chunk: number }[] = [];
+  for (let query = first, place = 0; query < end; query++) {
+    for (let chunk = 0; chunk < parcel.last.length; chunk++, place++) {
+      if (isHugePair(lengthOf(together.batch, query), lengthOf(parcel, chunk))) pairs.push({ place, query, chunk });
+    }
   }
-  const scored = await mapInOrder(pairs, width, async ({ place, query, chunk: { letters, position } }) => {
-    const search = { query, score: 1, strands: 3, from: 0, to: letters.length, most: MOST_CELLS };
+  const scored = await mapInOrder(pairs, width(), async ({ place, query, chunk }) => {
+    const [letters, position] = [lettersOf(parcel, chunk), parcel.positions[chunk]];
+    const search = { query, score: 1, strands: BOTH_STRANDS, from: 0, to: letters.length, most: MOST_CELLS };
     const peak = shifted(await findCells(together, letters, search), 0, position);
     const [from, to] = [peak.cells[0]?.column ?? 0, position + letters.length];
-    return [place, { ...peak, strands: 3, from, to }] as const;
+    return [place, { ...peak, strands: BOTH_STRANDS, from, to }] as const;
   });
   return new Map(scored);
+}
+
+function enter(board: Scoreboard, { parcel, first, end }: Call, bests: Int32Array, huge: Map<number, Best>): void {
+  const { indexes, positions, last } = parcel;
+  for (let query = first, place = 0; query < end; query++) {
+    for (let i = 0; i < last.length; i++, place++) {
+      const at = place * BEST_WORDS;
+      const best = huge.get(place) ?? {
+        score: bests[at],
+        strands: bests[at + 1],
+        from: positions[i] + bests[at + 2],
+        to: positions[i] + bests[at + 3],
+      };
+      board.add(query, indexes[i], best, last[i]);
+    }
+  }
 }
 
 export async function map({ scoring }: Plan, pairing: Pairing, context: Context<AlignJob>): Promise<Mapped> {
@@ -96,39 +87,27 @@ export async function map({ scoring }: Plan, pairing: Pairing, context: Context<
   const { split } = pairing;
   const batch = await BATCHES.get(partials, pairing.batch);
   const crew = crewFor(context, { scoring, batch });
-  const overlap = overlapFor(scoring, batch);
-  const parcelLetters = Math.max(LEAST_PARCEL, Math.min(MOST_PARCEL, (16 * CALL_CELLS) / overlap));
   const catalogue: Catalogue[] | undefined = pairing.batch === 0 ? [] : undefined;
-  const checksMolecule = catalogue && !job.alphabet && scoring.molecule === "dna";
 
   async function* calls(): AsyncGenerator<Call> {
-    for await (const chunks of inParcels(referenceChunks(objects, split, overlap), parcelLetters)) {
-      const protein =
-        checksMolecule && chunks.find(({ position, letters }) => position === 0 && isSurelyProtein(letters));
-      if (protein) throw proteinAmongDna(split.file.uri, protein.name);
-      catalogue?.push(catalogueOf(chunks));
-      yield* callsFor(chunks, batch, scoring.strands);
+    for await (const parcel of readParcels(objects, split, overlapFor(scoring, batch), catalogue !== undefined)) {
+      if (catalogue && !job.alphabet && scoring.molecule === "dna") refuseProtein(split.file.uri, parcel);
+      catalogue?.push(catalogueOf(parcel));
+      yield* callsFor(parcel, batch, scoring.strands);
     }
   }
 
-  const board = new Scoreboard(batch.names.length, job.top);
   const answers = inOrder(calls(), crew.width, async (call) => {
-    const inLanes = crew.work.scoreParcel(crew.setting, call.parcel, call.first, call.end);
-    const [bests, huge] = await Promise.all([inLanes, scoreHugePairs(crew, call)]);
-    return { ...call, bests, huge };
+    const inLanes = crew.work.scoreParcel(crew.setting, call.packed, call.first, call.end);
+    return [call, ...(await Promise.all([inLanes, scoreHugePairs(crew, call)]))] as const;
   });
-  const roughCells = (split.end - split.start) * batch.letters.length * (split.file.compression === "none" ? 1 : 4);
-  let cells = 0;
-  for await (const { chunks, ended, parcel, first, end, bests, huge } of answers) {
-    for (let query = first, place = 0; query < end; query++) {
-      for (let i = 0; i < chunks.length; i++, place++) {
-        const [at, { position }] = [place * BEST_WORDS, chunks[i]];
-        const [from, to] = [position + bests[at + 2], position + bests[at + 3]];
-        board.add(query, huge.get(place) ?? { score: bests[at], strands: bests[at + 1], from, to }, ended[i]);
-      }
-    }
-    cells += parcel.letters.length * (batch.starts[end] - batch.starts[first]);
-    context.progress(Math.min(1, cells / Math.max(1, roughCells)));
+  const board = new Scoreboard(batch.names.length, job.top);
+  const roughLetters = (split.end - split.start) * (split.file.compression === "none" ? 1 : USUAL_COMPRESSION);
+  let letters = 0;
+  for await (const [call, bests, huge] of answers) {
+    enter(board, call, bests, huge);
+    letters += (call.parcel.letters.length * (call.end - call.first)) / batch.names.length;
+    context.progress(Math.min(1, letters / roughLetters));
   }
   return { totals: Float64Array.from(board.totals), catalogue, hits: board.hits };
 }

@@ -1,6 +1,6 @@
 // An alignment as the results give it: coordinates, identity, and rows of letters for the eye.
 import { asBuffer } from "../../storage/bytes.ts";
-import { type Batch, lettersOf } from "./queries.ts";
+import { type Batch, lettersOf } from "./packed.ts";
 import { pairScore, type Scoring } from "./scoring.ts";
 import type { Alignment } from "./traceback.ts";
 

@@ -17,7 +17,7 @@ import { formatBytes, formatCount, KIB, MIB, plural } from "../../units.ts";
 import type { AlignJob } from "./job.ts";
 import { loadMatrix } from "./matrix.ts";
 import { Composition, commonMolecule, isSurelyProtein, proteinAmongDna } from "./molecule.ts";
-import { batchOf, type Query } from "./queries.ts";
+import { batchOf, type Query } from "./packed.ts";
 import { type Sample, sampleFile } from "./sample.ts";
 import { chooseScoring } from "./scheme.ts";
 import { BATCHES, type Pairing, type Plan } from "./shapes.ts";
@@ -31,7 +31,7 @@ const LEAST_BATCH = 4 * KIB;
 const MOST_BATCH = 256 * KIB;
 /** A record belongs to one task however long it is. Where records are long, they are taken to be chromosomes. */
 export const CHROMOSOME_LETTERS = 256 * MIB;
-const USUAL_COMPRESSION = 4;
+export const USUAL_COMPRESSION = 4;
 /** Scores are 32-bit, with room to spare for the kernel's sums. */
 const MOST_SCORE = 2 ** 30;
 /** What gather holds for a hit. */

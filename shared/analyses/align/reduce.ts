@@ -3,9 +3,9 @@ import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder } from "../../pipeline/in-order.ts";
 import { crewFor } from "./crew.ts";
 import type { AlignJob } from "./job.ts";
+import { lengthOf, lettersOf } from "./packed.ts";
+import { overlapFor, readParcels } from "./parcels.ts";
 import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "./peak.ts";
-import { lengthOf } from "./queries.ts";
-import { type Chunk, overlapFor, referenceChunks } from "./reference-chunks.ts";
 import { findAlignments, type Search } from "./search.ts";
 import { BATCHES, type Gathered, type Part, type Traced, WANTED, type Wanted } from "./shapes.ts";
 import type { Alignment } from "./traceback.ts";
@@ -20,6 +20,13 @@ interface Pair {
   most: number;
   /** What the chunks so far have given. */
   peak: Peak<Alignment>;
+}
+
+/** Part of a wanted reference. It answers for the alignments that end in the column `from` or later. */
+interface Chunk {
+  letters: Uint8Array;
+  position: number;
+  from: number;
 }
 
 interface Call {
@@ -57,21 +64,36 @@ export async function reduce({ scoring }: Gathered, part: Part, context: Context
   }
   const references = unread.size;
 
+  async function* wantedChunks(): AsyncGenerator<[Chunk, Pair[]]> {
+    const overlap = overlapFor(scoring, batch);
+    for await (const parcel of readParcels(objects, part.split, overlap, false)) {
+      for (let i = 0; i < parcel.indexes.length; i++) {
+        const [own, position] = [unread.get(parcel.indexes[i]), parcel.positions[i]];
+        if (!own) continue;
+        yield [{ letters: copyOf(lettersOf(parcel, i)), position, from: position === 0 ? 0 : position + overlap }, own];
+        if (parcel.last[i]) unread.delete(parcel.indexes[i]);
+        if (unread.size === 0) return;
+      }
+      context.progress(1 - unread.size / references);
+    }
+  }
+
   async function* calls(): AsyncGenerator<Call> {
     let call: Call = { chunks: [], origins: [] };
     let cells = 0;
-    for await (const chunk of referenceChunks(objects, part.split, overlapFor(scoring, batch))) {
-      let letters: Uint8Array | undefined;
-      for (const pair of unread.get(chunk.index) ?? []) {
+    for await (const [chunk, own] of wantedChunks()) {
+      const { letters } = chunk;
+      for (const pair of own) {
         const search = searchIn(chunk, pair);
         if (!search) continue;
-        letters ??= copyOf(chunk.letters);
         const origin = { pair, position: chunk.position };
         const rows = lengthOf(batch, search.query);
         // A traceback may cover a square of the matrix, however few columns its last cell can be in.
         const columns = Math.max(search.to - search.from, Math.min(rows, search.to));
         if (isHugePair(rows, columns)) {
+          if (call.origins.length > 0) yield call;
           yield { chunks: [{ letters, searches: [search] }], origins: [origin], huge: true };
+          [call, cells] = [{ chunks: [], origins: [] }, 0];
           continue;
         }
         if (call.chunks.at(-1)?.letters !== letters) call.chunks.push({ letters, searches: [] });
@@ -82,9 +104,6 @@ export async function reduce({ scoring }: Gathered, part: Part, context: Context
         yield call;
         [call, cells] = [{ chunks: [], origins: [] }, 0];
       }
-      if (chunk.length === undefined || !unread.delete(chunk.index)) continue;
-      context.progress(1 - unread.size / references);
-      if (unread.size === 0) break;
     }
     if (call.origins.length > 0) yield call;
   }

@@ -1,8 +1,8 @@
 // Hits in the Sequence Alignment/Map format, version 1.6.
 import { asBuffer } from "../../storage/bytes.ts";
 import { VERSION } from "../../version.ts";
+import { type Batch, lengthOf, lettersOf } from "./packed.ts";
 import type { Placement } from "./placement.ts";
-import { type Batch, lengthOf, lettersOf } from "./queries.ts";
 import type { Reference } from "./shapes.ts";
 
 const UNMAPPED = 4;

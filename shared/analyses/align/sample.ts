@@ -5,7 +5,7 @@ import { openSequenceFile, type SequenceFile, wholeFile } from "../../formats/se
 import type { ObjectStore } from "../../storage/stores.ts";
 import { KIB } from "../../units.ts";
 import { Composition } from "./molecule.ts";
-import type { Query } from "./queries.ts";
+import type { Query } from "./packed.ts";
 import type { Molecule } from "./scoring.ts";
 
 export interface Sample {

@@ -1,9 +1,9 @@
 // Adds up each reference's scores, and keeps each query's best references.
 import { higherPeak, MOST_CELLS } from "./peak.ts";
-import type { Best, Hit, Reference } from "./shapes.ts";
+import type { Best, Hit } from "./shapes.ts";
 
 /** Of hits with equal scores, those that come first stay first. */
-export function topHits(hits: Hit[], top: number): Hit[] {
+export function topHits<R>(hits: Hit<R>[], top: number): Hit<R>[] {
   return hits.sort((a, b) => b.score - a.score).slice(0, top);
 }
 
@@ -19,7 +19,7 @@ function betterOf(a: Best, b: Best): Best {
 export class Scoreboard {
   readonly totals: number[] = [];
   readonly #top: number;
-  readonly #hits: Hit[][];
+  readonly #hits: Hit<number>[][];
   /** For each query, the score that a reference must pass to be kept. */
   readonly #floors: Int32Array;
   /** For each query, its best so far in a reference that has more chunks to come. */
@@ -32,19 +32,19 @@ export class Scoreboard {
     this.#open = new Array(queries).fill(undefined);
   }
 
-  /** Each query's chunks must come in order. `reference` is given with a reference's last chunk. */
-  add(query: number, inChunk: Best, reference?: Reference): void {
+  /** Each query's chunks must come in order. */
+  add(query: number, reference: number, inChunk: Best, isLast: boolean): void {
     const open = this.#open[query];
     const best = open ? betterOf(open, inChunk) : inChunk;
-    this.#open[query] = reference ? undefined : best;
-    if (!reference) return;
-    this.totals[reference.index] = (this.totals[reference.index] ?? 0) + best.score;
+    this.#open[query] = isLast ? undefined : best;
+    if (!isLast) return;
+    this.totals[reference] = (this.totals[reference] ?? 0) + best.score;
     if (best.score <= this.#floors[query] || this.#hits[query].push({ ...best, reference }) < 2 * this.#top) return;
     this.#hits[query] = topHits(this.#hits[query], this.#top);
     this.#floors[query] = this.#hits[query][this.#top - 1].score;
   }
 
-  get hits(): Hit[][] {
+  get hits(): Hit<number>[][] {
     return this.#hits.map((hits) => topHits(hits, this.#top));
   }
 }

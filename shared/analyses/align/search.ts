@@ -1,6 +1,7 @@
 // One query against one chunk of a reference: the cells with the best score, and the alignments that end there.
+
+import { type Batch, lettersOf } from "./packed.ts";
 import { type Cell, higherPeak, noPeak, type Peak, shifted } from "./peak.ts";
-import { type Batch, lettersOf } from "./queries.ts";
 import { longestSpan, type Scoring } from "./scoring.ts";
 import type { Best } from "./shapes.ts";
 import { type Alignment, traceAlignment } from "./traceback.ts";

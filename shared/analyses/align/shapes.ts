@@ -1,8 +1,8 @@
 // What passes between the steps of `align`.
 import type { Split } from "../../formats/sequence-file.ts";
 import type { AlignJob } from "./job.ts";
+import type { Batch } from "./packed.ts";
 import type { Cell } from "./peak.ts";
-import type { Batch } from "./queries.ts";
 import type { Scoring } from "./scoring.ts";
 import { shelf } from "./stored.ts";
 import type { Alignment } from "./traceback.ts";
@@ -21,7 +21,7 @@ export interface Pairing {
 }
 
 export interface Reference {
-  /** Its place among the references of its split in a map task's result, and among all of them after that. */
+  /** Its place among all the references. */
   index: number;
   name: string;
   length: number;
@@ -39,8 +39,11 @@ export interface Best {
   cells?: Cell[];
 }
 
-export interface Hit extends Best {
-  reference: Reference;
+export const BOTH_STRANDS = 0b11;
+
+/** A map task knows a reference only by its place in the split. */
+export interface Hit<R = Reference> extends Best {
+  reference: R;
 }
 
 /** Consecutive references, with no object for each. */
@@ -56,7 +59,7 @@ export interface Mapped {
   /** From the first batch only. */
   catalogue?: Catalogue[];
   /** For each query, best first. */
-  hits: Hit[][];
+  hits: Hit<number>[][];
 }
 
 export interface Gathered extends Plan {

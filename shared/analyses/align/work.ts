@@ -2,8 +2,8 @@
 import { moved, perResident } from "../../pipeline/thread-messages.ts";
 import { withKernel } from "./kernel.ts";
 import { CEILINGS, LaneScorer, type Stretch, type Width } from "./lanes.ts";
+import { type Batch, lengthOf, lettersOf, type Packed } from "./packed.ts";
 import type { Peak } from "./peak.ts";
-import { type Batch, lengthOf, lettersOf } from "./queries.ts";
 import type { Scoring } from "./scoring.ts";
 import { findAlignments, type Search } from "./search.ts";
 import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./tile.ts";
@@ -16,12 +16,6 @@ export interface Setting {
   batch: Batch;
 }
 
-/** Chunks of references, end to end. Chunk i is from starts[i] up to starts[i + 1]. */
-export interface Parcel {
-  letters: Uint8Array;
-  starts: Uint32Array;
-}
-
 /** The words of a `Best`: score, strands, from and to. */
 export const BEST_WORDS = 4;
 
@@ -29,7 +23,7 @@ export const BEST_WORDS = 4;
 const widthsFor = perResident((_: Setting): Width[] => [1, 1]);
 
 /** The `Best` of each query from `first` up to `end` against each chunk. Huge pairs are left for the wavefront. */
-export function scoreParcel(setting: Setting, { letters, starts }: Parcel, first: number, end: number): Int32Array {
+export function scoreParcel(setting: Setting, { letters, starts }: Packed, first: number, end: number): Int32Array {
   const { scoring, batch } = setting;
   const count = starts.length - 1;
   const bests = new Int32Array((end - first) * count * BEST_WORDS);
