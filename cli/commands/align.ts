@@ -9,7 +9,7 @@ export function alignCommand(program: Command): void {
     .option("-r, --references <files...>", "FASTA; plain, gzip or BGZF")
     .option("--top <n>", "references to report for each query (default: 5)", number)
     .option("--strand <which>", "both or forward (default: both for DNA)")
-    .option("--alphabet <which>", "dna or protein (default: told from the letters)")
+    .option("--alphabet <which>", "auto, dna or protein (default: auto)")
     .optionsGroup("Scoring (penalties are positive):")
     .option("--match <score>", "for a pair of equal letters (default: 2)", number)
     .option("--mismatch <penalty>", "for any other pair (default: 3)", number)

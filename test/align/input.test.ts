@@ -73,7 +73,7 @@ test.each([
   [`>long\n${"A".repeat(40_000)}\n`, { match: 30_000 }, 1e9, "common factor"],
 ])("the plan refuses what would not fit, with the cure (%#)", async (queries, flags, memoryBytes, cure) => {
   const context = {
-    job: { queries: "q", references: ["r"], top: 5, ...flags },
+    job: { queries: "q", references: ["r"], top: 5, alphabet: "auto", ...flags },
     objects: memoryStore({ q: queries, r: GENES }),
     partials: new SpillStore(),
     capacity: { memoryBytes, unsplitBytes: 1e9 },

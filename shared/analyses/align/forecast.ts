@@ -11,9 +11,9 @@ import { GIB, KIB, MIB } from "../../units.ts";
 import { type Crew, crewFor } from "./crew.ts";
 import type { AlignJob } from "./job.ts";
 import { isMatrixName, loadMatrix } from "./matrix.ts";
-import { commonMolecule } from "./molecule.ts";
+import { chooseMolecule } from "./molecule.ts";
 import { batchOf, lengthOf, lettersOf, pack } from "./packed.ts";
-import { readParcels } from "./parcels.ts";
+import { type Parcel, readParcels } from "./parcels.ts";
 import { CHROMOSOME_LETTERS, extentOf, REQUESTS_AT_ONCE } from "./plan.ts";
 import { type Sample, sampleFile } from "./sample.ts";
 import { chooseScoring } from "./scheme.ts";
@@ -81,16 +81,17 @@ async function timeReading(
   objects: ObjectStore,
   { file }: Sample,
 ): Promise<{ perLetter: number; chunks: Uint8Array[] }> {
-  let chunks: Uint8Array[] = [];
+  let parcels: Parcel[] = [];
   let letters = 0;
   const { warm } = await timeRounds(async () => {
-    [chunks, letters] = [[], 0];
+    [parcels, letters] = [[], 0];
     for await (const parcel of readParcels(objects, wholeFile(file), 0, false)) {
-      chunks.push(...parcel.indexes.map((_, i) => lettersOf(parcel, i)));
+      parcels.push(parcel);
       letters += parcel.letters.length + parcel.indexes.length;
       if (letters >= TIMED_LETTERS) break;
     }
   });
+  const chunks = parcels.flatMap((parcel) => parcel.indexes.map((_, i) => lettersOf(parcel, i)));
   return { perLetter: warm / Math.max(letters, SNIFFED_BYTES), chunks };
 }
 
@@ -129,7 +130,7 @@ export async function measure(context: Context<AlignJob>): Promise<AlignModel> {
   const matrix = job.matrix === undefined ? undefined : await loadMatrix(objects, job.matrix);
   const uris = [job.queries, ...spread(job.references, SAMPLED_FILES)];
   const samples = await mapInOrder(uris, REQUESTS_AT_ONCE, (uri) => sampleFile(objects, uri));
-  const scoring = chooseScoring(job, job.alphabet ?? commonMolecule(samples) ?? matrix?.molecule ?? "dna", matrix);
+  const scoring = chooseScoring(job, chooseMolecule(job.alphabet, samples, matrix?.molecule), matrix);
   const [queries, ...sampled] = await mapInOrder(samples, REQUESTS_AT_ONCE, (sample) => modelOf(objects, sample));
   const references = await mapInOrder(job.references, 4 * REQUESTS_AT_ONCE, async (uri, i) => {
     const like = sampled[Math.floor((i * sampled.length) / job.references.length)];

@@ -14,7 +14,7 @@ export const schema = jobSchema("align", {
   references: listOf(path).check(z.minLength(1)),
   top: z._default(wholeNumber(1), 5),
   strand: z.optional(z.enum(["both", "forward"])),
-  alphabet: z.optional(z.enum(["dna", "protein"])),
+  alphabet: z._default(z.enum(["auto", "dna", "protein"]), "auto"),
   match: score,
   mismatch: penalty,
   matrix: z.optional(path),

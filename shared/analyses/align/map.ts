@@ -91,7 +91,7 @@ export async function map({ scoring }: Plan, pairing: Pairing, context: Context<
 
   async function* calls(): AsyncGenerator<Call> {
     for await (const parcel of readParcels(objects, split, overlapFor(scoring, batch), catalogue !== undefined)) {
-      if (catalogue && !job.alphabet && scoring.molecule === "dna") refuseProtein(split.file.uri, parcel);
+      if (catalogue && job.alphabet === "auto" && scoring.molecule === "dna") refuseProtein(split.file.uri, parcel);
       catalogue?.push(catalogueOf(parcel));
       yield* callsFor(parcel, batch, scoring.strands);
     }

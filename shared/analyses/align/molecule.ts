@@ -54,8 +54,13 @@ export function proteinAmongDna(uri: string, name: string): InputError {
   );
 }
 
-/** The molecule that all these inputs agree on, if any of them tells. */
-export function commonMolecule(inputs: { uri: string; molecule?: Molecule }[]): Molecule | undefined {
+/** The molecule that is asked for, or that the inputs agree on, or else the fallback. */
+export function chooseMolecule(
+  asked: Molecule | "auto",
+  inputs: { uri: string; molecule?: Molecule }[],
+  fallback: Molecule = "dna",
+): Molecule {
+  if (asked !== "auto") return asked;
   const [dna, protein] = ["dna", "protein"].map((kind) => inputs.find(({ molecule }) => molecule === kind));
   if (dna && protein) {
     throw new InputError(
@@ -63,5 +68,5 @@ export function commonMolecule(inputs: { uri: string; molecule?: Molecule }[]): 
         `Translate the DNA first, as with seqkit translate. ${ALPHABET_CURE}`,
     );
   }
-  return (dna ?? protein)?.molecule;
+  return (dna ?? protein)?.molecule ?? fallback;
 }

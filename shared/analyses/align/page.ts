@@ -114,7 +114,7 @@ function bestHits({ hits, aligned }: Overview): HTMLElement {
         { title: "Reference start", value: ({ referenceStart }) => referenceStart },
         { title: "Reference end", value: ({ referenceEnd }) => referenceEnd },
       ],
-      "Find a query or a reference",
+      "Find a name",
     ),
   );
 }

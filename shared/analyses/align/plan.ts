@@ -16,7 +16,7 @@ import type { ObjectStore } from "../../storage/stores.ts";
 import { formatBytes, formatCount, KIB, MIB, plural } from "../../units.ts";
 import type { AlignJob } from "./job.ts";
 import { loadMatrix } from "./matrix.ts";
-import { Composition, commonMolecule, isSurelyProtein, proteinAmongDna } from "./molecule.ts";
+import { Composition, chooseMolecule, isSurelyProtein, proteinAmongDna } from "./molecule.ts";
 import { batchOf, type Query } from "./packed.ts";
 import { type Sample, sampleFile } from "./sample.ts";
 import { chooseScoring } from "./scheme.ts";
@@ -163,8 +163,8 @@ export async function plan(context: Context<AlignJob>): Promise<{ plan: Plan; sp
   const seen = await storeQueries(context, queryFile, batchWeight(references, splitBytes));
   const { batches, queries, queryLetters } = seen;
 
-  const molecule = job.alphabet ?? commonMolecule([seen, ...references]) ?? matrix?.molecule ?? "dna";
-  if (!job.alphabet && molecule === "dna" && seen.protein !== undefined)
+  const molecule = chooseMolecule(job.alphabet, [seen, ...references], matrix?.molecule);
+  if (job.alphabet === "auto" && molecule === "dna" && seen.protein !== undefined)
     throw proteinAmongDna(job.queries, seen.protein);
   const scoring = chooseScoring(job, molecule, matrix);
   if (queryLetters === 0) throw new InputError(`${job.queries} has names but no sequences. Check that it is whole.`);

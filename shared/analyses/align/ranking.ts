@@ -1,5 +1,5 @@
 // Orders any number of references by total score: gather stores sorted runs, and publish merges them.
-import { inOrder } from "../../pipeline/in-order.ts";
+import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { shelf } from "./stored.ts";
 
@@ -17,42 +17,63 @@ export interface Paging {
 export const PAGING: Paging = { pageSize: 8192, pagesPerRun: 32 };
 
 const PAGES = shelf<Page>("ranking");
+const LF = 10;
 const WRITES_AT_ONCE = 8;
 
+/** A run is held in flat arrays that are used again, since strings that live this long are slow to be collected. */
 export class RankingWriter {
   readonly #partials: PartialStore;
-  readonly #paging: Paging;
-  #names: string[] = [];
-  #totals: number[] = [];
+  readonly #pageSize: number;
+  readonly #totals: Float64Array;
+  /** Name i, with a newline after it, is from starts[i] up to starts[i + 1]. */
+  readonly #starts: Uint32Array;
+  #names = Buffer.alloc(0);
+  #count = 0;
   #pages = 0;
 
-  constructor(partials: PartialStore, paging = PAGING) {
+  constructor(partials: PartialStore, { pageSize, pagesPerRun } = PAGING) {
     this.#partials = partials;
-    this.#paging = paging;
+    this.#pageSize = pageSize;
+    this.#totals = new Float64Array(pageSize * pagesPerRun);
+    this.#starts = new Uint32Array(pageSize * pagesPerRun + 1);
   }
 
   async add(names: string[], totals: ArrayLike<number>): Promise<void> {
     for (let i = 0; i < names.length; i++) {
-      this.#totals.push(totals[i]);
-      if (this.#names.push(names[i]) === this.#paging.pageSize * this.#paging.pagesPerRun) await this.flush();
+      const start = this.#starts[this.#count];
+      const room = start + 3 * names[i].length + 1;
+      if (room > this.#names.length) this.#names = Buffer.concat([this.#names], 2 * room);
+      const end = start + this.#names.write(names[i], start);
+      this.#names[end] = LF;
+      this.#totals[this.#count++] = totals[i];
+      this.#starts[this.#count] = end + 1;
+      if (this.#count === this.#totals.length) await this.flush();
     }
   }
 
   /** Call it once more after the last reference. */
   async flush(): Promise<void> {
-    const [names, totals, { pageSize }] = [this.#names, this.#totals, this.#paging];
-    [this.#names, this.#totals] = [[], []];
-    const order = names.map((_, i) => i).sort((a, b) => totals[b] - totals[a]);
-    const starts = Array.from({ length: Math.ceil(order.length / pageSize) }, (_, page) => page * pageSize);
-    const store = (start: number): Promise<void> => {
-      const members = order.slice(start, start + pageSize);
-      const page = {
-        names: members.map((i) => names[i]).join("\n"),
-        totals: Float64Array.from(members, (i) => totals[i]),
-      };
-      return PAGES.put(this.#partials, this.#pages++, page);
-    };
-    for await (const _ of inOrder(starts, WRITES_AT_ONCE, store));
+    const [totals, size] = [this.#totals, this.#pageSize];
+    const order = new Uint32Array(this.#count).map((_, i) => i).sort((a, b) => totals[b] - totals[a] || a - b);
+    const pages = Array.from({ length: Math.ceil(order.length / size) }, (_, i) =>
+      order.subarray(i * size, (i + 1) * size),
+    );
+    await mapInOrder(pages, WRITES_AT_ONCE, (members) =>
+      PAGES.put(this.#partials, this.#pages++, this.#pageOf(members)),
+    );
+    this.#count = 0;
+  }
+
+  #pageOf(members: Uint32Array): Page {
+    const [source, starts] = [this.#names, this.#starts];
+    const names = Buffer.allocUnsafe(members.reduce((sum, i) => sum + starts[i + 1] - starts[i], 0));
+    const totals = new Float64Array(members.length);
+    let length = 0;
+    members.forEach((member, i) => {
+      totals[i] = this.#totals[member];
+      for (let at = starts[member]; at < starts[member + 1]; at++) names[length++] = source[at];
+    });
+    return { names: names.toString("utf8", 0, length - 1), totals };
   }
 }
 

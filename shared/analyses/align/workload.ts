@@ -34,7 +34,7 @@ export interface AlignModel {
 
 // Bookkeeping that is too slight to be worth timing, in seconds.
 const PER_STEP = 0.01;
-const PER_RECORD = 1.5e-6;
+const PER_RECORD = 7e-7;
 const PER_ROW = 8e-6;
 const PER_ROW_LETTER = 4e-8;
 
@@ -143,7 +143,7 @@ export function workloadAt(model: AlignModel, splitBytes: number): Workload {
     map,
     gather: single((records + hits * sum(shares, (share) => share.busy)) * PER_RECORD, {
       outputBytes: COMMON_BYTES + parts * TASK_BYTES,
-      memoryBytes: hits * HIT_BYTES + Math.min(records, PAGING.pageSize * PAGING.pagesPerRun) * (150 + nameBytes),
+      memoryBytes: hits * HIT_BYTES + Math.min(records, PAGING.pageSize * PAGING.pagesPerRun) * (30 + 3 * nameBytes),
       traffic: { partialWrites: tally(lists.count + parts, lists.bytes + hits * HIT_BYTES) },
     }),
     reduce,
