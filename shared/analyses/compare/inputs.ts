@@ -56,7 +56,10 @@ export async function openInputs(
 export type Packers = Record<Side, Packer>;
 
 export function packersFor(inputs: Input[], layout: Layout): Packers {
-  return { a: new Packer(inputs[0].file.uri, layout), b: new Packer(inputs[inputs.length - 1].file.uri, layout) };
+  const [a, b] = [inputs[0], inputs[inputs.length - 1]].map(
+    ({ file }) => new Packer(file.uri, layout, file.compression === "none" ? file.size + 2 : undefined),
+  );
+  return { a, b };
 }
 
 /** Reads an input into its packers, and pauses after each block to say how far it has come. */

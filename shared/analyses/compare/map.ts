@@ -1,7 +1,6 @@
 // Searches one block of the plane.
 import type { Context } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
-import { asBuffer } from "../../storage/bytes.ts";
 import { chunkKey, chunkOrigin, chunkStart, type Layout, type Side } from "./axis.ts";
 import type { CompareJob } from "./job.ts";
 import { checkMatchCount, type Page, PageWriter } from "./pages.ts";
@@ -21,11 +20,14 @@ export interface Mapped {
 export const ROWS_PER_CALL = 1 << 19;
 /** Less work than this is not worth dividing among threads. */
 const LEAST_CALL_SECONDS = 0.002;
+/** A side this many times as long as the other is scanned in slices, which use the same memory over and over. */
+const LOPSIDED = 64;
+const SLICE_LETTERS = 2_000_000;
 
 async function loadChunk(side: Side, index: number, layout: Layout, { partials }: Context): Promise<Chunk> {
   const stored = (await partials.get(chunkKey(side, index))) as Uint8Array;
-  const bytes = new Uint8Array(new SharedArrayBuffer(stored.length));
-  asBuffer(bytes).fill(stored);
+  const isShared = stored.buffer instanceof SharedArrayBuffer;
+  const bytes = isShared ? stored : Buffer.from(new SharedArrayBuffer(stored.length)).fill(stored);
   return { origin: chunkOrigin(index, layout), bytes };
 }
 
@@ -70,7 +72,8 @@ function callsFor(rules: Rules, regions: Region[], threads: number): Call[] {
   }
   const seconds = searchSeconds(rules, seeding, lengthOf(x), lengthOf(y));
   const ways = Math.min(threads, Math.ceil(seconds / LEAST_CALL_SECONDS));
-  const slices = evenly(lengthOf(y), Math.min(lengthOf(y), Math.ceil(ways / shares)));
+  const shortSlices = Math.floor(lengthOf(y) / Math.max(SLICE_LETTERS, LOPSIDED * lengthOf(x)));
+  const slices = evenly(lengthOf(y), Math.min(lengthOf(y), Math.max(shortSlices, Math.ceil(ways / shares))));
   return slices.flatMap(([from, to]) => {
     const slice = { x, y: { ...y, start: y.start + from, end: y.start + to } };
     return evenly(shares, Math.min(ways, shares)).map((own) => ({ regions: [slice], seeding, shares: own }));
@@ -91,7 +94,7 @@ export async function map(plan: Plan, block: PlaneBlock, context: Context<Compar
   const mostRows = Math.min(ROWS_PER_CALL, job.maxMatches + 1);
   let matches = 0;
   let done = 0;
-  await mapInOrder(calls, threads.count, async (call) => {
+  await mapInOrder(calls, 2 * threads.count, async (call) => {
     let from: Cursor | undefined;
     do {
       const found = await threads

@@ -5,34 +5,35 @@ import type { Block } from "../../formats/blocks.ts";
 import { RecordBatch } from "../../formats/records.ts";
 import { Kernel } from "../../pipeline/kernel.ts";
 import { formatCount } from "../../units.ts";
-import { type Axis, type Catalogue, chunkCount, chunkOrigin, chunkStart, type Layout, planesOf } from "./axis.ts";
+import { type Axis, type Catalogue, chunkCount, type Layout, planesOf } from "./axis.ts";
+import { ChunkWriter } from "./chunk-writer.ts";
 import type { CompareExports } from "./kernel.ts";
 
 /** Names and starts are held in memory. */
-export const MOST_RECORDS = 5_000_000;
+const MOST_RECORDS = 5_000_000;
 const MOST_NAME_LENGTH = 1000;
+/** The kernel packs into a window of this many positions. */
+const WINDOW = 1 << 18;
+const WINDOW_STRIDE = WINDOW / 8 + 32;
 
 export class Packer {
-  /** Finished chunks, for the caller to take away. Each is its planes, end to end. */
-  readonly ready: { index: number; bytes: Uint8Array }[] = [];
+  readonly chunks: ChunkWriter;
   readonly names: string[] = [];
   readonly #kernel = new Kernel<CompareExports>("compare");
   readonly #starts: number[] = [];
   readonly #uri: string;
   readonly #layout: Layout;
   readonly #planes: number;
-  readonly #stride: number;
-  #chunk = 0;
-  #origin = 0;
+  #windowStart = 0;
   #position = 0;
   #known = 0;
 
-  constructor(uri: string, layout: Layout) {
+  constructor(uri: string, layout: Layout, mostPositions?: number) {
+    this.chunks = new ChunkWriter(layout, mostPositions);
     this.#uri = uri;
     this.#layout = layout;
-    this.#stride = Math.ceil((layout.chunkLength + 2 * layout.halo) / 8) + 32;
-    this.#planes = this.#kernel.allocate(planesOf(layout) * this.#stride);
-    this.#kernel.exports.setPlanes(this.#planes, this.#stride, layout.protein);
+    this.#planes = this.#kernel.allocate(planesOf(layout) * WINDOW_STRIDE);
+    this.#kernel.exports.setPlanes(this.#planes, WINDOW_STRIDE, layout.protein);
   }
 
   /** Adds the records of a block of a sequence file. */
@@ -57,7 +58,8 @@ export class Packer {
   finish(): { axis: Axis; catalogue: Catalogue } {
     this.#append(0, 1);
     const axis = { length: this.#position, records: this.names.length, known: this.#known };
-    while (this.#chunk < chunkCount(axis, this.#layout)) this.#cut();
+    this.#emptyWindow();
+    while (this.chunks.index < chunkCount(axis, this.#layout)) this.chunks.cut(axis.length);
     const nameStarts = new Uint32Array(axis.records + 1);
     this.names.forEach((name, i) => {
       nameStarts[i + 1] = nameStarts[i] + Buffer.byteLength(name);
@@ -92,26 +94,24 @@ export class Packer {
   /** The address 0 stands for a wall. */
   #append(text: number, count: number): void {
     for (let done = 0; done < count; ) {
-      const room = chunkStart(this.#chunk + 1, this.#layout) + this.#layout.halo - this.#position;
-      const taken = Math.min(room, count - done);
-      this.#known += this.#kernel.exports.pack(text && text + done, taken, this.#position - this.#origin);
+      const end = Math.min(this.chunks.end, this.#windowStart + WINDOW);
+      const taken = Math.min(end - this.#position, count - done);
+      this.#known += this.#kernel.exports.pack(text && text + done, taken, this.#position - this.#windowStart);
       this.#position += taken;
       done += taken;
-      if (taken === room) this.#cut();
+      if (this.#position === end) this.#emptyWindow();
+      if (this.#position === this.chunks.end) this.chunks.cut(this.#position);
     }
   }
 
-  /** Copies the chunk out, and keeps the bytes that the next one shares with it. */
-  #cut(): void {
-    const planeBytes = Math.ceil((this.#position - this.#origin) / 8);
-    const bytes = new Uint8Array(planesOf(this.#layout) * planeBytes);
-    const nextOrigin = chunkOrigin(this.#chunk + 1, this.#layout);
+  /** A byte that is only partly filled is handed on, and stays in the window too. */
+  #emptyWindow(): void {
+    const filled = (this.#position - this.#windowStart) / 8;
     for (let plane = 0; plane < planesOf(this.#layout); plane++) {
-      const held = this.#kernel.view(Uint8Array, this.#planes + plane * this.#stride, planeBytes);
-      bytes.set(held, plane * planeBytes);
-      held.copyWithin(0, (nextOrigin - this.#origin) / 8);
+      const bits = this.#kernel.view(Uint8Array, this.#planes + plane * WINDOW_STRIDE, Math.ceil(filled));
+      this.chunks.write(plane, this.#windowStart, bits);
+      bits.copyWithin(0, Math.floor(filled));
     }
-    this.ready.push({ index: this.#chunk++, bytes });
-    this.#origin = nextOrigin;
+    this.#windowStart += 8 * Math.floor(filled);
   }
 }

@@ -152,7 +152,7 @@ export async function plan(context: Context<CompareJob>): Promise<{ plan: Plan; 
   async function* valuesOf(input: Input): AsyncGenerator<[string, Uint8Array]> {
     function* chunks(): Generator<[string, Uint8Array]> {
       for (const side of input.sides) {
-        for (const { index, bytes } of packers[side].ready.splice(0)) {
+        for (const { index, bytes } of packers[side].chunks.ready.splice(0)) {
           checkBlockCount(index);
           yield [chunkKey(side, index), bytes];
         }

@@ -35,7 +35,8 @@ export interface CompareReport {
   unit: string;
   forward: number;
   reverse: number;
-  dots: number[];
+  /** The fields of all dots, joined by commas. */
+  dots: string;
 }
 
 const LONGEST_RECORDS_SHOWN = 2000;
@@ -106,6 +107,6 @@ export async function publish(
       matches: { total: forward + reverse, forward, reverse },
       sequences: { a: totals(a), b: totals(b) },
     },
-    page: { axes: { a, b }, unit, forward, reverse, dots: Array.from(dots) } satisfies CompareReport,
+    page: { axes: { a, b }, unit, forward, reverse, dots: dots.join() } satisfies CompareReport,
   };
 }

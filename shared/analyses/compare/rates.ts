@@ -82,7 +82,7 @@ export async function measureCompare(context: Context<CompareJob>): Promise<Comp
     const { axis, catalogue } = packers[side].finish();
     // One record in the sample is more likely a chromosome than one of many.
     const records = axis.records === 1 ? 1 : Math.round(axis.records * scale);
-    const chunk = { origin: 0, bytes: packers[side].ready[0]?.bytes ?? new Uint8Array() };
+    const chunk = { origin: 0, bytes: packers[side].chunks.ready[0]?.bytes ?? new Uint8Array() };
     const whole = { length: Math.round(axis.length * scale), records };
     return {
       axis,

@@ -27,8 +27,9 @@ export function shownMatches({ axes, dots }: CompareReport): ShownMatch[] {
     };
   });
   const matches: ShownMatch[] = [];
-  for (let at = 0; at < dots.length; at += 4) {
-    const [a, b, length, mismatches] = dots.slice(at, at + 4);
+  const fields = dots ? dots.split(",").map(Number) : [];
+  for (let at = 0; at < fields.length; at += 4) {
+    const [a, b, length, mismatches] = fields.slice(at, at + 4);
     matches.push({ a: inA(a), b: inB(Math.abs(b)), reverse: b < 0, length, mismatches });
   }
   return matches;

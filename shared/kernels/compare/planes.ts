@@ -64,10 +64,10 @@ function lanesOf(letters: v128, letter: i8): v128 {
 
 /** Keeps the bits below `at`, and clears some beyond the new ones. */
 // @inline
-function appendBits(plane: usize, at: i32, bits: u64): void {
+function appendBits(plane: usize, at: i32, bits: u64, merge: bool): void {
   const address = plane + <usize>(at >> 3);
   const shift = <u64>(at & 7);
-  store<u64>(address, (<u64>load<u8>(address) & (((<u64>1) << shift) - 1)) | (bits << shift));
+  store<u64>(address, merge ? (<u64>load<u8>(address) & (((<u64>1) << shift) - 1)) | (bits << shift) : bits);
 }
 
 // @inline
@@ -83,28 +83,35 @@ function matchable(text: v128): u64 {
   return <u64>i8x16.bitmask(v128.or(purines, v128.or(lanesOf(lower, 99), lanesOf(lower, 116))));
 }
 
+// @inline
+function packWord(text: usize, count: i32, at: i32, merge: bool): i32 {
+  const low = v128.load(text);
+  const high = v128.load(text, 16);
+  const known = (matchable(low) | (matchable(high) << 16)) & (((<u64>1) << count) - 1);
+  appendBits(base, at, known, merge);
+  appendBits(base + stride, at, asciiBit(low, high, 1) & known, merge);
+  appendBits(base + 2 * stride, at, asciiBit(low, high, 2) & known, merge);
+  if (protein) {
+    appendBits(base + 3 * stride, at, asciiBit(low, high, 0) & known, merge);
+    appendBits(base + 4 * stride, at, asciiBit(low, high, 3) & known, merge);
+    appendBits(base + 5 * stride, at, asciiBit(low, high, 4) & known, merge);
+  }
+  return <i32>popcnt(known);
+}
+
 /** Appends letters at position `from`, or a wall if `text` is 0. Says how many of them can match. */
 export function pack(text: usize, count: i32, from: i32): i32 {
   const codeBits: usize = protein ? 5 : 2;
   if (text == 0) {
-    for (let plane: usize = 0; plane <= codeBits; plane++) appendBits(base + plane * stride, from, plane == 1 ? 1 : 0);
+    for (let plane: usize = 0; plane <= codeBits; plane++)
+      appendBits(base + plane * stride, from, plane == 1 ? 1 : 0, true);
     return 0;
   }
-  let total = 0;
-  for (let done = 0; done < count; done += 32) {
-    const low = v128.load(text + done);
-    const high = v128.load(text + done, 16);
-    const known = (matchable(low) | (matchable(high) << 16)) & (((<u64>1) << min(32, count - done)) - 1);
-    const at = from + done;
-    total += <i32>popcnt(known);
-    appendBits(base, at, known);
-    appendBits(base + stride, at, asciiBit(low, high, 1) & known);
-    appendBits(base + 2 * stride, at, asciiBit(low, high, 2) & known);
-    if (!protein) continue;
-    appendBits(base + 3 * stride, at, asciiBit(low, high, 0) & known);
-    appendBits(base + 4 * stride, at, asciiBit(low, high, 3) & known);
-    appendBits(base + 5 * stride, at, asciiBit(low, high, 4) & known);
-  }
+  // Up to the next byte boundary bits are merged in. From there on, whole words are simply stored.
+  const head = min(count, -from & 7);
+  let total = head > 0 ? packWord(text, head, from, true) : 0;
+  for (let done = head; done < count; done += 32)
+    total += packWord(text + done, min(32, count - done), from + done, false);
   return total;
 }
 
