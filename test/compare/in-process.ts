@@ -13,6 +13,7 @@ export async function compareInProcess(files, fields, { alter = (request) => req
   const warnings = [];
   const remote = {
     findMatches: async (request) => work.findMatches(alter(request)),
+    countMatches: async (request, ...limits) => work.countMatches(alter(request), ...limits),
     sortMatches: async (...args) => work.sortMatches(...args),
     writeMatches: async (...args) => work.writeMatches(...args),
   };

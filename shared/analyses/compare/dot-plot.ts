@@ -38,7 +38,7 @@ function axisIn([from, to]: Range, axis: ShownAxis, side: string) {
   const named = only || records.length > MOST_LABELS ? [] : records;
   return {
     shift,
-    scale: { domain: [from - shift, to - shift], label: `${side}: ${only ? records[0].name : axis.title}`, ticks: 5 },
+    scale: { domain: [from - shift, to - shift], label: `${side}: ${only ? records[0].name : axis.title}` },
     walls: named.map(({ start }) => start - 0.5).filter((wall) => wall > from),
     labels: named
       .map(({ name, start, length }) => ({ name, from: Math.max(from, start), to: Math.min(to, start + length) }))
@@ -51,8 +51,8 @@ function drawAxes(view: View, axes: CompareReport["axes"], width: number, height
   const text = { text: "name", fill: "#5d6878", textAnchor: "start", textOverflow: "ellipsis", lineWidth: 8 } as const;
   const svg = Plot.plot({
     ...{ width, height, marginLeft: 84, marginRight: 32, marginTop: 28, marginBottom: 44 },
-    x: a.scale,
-    y: b.scale,
+    x: { ...a.scale, tickSpacing: 140 },
+    y: { ...b.scale, tickSpacing: 100 },
     marks: [
       Plot.frame({ stroke: COLOURS.grey }),
       Plot.ruleX(a.walls, { stroke: COLOURS.grey }),

@@ -15,7 +15,7 @@ import { type CompareRates, measureCompare } from "./rates.ts";
 import { chanceMatches, chooseSeeding, hitSeconds, searchSeconds, threadBytes } from "./seeding.ts";
 
 // Costs that do not depend on the sequences, as measured on the machine of docs/benchmarks.md.
-const SECONDS = { warmUp: 0.3, perChunkByte: 4e-9, sortPerRow: 5e-7, listPerRow: 1.2e-6, publishPerRow: 5e-7 };
+const SECONDS = { warmUp: 0.35, perChunkByte: 4e-9, sortPerRow: 5e-7, listPerRow: 1.6e-6, publishPerRow: 5e-7 };
 const BYTES = { row: 32, tableRow: 38, mumsRow: 29, coverageRow: 32, dot: 24, page: 300_000, head: 256 * 1024 };
 
 interface Blocks {

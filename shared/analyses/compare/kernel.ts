@@ -13,7 +13,7 @@ export interface CompareExports extends ParserExports {
   clearIndex(): void;
   indexSeeds(first: number): number;
   scanSeeds(first: number): number;
-  spreadLetters(table: number): void;
+  beginWalk(table: number): void;
   walkDiagonals(first: number): number;
   skipAnchors(count: number): void;
   sortRows(rows: number, spare: number, count: number): number;

@@ -17,7 +17,9 @@ export interface Mapped {
 }
 
 /** What a thread finds before it hands its matches over. */
-export const ROWS_PER_CALL = 1 << 19;
+export const ROWS_PER_CALL = 1 << 18;
+/** Counting is far quicker than keeping, so a search that finds that many first looks ahead for the limit. */
+const COUNTING_SECONDS = 1;
 /** Less work than this is not worth dividing among threads. */
 const LEAST_CALL_SECONDS = 0.002;
 /** A side this many times as long as the other is scanned in slices, which use the same memory over and over. */
@@ -89,18 +91,25 @@ export async function map(plan: Plan, block: PlaneBlock, context: Context<Compar
     regionsOf(plan, block, context),
   ]);
   const calls = callsFor(rules, regions, threads.count);
+  const work = threads.work<typeof Work>("compare");
   const writer = new PageWriter(plan, context);
   const pieces: Float64Array[] = [];
   const mostRows = Math.min(ROWS_PER_CALL, job.maxMatches + 1);
   let matches = 0;
   let done = 0;
   await mapInOrder(calls, 2 * threads.count, async (call) => {
+    const request = { ...call, rules, chunks: { x, y }, mostRows };
     let from: Cursor | undefined;
     do {
-      const found = await threads
-        .work<typeof Work>("compare")
-        .findMatches({ ...call, rules, chunks: { x, y }, mostRows, from });
+      checkMatchCount(matches, job);
+      const found = await work.findMatches({ ...request, from });
       matches += found.matches.length / ROW_FIELDS;
+      if (found.next && !from) {
+        const counted =
+          matches +
+          (await work.countMatches({ ...request, from: found.next }, job.maxMatches - matches, COUNTING_SECONDS));
+        if (counted > job.maxMatches) matches = counted;
+      }
       checkMatchCount(matches, job);
       if (found.pieces.length > 0) pieces.push(found.pieces);
       await writer.add(found.matches);

@@ -48,13 +48,7 @@ showReport<CompareReport>("Maximal matches", (report) => {
       ["Matches", formatCount(total)],
       ["Forward", formatCount(forward)],
       ["Reverse", formatCount(reverse)],
-      [
-        "Longest",
-        plural(
-          matches.reduce((most, { length }) => Math.max(most, length), 0),
-          unit,
-        ),
-      ],
+      [`Longest, in ${unit}s`, formatCount(matches.reduce((most, { length }) => Math.max(most, length), 0))],
       ["A covered", formatPercent(axes.a.covered, axes.a.letters)],
       ["B covered", formatPercent(axes.b.covered, axes.b.letters)],
     ]),

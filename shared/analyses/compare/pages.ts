@@ -17,7 +17,7 @@ export interface Page {
   last: Mark;
 }
 
-const PAGES_PER_SORT = 8;
+const PAGES_PER_SORT = 4;
 const MARKS_PER_PAGE = 8;
 
 export function pageRowsFor(splitSize = Number.POSITIVE_INFINITY): number {

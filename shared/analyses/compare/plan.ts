@@ -45,7 +45,7 @@ export const LONGEST_CHUNK = 128 * MIB;
 const LONGEST_HALO = 4096;
 /** What one task reads and packs in the time in which it could read `unsplitBytes` of gzip, roughly. */
 const PLAIN_SPEEDUP = 3;
-const SLOW_SEARCH_SECONDS = 600;
+const SLOW_SEARCH_SECONDS = 300;
 
 export function rulesFor(
   job: Pick<CompareJob, "minLength" | "maxMismatches" | "strand" | "pairs" | "splitSize">,

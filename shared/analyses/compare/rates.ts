@@ -9,7 +9,7 @@ import { type Axis, type Side, sidesByLength } from "./axis.ts";
 import { type Input, openInputs, type Packers, packersFor, packInput } from "./inputs.ts";
 import type { CompareJob } from "./job.ts";
 import { rulesFor } from "./plan.ts";
-import { type Region, ROW_FIELDS, type Span } from "./search.ts";
+import type { Region, Span } from "./search.ts";
 import {
   chanceHits,
   chanceMatches,
@@ -138,7 +138,7 @@ export async function measureCompare(context: Context<CompareJob>): Promise<Comp
     const hits = Math.max(0, timed.hits - total((w, h) => chanceHits(rules, seeding, w, h)));
     // A search of a few letters takes no time that could be measured.
     const slowness = seconds < 0.001 ? 1 : timed.seconds / (seconds + hitSeconds(hits));
-    const related = Math.max(0, timed.fields / ROW_FIELDS - matches);
+    const related = Math.max(0, timed.matches - matches);
     return { ...rates, slowness, relatedHits: hits / letters, relatedMatches: related / letters };
   }
 }

@@ -58,6 +58,12 @@ export interface Found {
   matches: Float64Array;
   /** The pieces of matches that cross an edge. Their last field also holds the flags below. */
   pieces: Float64Array;
+  next?: Cursor;
+}
+
+export interface Tally {
+  matches: number;
+  /** How often seeds of the two sides met. */
   hits: number;
   next?: Cursor;
 }
@@ -108,7 +114,7 @@ function indexerFor(kernel: CompareKernel, { rules, regions, seeding }: Search):
   const width = regions.reduce((most, { x }) => Math.max(most, x.end - x.start), 0) + rules.halo;
   if (!seeding) {
     const letters = kernel.allocate(8 * width);
-    return () => exports.spreadLetters(letters);
+    return () => exports.beginWalk(letters);
   }
   // A repeat may put all seeds in one share. Memory that is never touched costs nothing.
   const samples = Math.ceil(width / seeding.xStep) + 4097;
@@ -150,12 +156,15 @@ function searchRegions(kernel: CompareKernel, search: Search, shifts: number[]):
   return undefined;
 }
 
+function countWhole(rows: Int32Array): number {
+  let count = 0;
+  for (let at = 0; at < rows.length; at += ROW_FIELDS) if (!(rows[at + 3] & (OPEN | CONTINUATION))) count++;
+  return count;
+}
+
 function readRows(rows: Int32Array, shifts: number[], reverseFrom: number): Pick<Found, "matches" | "pieces"> {
-  let pieceFields = 0;
-  for (let at = 0; at < rows.length; at += ROW_FIELDS)
-    if (rows[at + 3] & (OPEN | CONTINUATION)) pieceFields += ROW_FIELDS;
-  const matches = new Float64Array(rows.length - pieceFields);
-  const pieces = new Float64Array(pieceFields);
+  const matches = new Float64Array(ROW_FIELDS * countWhole(rows));
+  const pieces = new Float64Array(rows.length - matches.length);
   for (let at = 0, pieceAt = 0; at < rows.length; at += ROW_FIELDS) {
     const isPiece = rows[at + 3] & (OPEN | CONTINUATION);
     const table = isPiece ? pieces : matches;
@@ -169,8 +178,12 @@ function readRows(rows: Int32Array, shifts: number[], reverseFrom: number): Pick
   return { matches, pieces };
 }
 
-export function search(search: Search): Found {
-  const { rules, regions, seeding, mostRows } = search;
+/** Runs a search, and lends its rows to `read` while they are still in the kernel. */
+function withRows<T>(
+  search: Search,
+  read: (rows: Int32Array, shifts: number[]) => T,
+): T & Pick<Tally, "hits" | "next"> {
+  const { rules, seeding, mostRows } = search;
   return withKernel((kernel) => {
     const { exports } = kernel;
     const shifts = loadPlanes(kernel, search);
@@ -178,7 +191,16 @@ export function search(search: Search): Found {
     exports.setRules(Math.min(rules.minLength, 2 ** 31 - 1), rules.maxMismatches, rules.halo, table, mostRows);
     const next = searchRegions(kernel, search, shifts);
     const rows = kernel.view(Int32Array, table, ROW_FIELDS * exports.rowCount.value);
-    const reverseFrom = regions.reduce((most, { y }) => Math.max(most, y.end), 0) + shifts[1];
-    return { ...readRows(rows, shifts, reverseFrom), hits: seeding ? exports.hits.value : 0, next };
+    return { ...read(rows, shifts), hits: seeding ? exports.hits.value : 0, next };
   });
+}
+
+export function search(request: Search): Found {
+  const yEnd = request.regions.reduce((most, { y }) => Math.max(most, y.end), 0);
+  return withRows(request, (rows, shifts) => readRows(rows, shifts, yEnd + shifts[1]));
+}
+
+/** As `search`, but only counts the matches. */
+export function tally(request: Search): Tally {
+  return withRows(request, (rows) => ({ matches: countWhole(rows) }));
 }

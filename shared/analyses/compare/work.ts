@@ -3,7 +3,7 @@ import { moved } from "../../pipeline/thread-messages.ts";
 import type { Side } from "./axis.ts";
 import { type Listing, type ListingOptions, listMatches } from "./listing.ts";
 import { addKeys, sortRows } from "./order.ts";
-import { type Found, type Search, search } from "./search.ts";
+import { type Found, type Search, search, type Tally, tally } from "./search.ts";
 
 export function findMatches(request: Search): Found {
   const found = search(request);
@@ -21,14 +21,27 @@ export function writeMatches(tables: Float64Array[], options: ListingOptions): L
   return moved(listing, listing.table, listing.mums, listing.dots);
 }
 
+/** Counts matches without keeping them, until there are more than `most` or the time is up. */
+export function countMatches(request: Search, most: number, seconds: number): number {
+  const deadline = performance.now() + 1000 * seconds;
+  let { from } = request;
+  let count = 0;
+  do {
+    const { matches, next } = tally({ ...request, from });
+    count += matches;
+    from = next;
+  } while (from && count <= most && performance.now() < deadline);
+  return count;
+}
+
 /** Times a search once the kernel is warm. Gives nothing if the matches are too many for one call. */
-export function timeSearch(request: Search): { seconds: number; hits: number; fields: number } | undefined {
-  const { next, hits, matches } = search(request);
-  if (next) return undefined;
+export function timeSearch(request: Search): (Tally & { seconds: number }) | undefined {
+  const counts = tally(request);
+  if (counts.next) return undefined;
   const times = [1, 2].map(() => {
     const start = performance.now();
-    search(request);
+    tally(request);
     return (performance.now() - start) / 1000;
   });
-  return { seconds: Math.min(...times), hits, fields: matches.length };
+  return { ...counts, seconds: Math.min(...times) };
 }

@@ -9,11 +9,19 @@ const CALL_BANDS: i32 = 32;
 /** For each letter of x, eight bytes: its bit of each plane, spread over a byte. */
 let letters: usize = 0;
 
-export function spreadLetters(table: usize): void {
+/** Bands begin at the end of x, so its letters are spread from there, as far as they are needed. */
+let spreadFrom: i32 = 0;
+
+export function beginWalk(table: usize): void {
   letters = table;
-  for (let x = xStart, to = table; x < xLimit; x++, to += 8) {
+  spreadFrom = xLimit;
+}
+
+function spreadLetters(first: i32): void {
+  for (; spreadFrom > first; spreadFrom--) {
+    const to = letters + 8 * (spreadFrom - 1 - xStart);
     for (let plane: usize = 0; plane < <usize>(protein ? 6 : 3); plane++) {
-      store<u8>(to + plane, <u8>(0 - (bitsAt(base + plane * stride, x) & 1)));
+      store<u8>(to + plane, <u8>(0 - (bitsAt(base + plane * stride, spreadFrom - 1) & 1)));
     }
   }
 }
@@ -49,6 +57,7 @@ function walkBand(offset: i32, sifted: i32): void {
   const firstY = yStart;
   const first = max(xStart, firstY - offset - BAND + 1);
   const end = min(xLimit, yLimit - offset);
+  spreadLetters(first);
   let previous = i64x2.splat(0);
   // The diagonals on which a run began 1, 2, ... letters ago and still lasts.
   let run1 = previous;

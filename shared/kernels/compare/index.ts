@@ -1,5 +1,5 @@
 export { faultAt, faultCode, faultRecord, parseRecords, resumeAt } from "../records/parse";
-export { spreadLetters, walkDiagonals } from "./diagonals";
+export { beginWalk, walkDiagonals } from "./diagonals";
 export { pack, reverseStrand, setPlanes } from "./planes";
 export { setSampling } from "./sampling";
 export { clearIndex, hits, indexSeeds, scanSeeds, setIndex } from "./seeds";
