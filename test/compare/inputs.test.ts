@@ -19,6 +19,7 @@ test.for([
   ["protein against DNA", () => files(`>a\n${DNA}`, `>b\n${PROTEIN}`), /b\.fa looks like protein, and a\.fa like DNA/],
   ["a lone sequence", () => pairs("ACGT ACGT\n\nACGT\n"), /p\.txt, line 3: it has 1 sequence\. Write two/],
   ["a heading", () => pairs("seq1 seq2\nACGT ACGT\n"), /line 1: "seq1" is not a sequence/],
+  ["a heading of plain words", () => pairs("first second\nACGT ACGT\n"), /line 1: "first" is not DNA/],
   ["FASTA as pairs", () => pairs(">a\nACGT\n"), /with -a and -b/],
   ["a name that swallowed its sequence", () => files(`>${DNA.repeat(9)}\nA`, DNA), /record 1 .* line end missing/],
   ["too many blocks", () => files(DNA.repeat(9), DNA.repeat(9), { splitSize: 1 }), /Raise --split-size/],

@@ -143,6 +143,19 @@ test("measures long tandem repeats exactly", async () => {
   for (const maxMismatches of [0, 1]) await check(records, { minLength: 1500, maxMismatches, strand: "forward" });
 });
 
+test("draws the same longest matches, however the results are divided", async () => {
+  const random = new Random(5);
+  const [a, b] = ["a", "b"].map((name) => [[name, random.sequence(900)]]);
+  const whole = await compare(a, b, { minLength: 2 });
+  const divided = await compare(a, b, { minLength: 2, splitSize: 200_000 });
+  expect(divided.parts.length).toBeGreaterThan(5);
+  expect(divided.page.dots).toBe(whole.page.dots);
+  const descending = (lengths) => lengths.map(Number).sort((one, other) => other - one);
+  const drawn = descending(whole.page.dots.split(",").filter((_, field) => field % 4 === 2));
+  expect(whole.rows.length).toBeGreaterThan(50_000);
+  expect(drawn).toEqual(descending(whole.rows.map((row) => row.split("\t")[7])).slice(0, 50_000));
+});
+
 test("gives the share of each sequence that its matches cover", () =>
   holds(25, [seeds, rules, cuts], async (seed, rules, cuts) => {
     const { a, b } = relatedRecords(seed, 100);

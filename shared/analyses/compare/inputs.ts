@@ -1,8 +1,8 @@
 // From a job's files to the two packed axes.
-import { InputError } from "../../errors.ts";
 import { type Block, type BlockSource, readBlocks, releaseBlock } from "../../formats/blocks.ts";
 import { sniffSequences, sniffText } from "../../formats/sequence-file.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
+import { areProtein } from "./alphabet.ts";
 import type { Layout, Side } from "./axis.ts";
 import type { CompareJob } from "./job.ts";
 import { Packer } from "./packer.ts";
@@ -14,19 +14,6 @@ export interface Input {
   sides: Side[];
 }
 
-const JUDGED_LETTERS = 8192;
-/** The letters that are no IUPAC code for a base are about a third of a protein. */
-const PROTEIN_SHARE = 0.1;
-
-function judgeAlphabet(head: Buffer, format: Input["file"]["format"]): { letters: number; foreign: number } {
-  const text = head.toString("latin1", 0, JUDGED_LETTERS);
-  const sequences = format === "fastq" ? (/^@.*\s+(.*)/m.exec(text)?.[1] ?? "") : text.replace(/^\s*[>#;].*/gm, "");
-  return {
-    letters: sequences.replace(/[^a-z]+/gi, "").length,
-    foreign: sequences.replace(/[^efijlopqz]+/gi, "").length,
-  };
-}
-
 /** Opens the inputs, and tells from their first letters whether they are protein. */
 export async function openInputs(
   objects: ObjectStore,
@@ -36,21 +23,14 @@ export async function openInputs(
     const stored = await objects.stat(uri);
     const { file, head } = await (job.pairs ? sniffText : sniffSequences)(objects, stored);
     const input: Input = { file: { format: "lines", ...file }, sides };
-    return { input, ...judgeAlphabet(head, input.file.format) };
+    return { input, head };
   };
   const opened = await Promise.all(
     job.pairs ? [open(job.pairs, "a", "b")] : [open(job.a as string, "a"), open(job.b as string, "b")],
   );
   const inputs = opened.map(({ input }) => input);
-  if (job.alphabet !== "auto") return { inputs, protein: job.alphabet === "protein" };
-  const protein = opened.find(({ letters, foreign }) => foreign > PROTEIN_SHARE * letters);
-  const dna = opened.find(({ letters, foreign }) => letters >= 100 && foreign === 0);
-  if (protein && dna) {
-    throw new InputError(
-      `${protein.input.file.uri} looks like protein, and ${dna.input.file.uri} like DNA. Compare like with like, or set --alphabet.`,
-    );
-  }
-  return { inputs, protein: protein !== undefined };
+  const heads = opened.map(({ input, head }) => ({ ...input.file, head }));
+  return { inputs, protein: job.alphabet === "auto" ? areProtein(heads) : job.alphabet === "protein" };
 }
 
 export type Packers = Record<Side, Packer>;
@@ -68,7 +48,7 @@ export async function* packInput(
   { file, sides }: Input,
   packers: Packers,
 ): AsyncGenerator<Pick<Block, "share"> & { textBytes: number }> {
-  const pairs = new PairReader();
+  const pairs = new PairReader(packers.a.layout.protein);
   for await (const block of readBlocks(objects, { file, start: 0, end: file.size })) {
     if (sides.length === 1) packers[sides[0]].addBlock(block);
     else {

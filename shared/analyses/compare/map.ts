@@ -1,6 +1,7 @@
 // Searches one block of the plane.
 import type { Context } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
+import { sum } from "../../stats/summaries.ts";
 import { chunkKey, chunkOrigin, chunkStart, type Layout, type Side } from "./axis.ts";
 import type { CompareJob } from "./job.ts";
 import { checkMatchCount, type Page, PageWriter } from "./pages.ts";
@@ -19,7 +20,7 @@ export interface Mapped {
 /** What a thread finds before it hands its matches over. */
 export const ROWS_PER_CALL = 1 << 18;
 /** Counting is far quicker than keeping, so a search that finds that many first looks ahead for the limit. */
-const COUNTING_SECONDS = 1;
+const COUNTING_SECONDS = 1.5;
 /** Less work than this is not worth dividing among threads. */
 const LEAST_CALL_SECONDS = 0.002;
 /** A side this many times as long as the other is scanned in slices, which use the same memory over and over. */
@@ -95,22 +96,25 @@ export async function map(plan: Plan, block: PlaneBlock, context: Context<Compar
   const writer = new PageWriter(plan, context);
   const pieces: Float64Array[] = [];
   const mostRows = Math.min(ROWS_PER_CALL, job.maxMatches + 1);
-  let matches = 0;
+  // How many matches each call is known to have.
+  const known = calls.map(() => 0);
+  const learn = (call: number, matches: number): void => {
+    known[call] = Math.max(known[call], matches);
+    checkMatchCount(sum(known), job);
+  };
   let done = 0;
-  await mapInOrder(calls, 2 * threads.count, async (call) => {
+  await mapInOrder(calls, 2 * threads.count, async (call, index) => {
     const request = { ...call, rules, chunks: { x, y }, mostRows };
     let from: Cursor | undefined;
+    let matches = 0;
     do {
-      checkMatchCount(matches, job);
       const found = await work.findMatches({ ...request, from });
       matches += found.matches.length / ROW_FIELDS;
+      learn(index, matches);
       if (found.next && !from) {
-        const counted =
-          matches +
-          (await work.countMatches({ ...request, from: found.next }, job.maxMatches - matches, COUNTING_SECONDS));
-        if (counted > job.maxMatches) matches = counted;
+        const room = job.maxMatches - sum(known);
+        learn(index, matches + (await work.countMatches({ ...request, from: found.next }, room, COUNTING_SECONDS)));
       }
-      checkMatchCount(matches, job);
       if (found.pieces.length > 0) pieces.push(found.pieces);
       await writer.add(found.matches);
       from = found.next;

@@ -22,7 +22,7 @@ export class Packer {
   readonly #kernel = new Kernel<CompareExports>("compare");
   readonly #starts: number[] = [];
   readonly #uri: string;
-  readonly #layout: Layout;
+  readonly layout: Layout;
   readonly #planes: number;
   #windowStart = 0;
   #position = 0;
@@ -31,7 +31,7 @@ export class Packer {
   constructor(uri: string, layout: Layout, mostPositions?: number) {
     this.chunks = new ChunkWriter(layout, mostPositions);
     this.#uri = uri;
-    this.#layout = layout;
+    this.layout = layout;
     this.#planes = this.#kernel.allocate(planesOf(layout) * WINDOW_STRIDE);
     this.#kernel.exports.setPlanes(this.#planes, WINDOW_STRIDE, layout.protein);
   }
@@ -59,7 +59,7 @@ export class Packer {
     this.#append(0, 1);
     const axis = { length: this.#position, records: this.names.length, known: this.#known };
     this.#emptyWindow();
-    while (this.chunks.index < chunkCount(axis, this.#layout)) this.chunks.cut(axis.length);
+    while (this.chunks.index < chunkCount(axis, this.layout)) this.chunks.cut(axis.length);
     const nameStarts = new Uint32Array(axis.records + 1);
     this.names.forEach((name, i) => {
       nameStarts[i + 1] = nameStarts[i] + Buffer.byteLength(name);
@@ -107,7 +107,7 @@ export class Packer {
   /** A byte that is only partly filled is handed on, and stays in the window too. */
   #emptyWindow(): void {
     const filled = (this.#position - this.#windowStart) / 8;
-    for (let plane = 0; plane < planesOf(this.#layout); plane++) {
+    for (let plane = 0; plane < planesOf(this.layout); plane++) {
       const bits = this.#kernel.view(Uint8Array, this.#planes + plane * WINDOW_STRIDE, Math.ceil(filled));
       this.chunks.write(plane, this.#windowStart, bits);
       bits.copyWithin(0, Math.floor(filled));

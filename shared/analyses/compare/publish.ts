@@ -72,9 +72,12 @@ export async function publish(
     await Promise.all([table.write(value.table), mums.write(value.mums)]);
     forward += value.forward;
     reverse += value.reverse;
-    coverage.a.add(value.covered.a);
-    coverage.b.add(value.covered.b);
-    candidates.push(value.dots);
+    // What is kept is copied, since the arrays may be views that would hold on to the part's text as well.
+    for (const side of ["a", "b"] as const) {
+      const { starts, ends } = value.covered[side];
+      coverage[side].add({ starts: starts.slice(), ends: ends.slice() });
+    }
+    candidates.push(value.dots.slice());
     const fields = candidates.reduce((sum, dots) => sum + dots.length, 0);
     if (fields > 8 * MOST_DOTS * ROW_FIELDS) candidates = [longestDots(concatenate(candidates))];
   }

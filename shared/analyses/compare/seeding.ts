@@ -21,7 +21,7 @@ const MOST_SHARE_BITS = 4;
  * Nanoseconds on a typical core. Only their ratios decide a seeding, and a forecast measures their scale.
  * An index slows by `perDoubling` each time that it doubles beyond the cache.
  */
-const COST = { pick: 0.12, insert: 14, probe: 9, hit: 50, cell: 0.03, perDoubling: 0.4 };
+const COST = { pick: 0.12, insert: 14, probe: 9, hit: 50, cell: 0.03, perDoubling: 0.5 };
 const BAND_DIAGONALS = 112;
 
 /** Every match holds an exact run of this length. */

@@ -5,6 +5,8 @@ import { type Listing, type ListingOptions, listMatches } from "./listing.ts";
 import { addKeys, sortRows } from "./order.ts";
 import { type Found, type Search, search, type Tally, tally } from "./search.ts";
 
+const TIMED_ROUNDS = 3;
+
 export function findMatches(request: Search): Found {
   const found = search(request);
   return moved(found, found.matches, found.pieces);
@@ -38,10 +40,7 @@ export function countMatches(request: Search, most: number, seconds: number): nu
 export function timeSearch(request: Search): (Tally & { seconds: number }) | undefined {
   const counts = tally(request);
   if (counts.next) return undefined;
-  const times = [1, 2].map(() => {
-    const start = performance.now();
-    tally(request);
-    return (performance.now() - start) / 1000;
-  });
-  return { ...counts, seconds: Math.min(...times) };
+  const start = performance.now();
+  for (let round = 0; round < TIMED_ROUNDS; round++) tally(request);
+  return { ...counts, seconds: (performance.now() - start) / 1000 / TIMED_ROUNDS };
 }
