@@ -12,6 +12,8 @@ export interface Seeding {
 }
 
 const LONGEST_SEED = 32;
+/** An index of seeds that match more often than this by chance is a few long lists. */
+const COMMONEST_SEED = 0.01;
 const LONGEST_STEP = 48;
 /** An index of this many seeds, at 16 bytes each, stays in the cache. */
 const SHARE_SEEDS = 300_000;
@@ -83,11 +85,12 @@ function areCoprime(a: number, b: number): boolean {
 /** The quickest seeding that misses no anchor, or undefined if it is quicker to walk every diagonal. */
 export function chooseSeeding(rules: Rules, width: number, height: number): Seeding | undefined {
   const anchor = anchorLength(rules);
+  if (matchChance(rules) ** anchor > COMMONEST_SEED) return undefined;
   // Real sequences repeat short words far more often than chance would.
   const shortest = Math.min(anchor, rules.protein ? 6 : 12);
   let best: Seeding | undefined;
   let least = searchSeconds(rules, undefined, width, height);
-  for (let xStep = 1; xStep <= LONGEST_STEP && anchor > 0; xStep++) {
+  for (let xStep = 1; xStep <= LONGEST_STEP; xStep++) {
     for (let yStep = 1; yStep <= LONGEST_STEP && xStep * yStep <= anchor - shortest + 1; yStep++) {
       const length = Math.min(LONGEST_SEED, anchor - xStep * yStep + 1);
       const seeding = withShares({ length, xStep, yStep }, width);
