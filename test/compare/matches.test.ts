@@ -4,7 +4,9 @@ import { Random } from "../../shared/random.ts";
 import { compareInProcess } from "./in-process.ts";
 import { bruteForce, fasta, relatedRecords, reverseComplement } from "./reference.ts";
 
+/** FANSEQ_RUNS=20 tries twenty times as many cases. */
 const RUNS = Number(process.env.FANSEQ_RUNS ?? 1);
+const AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY";
 const seeds = fc.noBias(fc.nat());
 const rules = fc.record({
   minLength: fc.oneof(
@@ -65,7 +67,8 @@ test("misses no match with any sampling of seeds, and takes up an interrupted se
         shares: [0, 2 ** shareBits],
         mostRows: anchor < 4 ? 20 * mostRows : mostRows,
       });
-      return check(relatedRecords(seed, anchor < 4 ? 50 : 200), rules, cuts, { alter });
+      const [alphabet, letters] = seed % 5 === 0 ? ["protein", AMINO_ACIDS] : ["dna", "ACGT"];
+      return check(relatedRecords(seed, anchor < 4 ? 50 : 200, letters), { ...rules, alphabet }, cuts, { alter });
     },
   );
 });
@@ -97,7 +100,7 @@ test("finds the same matches when threads divide the index or the scanned side",
 
 test("compares proteins letter by letter, on one strand", () =>
   holds(60, [seeds, rules, cuts], (seed, rules, cuts) =>
-    check(relatedRecords(seed, 150, "ACDEFGHIKLMNPQRSTVWY"), { ...rules, alphabet: "protein" }, cuts),
+    check(relatedRecords(seed, 150, AMINO_ACIDS), { ...rules, alphabet: "protein" }, cuts),
   ));
 
 test("compares each pair only with itself", () =>

@@ -5,7 +5,7 @@ import type { Block } from "../../formats/blocks.ts";
 import { RecordBatch } from "../../formats/records.ts";
 import { Kernel } from "../../pipeline/kernel.ts";
 import { formatCount } from "../../units.ts";
-import { type Axis, type Catalogue, chunkCount, type Layout, planesOf } from "./axis.ts";
+import { type Axis, type Catalogue, chunkCount, type Layout, lettersOf, planesOf } from "./axis.ts";
 import { ChunkWriter } from "./chunk-writer.ts";
 import type { CompareExports } from "./kernel.ts";
 
@@ -58,6 +58,7 @@ export class Packer {
   finish(): { axis: Axis; catalogue: Catalogue } {
     this.#append(0, 1);
     const axis = { length: this.#position, records: this.names.length, known: this.#known };
+    if (lettersOf(axis) === 0) throw new InputError(`${this.#uri} holds no sequences. Check that it was copied whole.`);
     this.#emptyWindow();
     while (this.chunks.index < chunkCount(axis, this.layout)) this.chunks.cut(axis.length);
     const nameStarts = new Uint32Array(axis.records + 1);

@@ -88,7 +88,6 @@ function checkSize({ file }: Input, { capacity }: Context): void {
 
 function checkContent(uri: string, axis: Axis, names: string[], protein: boolean, context: Context): void {
   const letters = lettersOf(axis);
-  if (letters === 0) throw new InputError(`${uri} holds no sequences. Check that it was copied whole.`);
   if (!protein && axis.known < 0.8 * letters) {
     context.warn(
       `Only ${formatPercent(axis.known, letters)} of the letters in ${uri} are A, C, G or T, and no others match. If it is RNA, write T for U.`,

@@ -82,14 +82,14 @@ export async function measureCompare(context: Context<CompareJob>): Promise<Comp
     const { axis, catalogue } = packers[side].finish();
     // One record in the sample is more likely a chromosome than one of many.
     const records = axis.records === 1 ? 1 : Math.round(axis.records * scale);
-    const chunk = { origin: 0, bytes: packers[side].chunks.ready[0]?.bytes ?? new Uint8Array() };
+    const chunk = { origin: 0, bytes: packers[side].chunks.ready[0].bytes };
     const whole = { length: Math.round(axis.length * scale), records };
     return {
       axis,
       whole,
       chunk,
       starts: catalogue.starts,
-      nameBytes: catalogue.names.length / Math.max(1, axis.records),
+      nameBytes: catalogue.names.length / axis.records,
     };
   };
   const samples = { a: sampleOf("a", read[0]), b: sampleOf("b", read[read.length - 1]) };
@@ -106,7 +106,6 @@ export async function measureCompare(context: Context<CompareJob>): Promise<Comp
     axes,
     nameBytes: { a: samples.a.nameBytes, b: samples.b.nameBytes },
   };
-  if (x.axis.length <= 2) return { ...rates, slowness: 1, relatedHits: 0, relatedMatches: 0 };
 
   // The sample is searched with the seeds of the real run, and cut down until that is quick.
   const { chunkLength } = rulesFor(job, protein);
