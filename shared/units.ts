@@ -35,3 +35,9 @@ export function formatSome(items: readonly string[], most = 5): string {
   const rest = items.length - most;
   return items.slice(0, most).join(", ") + (rest > 0 ? ` and ${formatCount(rest)} more` : "");
 }
+
+/** Cents for amounts that have them, and three significant digits below that. */
+export function formatUsd(usd: number): string {
+  if (usd >= 1000) return `$${formatCount(usd)}`;
+  return `$${usd >= 1 || usd === 0 ? usd.toFixed(2) : usd.toFixed(Math.min(9, 2 - Math.floor(Math.log10(usd)))).replace(/(?<=\.\d\d+?)0+$/, "")}`;
+}

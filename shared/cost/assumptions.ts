@@ -1,0 +1,46 @@
+// What the model takes AWS to be like. None of it was measured on AWS. docs/cost.md lists it for users.
+import type { Capacity } from "../pipeline/analysis.ts";
+import { GIB, MIB } from "../units.ts";
+
+export const LAMBDA = {
+  timeoutSeconds: 900,
+  /** The memory that comes with one vCPU. */
+  vcpuMb: 1769,
+  /** The share of the timeout that a task may be predicted to take. */
+  safeShare: 0.8,
+  /** How much longer a vCPU takes than a core of the machine that timed the kernel, until runs on AWS say better. */
+  slowdown: { arm64: 1.6, x86_64: 1.4 },
+  coldStartSeconds: 0.6,
+  /** Between Lambda and S3, with one vCPU or more. */
+  bytesPerSecond: 75e6,
+  s3RequestSeconds: 0.03,
+  tableRequestSeconds: 0.008,
+  /** How many requests a task with many has under way at once. */
+  requestsAtOnce: 8,
+  runtimeBytes: 130 * MIB,
+  threadBytes: 40 * MIB,
+  logBytesPerInvocation: 1200,
+  /** The trigger's one call. */
+  triggerMb: 256,
+  triggerSeconds: 1,
+} as const;
+
+export const STEP_FUNCTIONS = {
+  /** Plan, the choice to wait, two maps, gather and publish. */
+  transitionsPerRun: 6,
+  /** The start of a child workflow, and its one state. */
+  transitionsPerTask: 2,
+  secondsPerState: 0.15,
+  childrenPerSecond: 100,
+  /** Each child's output is part of its map's result, which may not pass 256 KiB. */
+  mostTasks: 50_000,
+} as const;
+
+export function threadsFor(memoryMb: number): number {
+  return Math.max(1, Math.ceil(memoryMb / LAMBDA.vcpuMb - 0.1));
+}
+
+/** Beyond these sizes no setting helps: one stream could not be inflated, or written, within the timeout. */
+export function lambdaCapacity(memoryMb: number): Capacity {
+  return { unsplitBytes: 16 * GIB, resultBytes: 40 * GIB, memoryBytes: memoryMb * MIB };
+}

@@ -1,0 +1,126 @@
+// A run in a few kilobytes: all that the dashboard and the calibration need of it.
+import { STEPS } from "../pipeline/analysis.ts";
+import type { RunRecord, TaskRecord } from "../pipeline/run-record.ts";
+import { median, sum } from "../stats/summaries.ts";
+import { LAMBDA } from "./assumptions.ts";
+import type { Architecture } from "./bill.ts";
+import { type Priced, paretoFront } from "./choice.ts";
+import type { Setup } from "./model.ts";
+import { ALL_SETUPS, priceOptions } from "./options.ts";
+import type { Prices } from "./prices.ts";
+import { activeSeconds, type RunCost, recordedWorkload } from "./run-cost.ts";
+
+export const SUMMARY_VERSION = 1;
+const TIMELINE_TASKS = 80;
+const FRONT_OPTIONS = 12;
+/** A task that takes this many times its step's median, and a second more, is a straggler. */
+const STRAGGLER_RATIO = 2;
+
+/** The step's place in STEPS, the task's number, its start, its length, and 1 for a straggler. */
+export type Bar = [step: number, index: number, start: number, seconds: number, straggler: number];
+
+export interface RunSummary extends Pick<RunRecord, "analysis" | "runner" | "startedAt" | "seconds"> {
+  version: typeof SUMMARY_VERSION;
+  name: string;
+  cost: RunCost;
+  tasks: number;
+  /** An even sample of the tasks, with the slowest among them. */
+  timeline: Bar[];
+  /** The same tasks under other settings. */
+  front: (Setup & Priced)[];
+  /** The time that one worker would take, the part of it in plan, gather and publish, and the workers that there were. */
+  workSeconds: number;
+  serialSeconds: number;
+  workers: number;
+  /** For a screen. */
+  reads?: number;
+}
+
+function brief(value: number): number {
+  return Number(value.toPrecision(4));
+}
+
+function isFanned({ step }: TaskRecord): boolean {
+  return step === "map" || step === "reduce";
+}
+
+function evenSample<T>(items: T[], most: number): T[] {
+  if (items.length <= most) return items;
+  return Array.from({ length: most }, (_, i) => items[Math.round((i * (items.length - 1)) / (most - 1))]);
+}
+
+function timelineOf({ tasks, runner }: RunRecord): Bar[] {
+  const medians = STEPS.map((step) => median(tasks.filter((task) => task.step === step).map(({ seconds }) => seconds)));
+  const excess = (task: TaskRecord): number =>
+    task.seconds - Math.max(STRAGGLER_RATIO * medians[STEPS.indexOf(task.step)], medians[STEPS.indexOf(task.step)] + 1);
+  const fanned = tasks.filter(isFanned);
+  const slowest = fanned.toSorted((a, b) => excess(b) - excess(a)).slice(0, TIMELINE_TASKS / 8);
+  const shown = new Set([...slowest, ...evenSample(fanned, TIMELINE_TASKS - slowest.length)]);
+  return tasks
+    .filter((task) => !isFanned(task) || shown.has(task))
+    .map((task): Bar => {
+      // Locally, gather and publish begin with the step before them, and wait.
+      const waited = runner === "local" ? task.waitSeconds : 0;
+      return [
+        STEPS.indexOf(task.step),
+        task.index,
+        brief(task.start + waited),
+        brief(task.seconds - waited),
+        Number(excess(task) > 0),
+      ];
+    })
+    .sort((a, b) => a[0] - b[0] || a[2] - b[2]);
+}
+
+function mostAtOnce(tasks: TaskRecord[]): number {
+  const changes = tasks
+    .flatMap(({ start, seconds }) => [
+      [start, 1],
+      [start + seconds, -1],
+    ])
+    .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  let running = 0;
+  return changes.reduce((most, [, change]) => {
+    running += change;
+    return Math.max(most, running);
+  }, 1);
+}
+
+function frontOf(record: RunRecord, prices: Prices): RunSummary["front"] {
+  const workload = recordedWorkload(record);
+  const timedOn = record.runner === "aws" ? LAMBDA.slowdown[record.cost.setup.architecture] : 1;
+  const paceOf = (architecture: Architecture) => ({ slowdown: LAMBDA.slowdown[architecture] / timedOn, correction: 1 });
+  const options = priceOptions({ splitSizes: [0], at: () => workload }, ALL_SETUPS, paceOf, prices).filter(
+    ({ obstacle }) => !obstacle,
+  );
+  return evenSample(paretoFront(options), FRONT_OPTIONS).map(
+    ({ memoryMb, architecture, concurrency, seconds, usd }) => {
+      return { memoryMb, architecture, concurrency, seconds: brief(seconds), usd: brief(usd) };
+    },
+  );
+}
+
+export function summarise(record: RunRecord, name: string, prices: Prices): RunSummary {
+  const { analysis, runner, startedAt, seconds, cost, tasks, samples } = record;
+  const own = (task: TaskRecord): number => (runner === "local" ? activeSeconds(task) : task.seconds);
+  const workSeconds = record.cpuSeconds ?? sum(tasks.map(own));
+  return {
+    version: SUMMARY_VERSION,
+    name,
+    analysis,
+    runner,
+    startedAt,
+    seconds,
+    cost,
+    tasks: tasks.length,
+    timeline: timelineOf(record),
+    front: frontOf(record, prices),
+    workSeconds: brief(workSeconds),
+    serialSeconds: brief(Math.min(workSeconds, sum(tasks.filter((task) => !isFanned(task)).map(own)))),
+    workers: runner === "local" ? record.threads : mostAtOnce(tasks.filter(isFanned)),
+    reads:
+      Array.isArray(samples) && Array.isArray(samples[0]?.files) && samples[0].files.length > 0
+        ? sum(samples.map(({ reads }) => reads))
+        : undefined,
+  };
+}
