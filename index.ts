@@ -1,4 +1,5 @@
 // The public API of the library.
+import { type Estimate, type EstimateOptions, estimateJob } from "./cli/estimate.ts";
 import { type RunOptions, runLocally } from "./cli/local-runner.ts";
 import { type JobInput, parseJob, readJobFile } from "./shared/analyses/jobs.ts";
 import type { RunRecord } from "./shared/pipeline/run-record.ts";
@@ -19,7 +20,7 @@ export {
 export type { TaskRecord } from "./shared/pipeline/run-record.ts";
 export type { ByteSource, ObjectStore, StoredFile } from "./shared/storage/stores.ts";
 export { VERSION } from "./shared/version.ts";
-export { type JobInput, localStore, type RunOptions, type RunRecord };
+export { type Estimate, type EstimateOptions, type JobInput, localStore, type RunOptions, type RunRecord };
 
 /** Runs a job on this machine, writes its results under `job.output`, and returns what run.json holds. */
 export async function run(job: JobInput, options?: RunOptions): Promise<RunRecord> {
@@ -30,4 +31,9 @@ export async function run(job: JobInput, options?: RunOptions): Promise<RunRecor
 export async function runFile(path: string, options: RunOptions & { output?: string } = {}): Promise<RunRecord> {
   const { analysis, job } = await readJobFile(localStore, await localStore.stat(path));
   return runLocally({ analysis, job: { ...job, output: options.output ?? job.output } }, options);
+}
+
+/** Predicts what a job would take and cost on AWS, as `fanseq estimate --json` does. */
+export async function estimate(job: JobInput, options?: EstimateOptions): Promise<Estimate> {
+  return estimateJob(await parseJob(job), options);
 }

@@ -4,27 +4,35 @@ import { JOB_VERSION } from "../shared/pipeline/job.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
 import type { ThreadPool } from "../shared/pipeline/thread-pool.ts";
 import { localStore } from "../shared/storage/local-store.ts";
-import { formatSeconds } from "../shared/units.ts";
 import { runLocally } from "./local-runner.ts";
 import type { Flags } from "./options.ts";
-import { openProgress } from "./progress.ts";
+import { openProgress, type Progress } from "./progress.ts";
+import { printSummary } from "./summary.ts";
 
-function printSummary(record: RunRecord, prefix: string): void {
-  const files = record.results.map((suffix) => `  ${prefix}${suffix}`);
-  console.log([...record.summary, "", `Finished in ${formatSeconds(record.seconds)}. Results:`, ...files].join("\n"));
+interface Mode {
+  printJob?: boolean;
+  aws?: boolean;
+  lab?: string;
 }
 
-async function launch(checked: CheckedJob, { printJob }: Flags, pool?: ThreadPool): Promise<void> {
+async function runOnStack(checked: CheckedJob, lab: string | undefined, progress: Progress): Promise<RunRecord> {
+  const [{ Lab }, { runOnAws }] = await Promise.all([import("./aws/lab.ts"), import("./aws/remote-runner.ts")]);
+  return runOnAws(await Lab.open(lab), checked, progress);
+}
+
+async function launch(checked: CheckedJob, { printJob, aws, lab }: Mode, pool?: ThreadPool): Promise<void> {
   const { job } = checked;
   if (printJob) return console.log(JSON.stringify(job, null, 2));
   const progress = await openProgress(job.quiet);
-  const record = await runLocally(checked, progress, pool).finally(progress.close);
+  const record = await (aws ? runOnStack(checked, lab, progress) : runLocally(checked, progress, pool)).finally(
+    progress.close,
+  );
   if (!job.quiet) printSummary(record, job.output as string);
 }
 
 /** Separates the flags that say how to launch from those that are fields of the job. */
-function partition({ printJob, ...fields }: Flags): { mode: Flags; fields: Flags } {
-  return { mode: { printJob }, fields };
+function partition({ printJob, aws, lab, ...fields }: Flags): { mode: Mode; fields: Flags } {
+  return { mode: { printJob, aws, lab } as Mode, fields };
 }
 
 export async function launchFromFlags(analysis: string, flags: Flags, pool?: ThreadPool): Promise<void> {

@@ -2,9 +2,9 @@ import { existsSync, statfsSync } from "node:fs";
 import { availableParallelism, totalmem } from "node:os";
 import { dirname, resolve } from "node:path";
 import type { CheckedJob } from "../shared/analyses/jobs.ts";
+import { readPrices } from "../shared/cost/price-file.ts";
 import { InputError } from "../shared/errors.ts";
 import type { Capacity, Step } from "../shared/pipeline/analysis.ts";
-import type { Forecast } from "../shared/pipeline/forecast.ts";
 import { inOrder } from "../shared/pipeline/in-order.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
 import { type FanOut, fannedStep, forecastStep, gatherStep, planStep, publishStep } from "../shared/pipeline/steps.ts";
@@ -111,7 +111,17 @@ async function withLocalRun<T>(
   try {
     const stores = { objects: localStore, partials: spill };
     return await action(
-      { analysis, job, runner: "local", startedAt: now(), ...stores, pool, capacity: localCapacity(), cpuSeconds },
+      {
+        analysis,
+        job,
+        runner: "local",
+        startedAt: now(),
+        ...stores,
+        pool,
+        capacity: localCapacity(),
+        billing: { prices: await readPrices() },
+        cpuSeconds,
+      },
       spill,
     );
   } finally {
@@ -139,6 +149,6 @@ export function runLocally(
 }
 
 /** Samples a job's inputs and times its kernel on one thread of this machine. */
-export function forecastLocally(checked: CheckedJob): Promise<Forecast> {
+export function forecastLocally(checked: CheckedJob): ReturnType<typeof forecastStep> {
   return withLocalRun(checked, new ThreadPool(1), forecastStep);
 }

@@ -5,9 +5,12 @@ import { VERSION } from "../shared/version.ts";
 import { alignCommand } from "./commands/align.ts";
 import { compareCommand } from "./commands/compare.ts";
 import { correlateCommand } from "./commands/correlate.ts";
+import { dashboardCommand } from "./commands/dashboard.ts";
 import { demoCommand } from "./commands/demo.ts";
+import { estimateCommand } from "./commands/estimate.ts";
 import { inspectCommand } from "./commands/inspect.ts";
 import { runCommand } from "./commands/run.ts";
+import { runsCommand } from "./commands/runs.ts";
 import { screenCommand } from "./commands/screen.ts";
 import { withExamples } from "./options.ts";
 
@@ -20,6 +23,9 @@ const COMMANDS = [
   compareCommand,
   inspectCommand,
   runCommand,
+  runsCommand,
+  estimateCommand,
+  dashboardCommand,
 ];
 
 // Exiting, as opposed to dying of the signal, lets temporary files be removed.

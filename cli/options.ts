@@ -1,6 +1,6 @@
 // The flags that commands share. Nothing heavy is imported here, so that --help stays quick.
 import { availableParallelism } from "node:os";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { ThreadPool } from "../shared/pipeline/thread-pool.ts";
 
 export type Flags = Record<string, unknown>;
@@ -9,6 +9,15 @@ export type Flags = Record<string, unknown>;
 export function number(text: string): number {
   if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("It must be a number.");
   return Number(text);
+}
+
+export function positive(text: string): number {
+  if (number(text) <= 0) throw new InvalidArgumentError("It must be more than 0.");
+  return Number(text);
+}
+
+export function labOption(): Option {
+  return new Option("--lab <name>", 'the lab whose stack to use (default: $FANSEQ_LAB, or "lab")');
 }
 
 export function withExamples(command: Command, ...examples: string[]): Command {
@@ -23,7 +32,10 @@ export function withRunOptions(command: Command): Command {
     .option("--threads <n>", "worker threads (default: one per core)", number)
     .option("--split-size <bytes>", "input per task, such as 64M; results do not depend on it")
     .option("--quiet", "print nothing but errors")
-    .option("--print-job", "print the job file instead of running it");
+    .option("--print-job", "print the job file instead of running it")
+    .option("--aws", "upload the inputs, run on the lab's stack, and download the results")
+    .addOption(labOption())
+    .option("--max-cost <usd>", "on AWS, refuse a run that is predicted to cost more", number);
 }
 
 /** Threads take as long to start as the analysis takes to load, so a run on this machine starts them first. */

@@ -1,8 +1,8 @@
 // Builds dist/. `--no-types` leaves out the declarations, and `--no-kernels` keeps the WebAssembly that is there.
 import { execFileSync } from "node:child_process";
-import { chmodSync, globSync, mkdirSync, rmSync } from "node:fs";
+import { chmodSync, globSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { build } from "esbuild";
+import { type BuildOptions, build } from "esbuild";
 
 const wanted = (part: string): boolean => !process.argv.includes(`--no-${part}`);
 
@@ -10,22 +10,40 @@ const wanted = (part: string): boolean => !process.argv.includes(`--no-${part}`)
 const REQUIRE =
   'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);';
 
+const FOR_NODE = {
+  outdir: "dist",
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  logLevel: "warning",
+} satisfies BuildOptions;
+
+/** The command, the library, the worker and the Lambda handlers, which share their chunks. */
 async function buildPrograms(): Promise<void> {
+  const handlers = globSync("functions/*.ts").map((entry) => [`lambda-${basename(entry, ".ts")}`, entry]);
   await build({
-    entryPoints: { fanseq: "cli/main.ts", index: "index.ts", worker: "shared/analyses/worker.ts" },
-    outdir: "dist",
-    bundle: true,
+    ...FOR_NODE,
+    entryPoints: {
+      fanseq: "cli/main.ts",
+      index: "index.ts",
+      worker: "shared/analyses/worker.ts",
+      ...Object.fromEntries(handlers),
+    },
     splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
     mainFields: ["module", "main"],
     minifyWhitespace: true,
     minifySyntax: true,
     banner: { js: REQUIRE },
-    logLevel: "warning",
   });
   chmodSync("dist/fanseq.js", 0o755);
+  // The folder is deployed as it is, and Lambda must know that its files are ES modules.
+  writeFileSync("dist/package.json", '{ "type": "module" }\n');
+}
+
+/** The construct must use the CDK of the app that holds it. */
+async function buildInfrastructure(): Promise<void> {
+  await build({ ...FOR_NODE, entryPoints: { cdk: "infra/fanseq.ts", app: "infra/app.ts" }, packages: "external" });
 }
 
 /** Bundles each page.ts, the script of one kind of HTML page, to dist/FOLDER.page.js. */
@@ -44,7 +62,7 @@ async function buildPages(): Promise<void> {
 
 mkdirSync("dist", { recursive: true });
 for (const stale of globSync("dist/*.js")) rmSync(stale);
-await Promise.all([buildPrograms(), buildPages()]);
+await Promise.all([buildPrograms(), buildInfrastructure(), buildPages()]);
 if (wanted("kernels")) await (await import("./kernels.ts")).buildKernels();
 if (wanted("types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {

@@ -1,7 +1,7 @@
 /**
  * The address of a built file: a kernel, a page script or the worker.
- * This module and the bundles that hold it both lie one folder below the package root.
+ * They lie beside the bundles. Tests and benchmarks also load this module from its source.
  */
 export function assetUrl(name: string): URL {
-  return new URL(`../dist/${name}`, import.meta.url);
+  return new URL(import.meta.url.endsWith(".ts") ? `../dist/${name}` : name, import.meta.url);
 }

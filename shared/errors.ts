@@ -11,3 +11,6 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
+
+/** On AWS, a run waits for such an input to arrive. */
+export class MissingFileError extends InputError {}

@@ -51,11 +51,7 @@ export async function readJobFile(objects: ObjectStore, file: StoredFile): Promi
   return { analysis, job: job.output ? { ...resolved, output: besideFile(file.uri, job.output) } : resolved };
 }
 
-export function inputsOf({ analysis, job }: CheckedJob): string[] {
-  const paths = new Set<string>();
-  analysis.mapInputs(job, (path) => {
-    paths.add(path);
-    return path;
-  });
-  return [...paths];
+/** The same job with every file named directly, and none through another file. */
+export async function expandJob({ analysis, job }: CheckedJob, objects: ObjectStore): Promise<CheckedJob> {
+  return { analysis, job: (await analysis.expand?.(job, objects)) ?? job };
 }

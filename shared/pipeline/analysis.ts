@@ -86,3 +86,12 @@ export interface Analysis<S extends Shapes = Shapes> {
     context: Context<S["job"]>,
   ): Promise<Outcome>;
 }
+
+export function inputsOf({ analysis, job }: { analysis: Analysis; job: Job }): string[] {
+  const paths = new Set<string>();
+  analysis.mapInputs(job, (path) => {
+    paths.add(path);
+    return path;
+  });
+  return [...paths];
+}

@@ -1,4 +1,6 @@
 // The shape of PREFIX.run.json.
+import type { Requests } from "../cost/requests.ts";
+import type { RunCost } from "../cost/run-cost.ts";
 import type { Traffic } from "../storage/traffic.ts";
 import type { Step } from "./analysis.ts";
 import type { Job } from "./job.ts";
@@ -19,6 +21,8 @@ export interface TaskRecord {
   memoryBytes: number;
   outputBytes: number;
   traffic: Traffic;
+  /** Billed requests, on AWS. */
+  requests?: Requests;
 }
 
 export interface RunRecord {
@@ -37,6 +41,7 @@ export interface RunRecord {
   results: string[];
   summary: string[];
   warnings: string[];
+  cost: RunCost;
   tasks: TaskRecord[];
   /** The analysis's own fields. */
   [field: string]: unknown;

@@ -1,10 +1,13 @@
 // The five steps as both runners execute them. A runner decides only where and when each one runs.
+import { costOfRun } from "../cost/run-cost.ts";
 import { InputError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { renderPage } from "../report/render.ts";
+import { addTraffic } from "../storage/traffic.ts";
 import { formatCount } from "../units.ts";
 import { VERSION } from "../version.ts";
-import type { Forecast } from "./forecast.ts";
+import { inputsOf } from "./analysis.ts";
+import type { Forecast, Load } from "./forecast.ts";
 import { Results } from "./results.ts";
 import { RUN_RECORD_VERSION, type RunRecord } from "./run-record.ts";
 import { now, type Output, type Run, rounded, Task } from "./task.ts";
@@ -24,8 +27,22 @@ function fanOut(task: Task, common: unknown, tasks: unknown[]): Uint8Array {
   return task.encode({ common, tasks } satisfies FanOut);
 }
 
-export function forecastStep(run: Run): Promise<Forecast> {
-  return run.analysis.forecast(new Task(run, "plan").context);
+/** The analysis's forecast, and the work of making it and of looking for the inputs. */
+export async function forecastStep(run: Run): Promise<Forecast & { sampling: Load }> {
+  const task = new Task({ ...run, invocation: undefined }, "plan");
+  const forecast = await run.analysis.forecast(task.context);
+  const [{ seconds, traffic }] = task.close(0).tasks;
+  return {
+    splitSizes: run.job.splitSize ? [run.job.splitSize] : forecast.splitSizes,
+    at: (splitBytes) => forecast.at(splitBytes),
+    sampling: {
+      tasks: 1,
+      serialSeconds: seconds,
+      parallelSeconds: 0,
+      outputBytes: 0,
+      traffic: addTraffic(traffic, { lookups: inputsOf(run).length }),
+    },
+  };
 }
 
 export async function planStep(run: Run): Promise<Uint8Array> {
@@ -68,6 +85,10 @@ export async function publishStep(
     // Created last, so that whoever sees run.json sees every other file too.
     const runJson = await results.create(".run.json");
     const { inputs, warnings, tasks: taskRecords } = task.close(0);
+    const timings = {
+      seconds: rounded((now() - run.startedAt) / 1000),
+      cpuSeconds: run.cpuSeconds && rounded(run.cpuSeconds()),
+    };
     const record: RunRecord = {
       version: RUN_RECORD_VERSION,
       fanseq: VERSION,
@@ -75,18 +96,21 @@ export async function publishStep(
       runner: run.runner,
       job: run.job,
       startedAt: new Date(run.startedAt).toISOString(),
-      seconds: rounded((now() - run.startedAt) / 1000),
-      cpuSeconds: run.cpuSeconds && rounded(run.cpuSeconds()),
+      ...timings,
       threads: run.pool.count,
       inputs,
       results: results.suffixes,
       summary: outcome.summary,
       warnings,
       ...outcome.record,
+      cost: costOfRun({ ...timings, tasks: taskRecords }, run.billing),
       tasks: taskRecords,
     };
     await report.write(
-      await renderPage(record.analysis, `fanseq ${record.analysis}`, { run: record, data: outcome.page }),
+      await renderPage(record.analysis, `fanseq ${record.analysis}`, {
+        run: { ...record, tasks: record.tasks.length },
+        data: outcome.page,
+      }),
     );
     await runJson.write(`${JSON.stringify(record, null, 2)}\n`);
     await results.commit();

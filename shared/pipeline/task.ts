@@ -1,4 +1,7 @@
-import { deserialize, serialize } from "node:v8";
+import { DefaultSerializer, deserialize, serialize } from "node:v8";
+import { CLOSING_REQUESTS, LEDGER_BYTES } from "../cost/model.ts";
+import { addRequests, putting, type Requests } from "../cost/requests.ts";
+import type { Billing } from "../cost/run-cost.ts";
 import type { ObjectStore, PartialStore } from "../storage/stores.ts";
 import { meterObjects, meterPartials, noTraffic } from "../storage/traffic.ts";
 import type { Analysis, Capacity, Context, Finished, Step } from "./analysis.ts";
@@ -17,6 +20,9 @@ export interface Run {
   partials: PartialStore;
   pool: ThreadPool;
   capacity: Capacity;
+  billing: Billing;
+  /** On AWS, the call of the function that runs the task, and the billed requests that it has made so far. */
+  invocation?: { startedAt: number; requests: Requests };
   /** Processor time since the run began, where one process runs all of it. */
   cpuSeconds?(): number;
   onWarning?(message: string): void;
@@ -32,11 +38,14 @@ export interface Output<T> {
 }
 
 const OUTPUT_VERSION = 1;
+const VALUE_AT = 8;
+/** Left after the value for the ledger, so that a large value need not be copied again. */
+const LEDGER_ROOM = 4096;
 
 export function decodeOutput<T>(bytes: Uint8Array): Output<T> {
   const ledgerAt = new DataView(bytes.buffer, bytes.byteOffset).getUint32(4, true);
   if (bytes[0] !== OUTPUT_VERSION) throw new Error("This run was begun by a newer fanseq. Upgrade, or start it again.");
-  return { value: deserialize(bytes.subarray(8, ledgerAt)), ledger: deserialize(bytes.subarray(ledgerAt)) };
+  return { value: deserialize(bytes.subarray(VALUE_AT, ledgerAt)), ledger: deserialize(bytes.subarray(ledgerAt)) };
 }
 
 /** One execution of one step: it gives the analysis its context, and keeps account of what the analysis does. */
@@ -45,7 +54,7 @@ export class Task {
   readonly #run: Run;
   readonly #step: Step;
   readonly #index: number;
-  readonly #start = now();
+  readonly #start: number;
   readonly #traffic = noTraffic();
   readonly #sizes = new Map<string, number>();
   readonly #ledger: Ledger = { tasks: [], warnings: [], inputs: [] };
@@ -55,6 +64,7 @@ export class Task {
     this.#run = run;
     this.#step = step;
     this.#index = index;
+    this.#start = run.invocation?.startedAt ?? now();
     this.context = {
       job: run.job,
       objects: meterObjects(run.objects, this.#traffic, this.#sizes),
@@ -108,6 +118,11 @@ export class Task {
       outputBytes,
       traffic: this.#traffic,
     };
+    const made = this.#run.invocation?.requests;
+    // The task ends before its output, or each result file, is stored.
+    const storing =
+      this.#step === "publish" ? { s3Writes: this.#traffic.results.count } : putting(outputBytes + LEDGER_BYTES);
+    if (made) record.requests = addRequests(made, storing, CLOSING_REQUESTS[this.#step]);
     this.context.progress(1);
     return {
       tasks: [...this.#ledger.tasks, record],
@@ -118,11 +133,18 @@ export class Task {
 
   /** Ends the task. The layout is a version byte, the ledger's offset at byte 4, the value at byte 8, the ledger. */
   encode(value: unknown): Uint8Array {
-    const body = serialize(value);
-    const header = Buffer.alloc(8);
-    header[0] = OUTPUT_VERSION;
-    header.writeUInt32LE(header.length + body.length, 4);
-    return Buffer.concat([header, body, serialize(this.close(body.length))]);
+    const serializer = new DefaultSerializer();
+    serializer.writeRawBytes(Buffer.alloc(VALUE_AT));
+    serializer.writeHeader();
+    serializer.writeValue(value);
+    serializer.writeRawBytes(Buffer.alloc(LEDGER_ROOM));
+    const bytes = serializer.releaseBuffer();
+    const ledgerAt = bytes.length - LEDGER_ROOM;
+    bytes[0] = OUTPUT_VERSION;
+    bytes.writeUInt32LE(ledgerAt, 4);
+    const ledger = serialize(this.close(ledgerAt - VALUE_AT));
+    if (ledger.length > LEDGER_ROOM) return Buffer.concat([bytes.subarray(0, ledgerAt), ledger]);
+    return bytes.subarray(0, ledgerAt + ledger.copy(bytes, ledgerAt));
   }
 }
 

@@ -24,10 +24,15 @@ export async function readRange(objects: ObjectStore, file: StoredFile, start = 
 }
 
 /** Writes a whole file, which appears only once it is complete. */
-export async function writeObject(objects: ObjectStore, uri: string, content: Uint8Array | string): Promise<void> {
+export async function writeObject(
+  objects: ObjectStore,
+  uri: string,
+  content: Uint8Array | string | AsyncIterable<Uint8Array>,
+): Promise<void> {
   const draft = await objects.create(uri);
   try {
-    await draft.write(typeof content === "string" ? Buffer.from(content) : content);
+    const bytes = typeof content === "string" ? Buffer.from(content) : content;
+    for await (const piece of bytes instanceof Uint8Array ? [bytes] : bytes) await draft.write(piece);
     await draft.finish();
     await draft.commit();
   } catch (error) {

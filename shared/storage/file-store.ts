@@ -1,5 +1,6 @@
 import {
   closeSync,
+  existsSync,
   fstatSync,
   mkdirSync,
   openSync,
@@ -70,15 +71,17 @@ function describe(path: string, stats: Stats): StoredFile {
   return { uri: path, size: stats.size, version: String(stats.mtimeMs) };
 }
 
-async function walk(folder: string, ancestors: string[], files: StoredFile[]): Promise<void> {
+async function walk(folder: string, suffix: string, ancestors: string[], files: StoredFile[]): Promise<void> {
   const real = await realpath(folder);
   if (ancestors.includes(real)) return;
   const names = await readdir(folder).catch((error) => Promise.reject(explainFileFault(folder, error)));
   for (const name of names.filter((entry) => !entry.startsWith("."))) {
     const path = join(folder, name);
+    // A broken link matters only if it would have been listed.
+    if (!name.endsWith(suffix) && !existsSync(path)) continue;
     const stats = statPath(path);
-    if (stats.isDirectory()) await walk(path, [...ancestors, real], files);
-    else files.push(describe(path, stats));
+    if (stats.isDirectory()) await walk(path, suffix, [...ancestors, real], files);
+    else if (name.endsWith(suffix)) files.push(describe(path, stats));
   }
 }
 
@@ -140,11 +143,11 @@ function createDraft(path: string): Draft {
 
 export const fileStore: ObjectStore = {
   stat: async (path) => describe(path, statPath(path)),
-  async list(path) {
+  async list(path, suffix = "") {
     const stats = statPath(path);
     if (!stats.isDirectory()) return [describe(path, stats)];
     const files: StoredFile[] = [];
-    await walk(path, [], files);
+    await walk(path, suffix, [], files);
     return files.sort((a, b) => compareText(a.uri, b.uri));
   },
   open: openRange,

@@ -27,8 +27,8 @@ export interface Draft {
 /** Inputs and results: files on disk, or objects in S3. */
 export interface ObjectStore {
   stat(uri: string): Promise<StoredFile>;
-  /** The file itself, or every file below a folder, in order of path. Names that begin with a dot are left out. */
-  list(uri: string): Promise<StoredFile[]>;
+  /** The file itself, or those below a folder that end in `suffix`, by path. Names that begin with a dot are left out. */
+  list(uri: string, suffix?: string): Promise<StoredFile[]>;
   /** The bytes from `start` up to, not including, `end`. */
   open(file: StoredFile, start: number, end: number): ByteSource;
   create(uri: string): Promise<Draft>;

@@ -21,6 +21,17 @@ export function noTraffic(): Traffic {
   return { lookups: 0, reads: none(), results: none(), partialWrites: none(), partialReads: none() };
 }
 
+export function addTraffic(a: Partial<Traffic> = {}, b: Partial<Traffic> = {}): Traffic {
+  const total = { ...noTraffic(), lookups: (a.lookups ?? 0) + (b.lookups ?? 0) };
+  for (const kind of ["reads", "results", "partialWrites", "partialReads"] as const) {
+    total[kind] = {
+      count: (a[kind]?.count ?? 0) + (b[kind]?.count ?? 0),
+      bytes: (a[kind]?.bytes ?? 0) + (b[kind]?.bytes ?? 0),
+    };
+  }
+  return total;
+}
+
 /** Counts what passes through a store, and notes the size of each input that is looked up. */
 export function meterObjects(objects: ObjectStore, traffic: Traffic, sizes: Map<string, number>): ObjectStore {
   return {
@@ -30,9 +41,9 @@ export function meterObjects(objects: ObjectStore, traffic: Traffic, sizes: Map<
       sizes.set(uri, file.size);
       return file;
     },
-    async list(uri) {
+    async list(uri, suffix) {
       traffic.lookups++;
-      const files = await objects.list(uri);
+      const files = await objects.list(uri, suffix);
       sizes.set(
         uri,
         files.reduce((sum, file) => sum + file.size, 0),

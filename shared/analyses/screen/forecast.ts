@@ -51,7 +51,7 @@ const SECONDS = {
   comparisonPerRow: 9e-6,
   perBlockByte: 1.2e-10,
 };
-const BYTES = { tableRow: 22, tableCell: 10, comparisonRow: 185, indexPerRow: 220, heapPerRow: 900 };
+const BYTES = { tableRow: 22, tableCell: 10, comparisonRow: 144, comparisonCell: 7, indexPerRow: 220, heapPerRow: 900 };
 
 async function timeFile(
   context: Context<ScreenJob>,
@@ -92,7 +92,7 @@ export function screenWorkload(rates: ScreenRates, splitBytes: number): Workload
       tasks,
       serialSeconds: bytes * lane.serialSecondsPerByte + SECONDS.tallyPerRow * rows,
       parallelSeconds: bytes * lane.parallelSecondsPerByte,
-      outputBytes: 8 * rows,
+      outputBytes: 8 * rows + 80,
       ...memory,
       traffic: { reads: { count: lane.mates, bytes } },
     };
@@ -117,7 +117,7 @@ export function screenWorkload(rates: ScreenRates, splitBytes: number): Workload
         tasks: 1,
         serialSeconds: seconds / 2,
         parallelSeconds: seconds / 2,
-        outputBytes: BYTES.comparisonRow * rows,
+        outputBytes: (BYTES.comparisonRow + BYTES.comparisonCell * size) * rows,
         ...memory,
       };
     }),

@@ -74,7 +74,6 @@ function findConflict(job: ScreenJob): string | undefined {
   const treatment = job.sorted?.length || job.treatment?.length;
   if (!job.guides && !job.counts) return "Give the guide library with -g, or a count table with --counts";
   if (job.guides && job.counts) return "Give either a library (-g) with reads, or a count table (--counts), not both";
-  if (job.splits && job.splitSize) return "Give either -n or --split-size, not both";
   if (job.comparisons && !job.samples) return '"comparisons" needs "samples"';
   const sources = [control || treatment, job.sampleSheet, job.samples].filter(Boolean).length;
   if (sources > 1) return "Name the samples in one way: with -u and -s, or with --sample-sheet";

@@ -1,0 +1,91 @@
+// The subcommands of `fanseq runs`.
+import { startAttempt } from "../../shared/aws/executions.ts";
+import { resultsFolder } from "../../shared/aws/layout.ts";
+import { InputError } from "../../shared/errors.ts";
+import { mapInOrder } from "../../shared/pipeline/in-order.ts";
+import { fileName } from "../../shared/storage/uri.ts";
+import { formatCount, formatSeconds, formatUsd } from "../../shared/units.ts";
+import { formatColumns } from "../columns.ts";
+import { checkPrefix } from "../local-runner.ts";
+import { openProgress } from "../progress.ts";
+import { printSummary } from "../summary.ts";
+import { isUnderWay, type Lab } from "./lab.ts";
+import { follow } from "./remote-runner.ts";
+import { downloadResults, readRecord } from "./transfer.ts";
+
+export interface RunsFlags {
+  json?: boolean;
+  limit?: number;
+  output?: string;
+}
+
+const LISTED_RUNS = 20;
+
+export async function list(lab: Lab, { json, limit = LISTED_RUNS }: RunsFlags): Promise<void> {
+  const runs = await mapInOrder((await lab.runs.list()).slice(0, limit), 4, (item) => lab.stateOf(item));
+  const rows = runs.map(({ runId, status, startedAt, summary }) => ({
+    runId,
+    status,
+    startedAt,
+    analysis: summary?.analysis,
+    seconds: summary?.seconds,
+    usd: summary?.cost.usd,
+  }));
+  if (json) return console.log(JSON.stringify(rows, null, 2));
+  if (rows.length === 0) return console.log("There are no runs yet. Start one by adding --aws to any analysis.");
+  const cells = rows.map(({ runId, status, startedAt, analysis = "", seconds, usd }) => {
+    return [
+      runId,
+      status,
+      startedAt.slice(0, 16).replace("T", " "),
+      analysis,
+      seconds === undefined ? "" : formatSeconds(seconds),
+      usd === undefined ? "" : formatUsd(usd),
+    ];
+  });
+  console.log(formatColumns(["run", "status", "began (UTC)", "analysis", "time", "cost (measured)"], cells));
+}
+
+export async function show(lab: Lab, { json }: RunsFlags, runId: string): Promise<void> {
+  const run = await lab.find(runId);
+  const tasks = isUnderWay(run) ? await lab.tasks(run.request) : undefined;
+  if (json) return console.log(JSON.stringify({ ...run, tasks }, null, 2));
+  console.log(`${runId} is ${run.status}. It began at ${run.startedAt}, from ${run.request.job.uri}`);
+  if (run.detail) console.log(run.detail);
+  if (tasks) console.log(`${formatCount(tasks.done)} of ${formatCount(tasks.total)} ${tasks.step} tasks are done.`);
+  if (run.status !== "finished") return;
+  const record = await readRecord(lab, run);
+  for (const warning of record.warnings) console.log(`Warning: ${warning}`);
+  printSummary(record, record.job.output as string);
+}
+
+export async function fetch(lab: Lab, { output }: RunsFlags, runId: string): Promise<void> {
+  const record = await readRecord(lab, await lab.find(runId));
+  const prefix = await checkPrefix(output ?? `${runId}/${fileName(record.job.output as string)}`);
+  await downloadResults(record, prefix);
+  printSummary(record, prefix);
+}
+
+export async function cancel(lab: Lab, _: RunsFlags, runId: string): Promise<void> {
+  const run = await lab.find(runId);
+  if (!isUnderWay(run)) throw new InputError(`The run ${runId} is ${run.status}, so there is nothing to cancel.`);
+  await lab.cancel(run.request);
+  console.log(
+    `Cancelled ${runId}. Tasks that have begun will finish. To go on from there: fanseq runs resume ${runId}`,
+  );
+}
+
+export async function resume(lab: Lab, flags: RunsFlags, runId: string): Promise<void> {
+  const run = await lab.find(runId);
+  if (run.status !== "failed" && run.status !== "cancelled")
+    throw new InputError(`The run ${runId} is ${run.status}. Only a failed or cancelled run can be resumed.`);
+  const request = { ...run.request, attempt: run.request.attempt + 1 };
+  // An attempt that was stopped before its first step has left no trace but its name.
+  while (["ABORTED", "FAILED"].includes((await lab.execution(request)).status ?? "")) request.attempt++;
+  await startAttempt(lab.settings.stateMachineArn, request);
+  const progress = await openProgress();
+  progress.say(`Resumed ${runId}. Its results will be in ${resultsFolder(lab.settings.bucket, runId)}`);
+  const record = await follow(lab, request, progress).finally(progress.close);
+  if (flags.output) await fetch(lab, flags, runId);
+  else printSummary(record, record.job.output as string);
+}

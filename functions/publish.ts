@@ -1,0 +1,53 @@
+// Writes the results, marks the run as finished, and brings the dashboard up to date.
+import { DeleteObjectCommand } from "@aws-sdk/client-s3";
+import { DASHBOARD_KEY, FAILURE_FILE, RESULTS } from "../shared/aws/layout.ts";
+import { renderDashboard } from "../shared/cost/render-dashboard.ts";
+import { summarise } from "../shared/cost/summary.ts";
+import { publishStep } from "../shared/pipeline/steps.ts";
+import { writeObject } from "../shared/storage/bytes.ts";
+import { s3Client, s3Store } from "../shared/storage/s3-store.ts";
+import { fileName } from "../shared/storage/uri.ts";
+import { formatSeconds, formatUsd } from "../shared/units.ts";
+import { StepEvent } from "./runtime/events.ts";
+import { Invocation } from "./runtime/invocation.ts";
+import { handlerOf, logger, metrics, stack } from "./runtime/middleware.ts";
+
+const DASHBOARD_RUNS = 500;
+
+async function updateDashboard({ runs }: Invocation): Promise<void> {
+  const page = await renderDashboard({
+    runs: (await runs.summaries()).slice(0, DASHBOARD_RUNS),
+    prices: stack.prices,
+    warnings: [],
+  });
+  await writeObject(s3Store(), `s3://${stack.bucket}/${DASHBOARD_KEY}`, page);
+}
+
+export const handler = handlerOf(StepEvent, async ({ request }) => {
+  const { runId, attempt } = request;
+  const invocation = new Invocation(request);
+  const gathered = await invocation.output("gather");
+  const record = await invocation.withRun((run) =>
+    publishStep(run, gathered, invocation.taskOutputs("reduce", gathered), run.job.output as string),
+  );
+  const prefix = record.job.output as string;
+  if (attempt > 1)
+    await s3Client().send(new DeleteObjectCommand({ Bucket: stack.bucket, Key: `${RESULTS}${runId}/${FAILURE_FILE}` }));
+  await invocation.runs.update(runId, {
+    status: "finished",
+    recordName: `${fileName(prefix)}.run.json`,
+    summary: summarise(record, runId, stack.prices),
+  });
+  // The results stand, whatever becomes of the dashboard.
+  await updateDashboard(invocation).catch((error) => logger.warn("The dashboard was not updated", { error }));
+
+  metrics
+    .addMetric("RunsFinished", "Count", 1)
+    .addMetric("RunSeconds", "Seconds", record.seconds)
+    .addMetric("CostUsd", "None", record.cost.usd);
+  const outcome = `It took ${formatSeconds(record.seconds)} and cost about ${formatUsd(record.cost.usd)}. Its results are ${prefix}*`;
+  return {
+    subject: `fanseq: ${runId} finished`,
+    message: [...record.summary.slice(0, 40), "", outcome].join("\n").slice(0, 20_000),
+  };
+});

@@ -1,0 +1,32 @@
+import * as z from "zod/mini";
+
+/** As Step Functions catches it. For a function's own error, the cause is JSON with an `errorMessage`. */
+export const Fault = z.object({ Error: z.optional(z.nullable(z.string())), Cause: z.optional(z.unknown()) });
+
+const LONGEST_MESSAGE = 2000;
+
+function messageIn(cause: unknown): string {
+  try {
+    return JSON.parse(String(cause)).errorMessage ?? String(cause);
+  } catch {
+    return String(cause ?? "");
+  }
+}
+
+/** The cause and the cure, in plain words. */
+export function explainFault(fault: z.output<typeof Fault>, runId: string): string {
+  const name = fault.Error ?? "";
+  const message = messageIn(fault.Cause).slice(0, LONGEST_MESSAGE);
+  const resume = `run: fanseq runs resume ${runId}`;
+  if (name === "InputError") return message;
+  if (/Timeout|Timedout/i.test(name) || /timed out/i.test(message)) {
+    return "A task ran into Lambda's limit of 15 minutes. Run the job again with a smaller splitSize, or deploy with more memory.";
+  }
+  if (/OutOfMemory|ExitError/.test(name) || /signal: killed|worker thread died/.test(message)) {
+    return `A task kept dying, most likely for lack of memory. Use a smaller splitSize, or deploy with more memory and ${resume}`;
+  }
+  if (/TooManyRequests|Throttl|ProvisionedThroughput|SlowDown/.test(name + message)) {
+    return `AWS kept throttling the run. Deploy with a lower concurrency or ask for a higher quota, and ${resume}`;
+  }
+  return `A task kept failing (${name}: ${message.replace(/\.$/, "")}). If the fault has passed, ${resume}`;
+}

@@ -1,0 +1,60 @@
+// Reads a run's job, and sees whether its inputs have arrived.
+
+import { createHash } from "node:crypto";
+import * as z from "zod/mini";
+import { type CheckedJob, expandJob, readJobFile } from "../../shared/analyses/jobs.ts";
+import { JOB_SUFFIX, resultsFolder } from "../../shared/aws/layout.ts";
+import { POLL_SECONDS } from "../../shared/aws/stack-settings.ts";
+import { InputError, MissingFileError } from "../../shared/errors.ts";
+import { inputsOf } from "../../shared/pipeline/analysis.ts";
+import { mapInOrder } from "../../shared/pipeline/in-order.ts";
+import { fileName } from "../../shared/storage/uri.ts";
+import type { Invocation } from "./invocation.ts";
+import { stack } from "./middleware.ts";
+
+/** Carried from one look to the next. `folders` is a digest of what the input folders held. */
+export const Wait = z.object({ polls: z.number(), folders: z.string() });
+type Waiting = { wait: z.output<typeof Wait>; missing: string };
+
+const LOOKUPS_AT_ONCE = 16;
+
+async function readJob({ objects, request }: Invocation): Promise<CheckedJob> {
+  const { uri, version } = request.job;
+  const file = await objects.stat(uri);
+  if (file.version !== version)
+    throw new InputError(`${uri} was replaced before this run began. The new upload has a run of its own.`);
+  const { analysis, job } = await readJobFile(objects, file);
+  // A job chooses the name of its results, and never their place.
+  const name = fileName(job.output ?? uri.slice(0, -JOB_SUFFIX.length)) || job.analysis;
+  return { analysis, job: { ...job, output: resultsFolder(stack.bucket, request.runId) + name } };
+}
+
+/** Nothing says when a folder is complete, so it must look the same twice in a row. */
+export async function awaitInputs(
+  invocation: Invocation,
+  wait = { polls: 0, folders: "" },
+): Promise<CheckedJob | Waiting> {
+  const { objects, request } = invocation;
+  const written = await readJob(invocation);
+  const digest = createHash("sha256");
+  let folders = "";
+  let missing: string;
+  try {
+    const checked = await expandJob(written, objects);
+    const uris = inputsOf(checked);
+    const listings = await mapInOrder(uris, LOOKUPS_AT_ONCE, (uri) => objects.list(uri));
+    const folder = uris.find((uri, i) => listings[i][0].uri !== uri);
+    if (!folder || !request.awaitInputs) return checked;
+    for (const { uri, version } of listings.flat()) digest.update(`${uri}\n${version}\n`);
+    folders = digest.digest("hex");
+    if (folders === wait.folders || stack.waitMinutes === 0) return checked;
+    missing = `${folder} is still receiving files.`;
+  } catch (error) {
+    if (!(error instanceof MissingFileError) || !request.awaitInputs) throw error;
+    missing = error.message;
+  }
+  if (wait.polls * POLL_SECONDS < 60 * stack.waitMinutes) return { wait: { polls: wait.polls + 1, folders }, missing };
+  throw new InputError(
+    `The inputs did not arrive within ${stack.waitMinutes} minutes. ${missing} Once they are there, upload the job file again.`,
+  );
+}

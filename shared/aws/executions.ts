@@ -1,0 +1,23 @@
+import { SFNClient, StartExecutionCommand } from "@aws-sdk/client-sfn";
+import { CLIENT_CONFIG, nameOf } from "./clients.ts";
+import { executionName } from "./layout.ts";
+import type { RunRequest } from "./stack-settings.ts";
+
+let client: SFNClient | undefined;
+
+export function stateMachineClient(): SFNClient {
+  client ??= new SFNClient(CLIENT_CONFIG);
+  return client;
+}
+
+/** Step Functions allows each name once, so asking again for the same attempt starts nothing. */
+export async function startAttempt(stateMachineArn: string, request: RunRequest): Promise<void> {
+  const name = executionName(request.runId, request.attempt);
+  try {
+    await stateMachineClient().send(
+      new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify({ request }) }),
+    );
+  } catch (error) {
+    if (nameOf(error) !== "ExecutionAlreadyExists") throw error;
+  }
+}

@@ -1,0 +1,59 @@
+// Where things lie in a stack's bucket and table, and what they are called.
+import { KIB, MIB } from "../units.ts";
+
+export const INBOX = "inbox/";
+export const JOB_SUFFIX = ".job.json";
+/** What `--aws` uploads. */
+export const UPLOADS = "uploads/";
+/** Task lists, and partial results too large for the table. */
+export const WORK = "work/";
+export const RESULTS = "results/";
+export const FAILURE_FILE = "FAILED.txt";
+export const DASHBOARD_KEY = "dashboard.html";
+
+/** Partial results and uploads are kept this long, so a run can be resumed for this long. */
+export const WORK_DAYS = 14;
+export const RUN_DAYS = 400;
+
+/** The partition key of the items that describe runs. Each partial result has a partition key of its own. */
+export const RUNS_PARTITION = "runs";
+export const PARTIAL_PREFIX = "partial/";
+
+/** Larger values go to S3, since an item holds 400 KB. */
+export const SPILL_BYTES = 350 * KIB;
+/** About what an item's keys and attribute names add to its value. */
+export const ITEM_OVERHEAD_BYTES = 100;
+/** Of a multipart upload. */
+export const PART_BYTES = 8 * MIB;
+
+export const DEFAULT_LAB = "lab";
+export const LAB_NAME = /^[a-z][a-z0-9-]{0,29}$/;
+export const RUN_ID = /^[A-Za-z0-9_-]{1,60}$/;
+
+/** The parameter in which a stack tells the command line about itself. */
+export function parameterName(lab: string): string {
+  return `/fanseq/${lab}`;
+}
+
+export function metricNamespace(lab: string): string {
+  return `fanseq/${lab}`;
+}
+
+/** A readable name, and ten hexadecimal digits that make it the only one. */
+export function runIdOf(name: string, digits: string): string {
+  const readable = name
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[^A-Za-z0-9_]+/g, "-")
+    .slice(0, 40)
+    .replace(/^-|-$/g, "");
+  return `${readable || "run"}-${digits.slice(0, 10)}`;
+}
+
+export function executionName(runId: string, attempt: number): string {
+  return attempt === 1 ? runId : `${runId}-attempt-${attempt}`;
+}
+
+export function resultsFolder(bucket: string, runId: string): string {
+  return `s3://${bucket}/${RESULTS}${runId}/`;
+}
