@@ -1,0 +1,82 @@
+// Every analysis, from the upload event to the result files, beside a local run and the cost model.
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { forecastLocally } from "../../cli/local-runner.ts";
+import { estimate, runFile } from "../../index.ts";
+import { writeDemo } from "../../shared/analyses/demos.ts";
+import { ANALYSES } from "../../shared/analyses/index.ts";
+import { parseJob, readJobFile } from "../../shared/analyses/jobs.ts";
+import { priceOptions } from "../../shared/cost/options.ts";
+import { LIST_PRICES } from "../../shared/cost/prices.ts";
+import { addRequests } from "../../shared/cost/requests.ts";
+import { localStore } from "../../shared/storage/local-store.ts";
+import { scratch } from "../support/command.ts";
+import { expectSameTables, startCloud } from "./harness/cloud.ts";
+
+const folder = scratch();
+const setup = { memoryMb: 3008, architecture: "arm64", concurrency: 3 };
+const cloud = await startCloud(folder.path("cdk.out"), { lab: "genomics", ...setup });
+
+/** Small enough to give each demo a hundred tasks or so. */
+const SPLIT_BYTES = { screen: 400_000, align: 4096, compare: 2048, correlate: 8192 };
+
+async function uploadDemo(analysis) {
+  const { jobFile } = await writeDemo(analysis, folder.path(analysis));
+  await cloud.putFolder(folder.path(analysis), `inbox/${analysis}/`);
+  return { jobFile, job: JSON.parse(readFileSync(jobFile, "utf8")) };
+}
+
+describe.each(Object.keys(ANALYSES))("%s", (analysis) => {
+  const local = folder.path(`local/${analysis}`);
+
+  test("the planner chooses a split size, and the tables equal a local run's", async () => {
+    const { jobFile, job } = await uploadDemo(analysis);
+    await runFile(jobFile, { output: local });
+    const outcome = await cloud.submit(`inbox/${analysis}/planned.job.json`, job);
+    expectSameTables(outcome, local);
+    expect(outcome.record).toMatchObject({
+      runner: "aws",
+      threads: 2,
+      cost: { basis: "measured", predicted: { usd: expect.any(Number) } },
+    });
+    expect(outcome.record.job.splitSize).toBeGreaterThan(0);
+    expect((await cloud.read("dashboard.html")).toString()).toContain(outcome.runId);
+  });
+
+  test("with many tasks the tables are the same, and requests are within 5% of the model's and the record's", async () => {
+    const { jobFile, job } = await uploadDemo(analysis);
+    const splitSize = SPLIT_BYTES[analysis] ?? 4096;
+    const outcome = await cloud.submit(`inbox/${analysis}/cut.job.json`, { ...job, splitSize });
+    expectSameTables(outcome, local);
+    expect(outcome.record.tasks.length).toBeGreaterThan(20);
+
+    const written = await readJobFile(localStore, await localStore.stat(jobFile));
+    const forecast = await forecastLocally(await parseJob({ ...written.job, splitSize }));
+    const [{ usage }] = priceOptions(forecast, [setup], () => ({ slowdown: 1, correction: 1 }), LIST_PRICES);
+    const observed = {
+      ...addRequests(...cloud.gateway.calls.map(({ billed }) => billed)),
+      invocations: cloud.lambdas.invocations.length,
+      transitions: outcome.transitions,
+    };
+    const recorded = { ...usage, ...addRequests(...outcome.record.tasks.map(({ requests }) => requests)) };
+    if (process.env.FANSEQ_DEBUG) console.log(analysis, JSON.stringify({ observed, usage, recorded }));
+    for (const [kind, count] of Object.entries(observed)) {
+      expect
+        .soft(Math.abs(usage[kind] - count), `predicted ${kind}: ${usage[kind]}, observed ${count}`)
+        .toBeLessThanOrEqual(0.05 * count);
+      expect
+        .soft(Math.abs(recorded[kind] - count), `recorded ${kind}: ${recorded[kind]}, observed ${count}`)
+        .toBeLessThanOrEqual(0.05 * count);
+    }
+  });
+});
+
+test("finished runs calibrate later estimates", async () => {
+  const { jobFile } = await uploadDemo("screen");
+  const { job } = await readJobFile(localStore, await localStore.stat(jobFile));
+  const calibrated = JSON.parse((await cloud.fanseq(["estimate", jobFile, "--aws", "--json"])).stdout);
+  expect(calibrated.calibratedBy).toBe(2 * Object.keys(ANALYSES).length);
+  expect((await estimate(job)).calibratedBy).toBe(0);
+  const { stdout } = await cloud.fanseq(["dashboard", "--aws", "-o", folder.path("dashboard.html")]);
+  expect(stdout).toContain(`${calibrated.calibratedBy} runs`);
+});

@@ -1,0 +1,90 @@
+// The one endpoint that handlers and the command talk to. It checks each call against the caller's policy,
+// lets a test interfere, and passes it on to fauxqs, to dynalite, or to the stand-ins for Step Functions and SSM.
+import { once } from "node:events";
+import { Agent, createServer, request } from "node:http";
+import { buffer } from "node:stream/consumers";
+import dynalite from "dynalite";
+import { buildApp } from "fauxqs";
+import { billedAs, describeCall, isAllowed } from "./calls.ts";
+
+const agent = new Agent({ keepAlive: true });
+
+async function listen(server) {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return server.address().port;
+}
+
+export function jsonReply(status, value) {
+  return {
+    status,
+    headers: { "content-type": "application/x-amz-json-1.0" },
+    body: Buffer.from(JSON.stringify(value)),
+  };
+}
+
+export function errorReply({ service, method }, status, code) {
+  if (service !== "s3") return jsonReply(status, { __type: code, message: code });
+  return {
+    status,
+    headers: {},
+    body: Buffer.from(method === "HEAD" ? "" : `<Error><Code>${code}</Code><Message>${code}</Message></Error>`),
+  };
+}
+
+export async function startGateway(policies, answer) {
+  const s3 = buildApp({ logger: false });
+  await s3.listen({ host: "127.0.0.1", port: 0 });
+  const table = dynalite({ createTableMs: 0 });
+  const ports = { s3: s3.server.address().port, dynamodb: await listen(table) };
+
+  async function forward(call, incoming, { url = incoming.url, body }) {
+    if (!ports[call.service]) return answer(call);
+    const { expect: _, "transfer-encoding": __, ...headers } = { ...incoming.headers, "content-length": body.length };
+    const [reply] = await once(
+      request({ host: "127.0.0.1", port: ports[call.service], method: incoming.method, path: url, headers, agent }).end(
+        body,
+      ),
+      "response",
+    );
+    return { status: reply.statusCode, headers: reply.headers, body: await buffer(reply) };
+  }
+
+  const gateway = {
+    calls: [],
+    denied: [],
+    /** A test's own handling of a call. `next` passes it on, with a changed `url` or `body` if given. */
+    interfere: undefined,
+    ports,
+    url: "",
+    async close() {
+      server.closeAllConnections();
+      table.closeAllConnections();
+      await Promise.all([
+        s3.close(),
+        new Promise((done) => table.close(done)),
+        new Promise((done) => server.close(done)),
+      ]);
+    },
+  };
+
+  const server = createServer(async (incoming, outgoing) => {
+    const body = await buffer(incoming).catch(() => undefined);
+    if (!body) return;
+    const call = { ...describeCall(incoming, body), url: incoming.url, headers: incoming.headers };
+    const next = async (changes = {}) => {
+      const reply = await forward(call, incoming, { body, ...changes });
+      gateway.calls.push({ ...call, input: undefined, billed: billedAs(call, reply.body) });
+      return reply;
+    };
+    const allowed = await isAllowed(policies, call);
+    if (!allowed)
+      gateway.denied.push(`${call.caller} ${call.service}:${call.operation} ${call.resource} ${call.keys ?? ""}`);
+    const reply = allowed ? await (gateway.interfere?.(call, next) ?? next()) : errorReply(call, 403, "AccessDenied");
+    outgoing.writeHead(reply.status, reply.headers);
+    if (reply.cutAt === undefined) outgoing.end(reply.body);
+    else outgoing.write(reply.body.subarray(0, reply.cutAt), () => setTimeout(() => outgoing.destroy(), 10));
+  });
+  server.keepAliveTimeout = 600_000;
+  gateway.url = `http://127.0.0.1:${await listen(server)}`;
+  return gateway;
+}

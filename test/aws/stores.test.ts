@@ -1,0 +1,78 @@
+// Faults that the local services cannot produce.
+import { Readable } from "node:stream";
+import { BatchGetItemCommand, DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import {
+  AbortMultipartUploadCommand,
+  CompleteMultipartUploadCommand,
+  CreateMultipartUploadCommand,
+  GetObjectCommand,
+  S3Client,
+  UploadPartCommand,
+} from "@aws-sdk/client-s3";
+import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
+import { mockClient } from "aws-sdk-client-mock";
+import { beforeEach, expect, test, vi } from "vitest";
+import { Lab } from "../../cli/aws/lab.ts";
+import { addRequests } from "../../shared/cost/requests.ts";
+import { readRange, writeObject } from "../../shared/storage/bytes.ts";
+import { s3Store } from "../../shared/storage/s3-store.ts";
+import { TableStore } from "../../shared/storage/table-store.ts";
+
+vi.mock("../../shared/aws/clients.ts", async (original) => ({ ...(await original()), backOff: async () => {} }));
+
+const [s3, table, ssm] = [S3Client, DynamoDBClient, SSMClient].map((client) => mockClient(client));
+beforeEach(() => void [s3, table, ssm].map((mock) => mock.reset()));
+
+const file = { uri: "s3://bucket/reads", size: 10, version: "abc" };
+const inputsOf = (mock, command) => mock.commandCalls(command).map(({ args }) => args[0].input);
+const named = (name) => Object.assign(new Error(name), { name });
+
+test("a stream that ends early without an error is continued, pinned to the same version", async () => {
+  s3.on(GetObjectCommand).callsFake(async ({ Range }) => ({
+    Body: Readable.from([Buffer.from("0123456789".substr(Number(/\d+/.exec(Range)), 4))]),
+  }));
+  expect((await readRange(s3Store(), file)).toString()).toBe("0123456789");
+  expect(inputsOf(s3, GetObjectCommand).map(({ Range, IfMatch }) => `${Range} ${IfMatch}`)).toEqual([
+    'bytes=0-9 "abc"',
+    'bytes=4-9 "abc"',
+    'bytes=8-9 "abc"',
+  ]);
+});
+
+test("a stream that never brings anything is an error, not the end of the file", async () => {
+  s3.on(GetObjectCommand).callsFake(async () => ({ Body: Readable.from([]) }));
+  await expect(readRange(s3Store(), file)).rejects.toThrow(/keeps breaking off at byte 0/);
+});
+
+test("an archived object is bad input, with the cure", async () => {
+  s3.on(GetObjectCommand).rejects(Object.assign(named("InvalidObjectState"), { $metadata: { httpStatusCode: 403 } }));
+  await expect(readRange(s3Store(), file)).rejects.toMatchObject({
+    name: "InputError",
+    message: expect.stringContaining("Restore it"),
+  });
+});
+
+test("an upload with a failed part is aborted, and never completed", async () => {
+  s3.on(CreateMultipartUploadCommand).resolves({ UploadId: "u" }).on(AbortMultipartUploadCommand).resolves({});
+  s3.on(UploadPartCommand).callsFake(async ({ PartNumber }) =>
+    PartNumber === 2 ? Promise.reject(named("InternalError")) : { ETag: "e" },
+  );
+  await expect(writeObject(s3Store(), "s3://bucket/result", Buffer.alloc(20 << 20))).rejects.toThrow(/InternalError/);
+  expect(
+    [AbortMultipartUploadCommand, CompleteMultipartUploadCommand].map((command) => inputsOf(s3, command).length),
+  ).toEqual([1, 0]);
+});
+
+test("keys that stay unprocessed are an error, not missing values", async () => {
+  table
+    .on(BatchGetItemCommand)
+    .callsFake(async ({ RequestItems }) => ({ Responses: {}, UnprocessedKeys: RequestItems }));
+  await expect(new TableStore({ table: "t", bucket: "b" }, "run", addRequests()).has(["a"])).rejects.toThrow(
+    /unprocessed/,
+  );
+});
+
+test("a lab without a stack is told how to get one", async () => {
+  ssm.on(GetParameterCommand).rejects(named("ParameterNotFound"));
+  await expect(Lab.open("nobody")).rejects.toThrow(/no fanseq stack for the lab "nobody".*cdk deploy/);
+});
