@@ -1,0 +1,107 @@
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { zipSync } from "fflate";
+import { expect, test } from "vitest";
+import { csvCell, detectDecimalMark, parseNumber, tsvCell } from "../../shared/formats/cells.ts";
+import { readTable } from "../../shared/formats/table.ts";
+import { TableWriter } from "../../shared/formats/table-writer.ts";
+import { memoryStore } from "../support/memory-store.ts";
+
+const read = async (bytes) => (await readTable(memoryStore({ file: bytes }), "file")).rows;
+
+const cell = fc
+  .string({ unit: fc.constantFrom(...'ab1é€ ,;"'), minLength: 1, maxLength: 6 })
+  .map((text) => `x${text}x`);
+const rows = fc
+  .integer({ min: 2, max: 4 })
+  .chain((width) => fc.array(fc.array(cell, { minLength: width, maxLength: width }), { minLength: 2, maxLength: 6 }));
+
+test("a table reads the same however it is delimited, encoded and packed", async () => {
+  const saving = fc.constantFrom(
+    (text) => Buffer.from(text),
+    (text) => Buffer.from(`\ufeff${text}`),
+    (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
+    (text) => Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
+    (text) => Buffer.from(text.replaceAll("€", "\x80"), "latin1"),
+    (text) => gzipSync(text),
+    (text) => zipSync({ "table.csv": Buffer.from(text), "__MACOSX/._table.csv": Buffer.from("x") }),
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      rows,
+      fc.constantFrom("\t", ",", ";"),
+      fc.constantFrom("\n", "\r\n", "\r", "\n\n"),
+      saving,
+      async (table, delimiter, lineEnd, save) => {
+        const quoted = (text) =>
+          text.includes(delimiter) || text.includes('"') ? `"${text.replaceAll('"', '""')}"` : text;
+        // A header of plain names tells the delimiter, as it does in real files.
+        const all = [table[0].map((_, i) => `column${i}`), ...table];
+        expect(await read(save(all.map((row) => row.map(quoted).join(delimiter)).join(lineEnd)))).toEqual(all);
+      },
+    ),
+    { numRuns: 300 },
+  );
+});
+
+test.each([
+  ["an unclosed quotation mark", 'a,b\n"c,d\ne,f\n', /row 2: a quotation mark/],
+  [
+    "a zip of two tables",
+    zipSync({ "a.csv": Buffer.from("1"), "b.csv": Buffer.from("2") }),
+    /must hold one table, and holds a.csv, b.csv/,
+  ],
+  ["half a zip file", zipSync({ "a.csv": Buffer.from("1,2\n".repeat(50)) }).subarray(0, 40), /damaged zip/],
+  ["binary data", Buffer.from([1, 2, 0, 0, 5]), /not text/],
+  ["an old workbook", Buffer.from("d0cf11e0a1b11ae1", "hex"), /Save it as .xlsx/],
+])("%s is refused with the cause", async (_, bytes, cause) => {
+  await expect(read(bytes)).rejects.toThrow(cause);
+});
+
+test("numbers are read with either decimal mark and any grouping", () => {
+  expect(["1,234.5", "1 234.5", "1'234.5", "1.2345e3"].map((text) => parseNumber(text))).toEqual(Array(4).fill(1234.5));
+  expect(["1.234,5", "1234,5", "1\u00a0234,5"].map((text) => parseNumber(text, ","))).toEqual(Array(3).fill(1234.5));
+  expect(["", "1,2,3", "12abc", "0x10", "Infinity"].map((text) => parseNumber(text))).toEqual(
+    Array(5).fill(Number.NaN),
+  );
+  expect(
+    [
+      ["12", "1,234"],
+      ["1,234", "0,5"],
+      ["1.234", "2.50"],
+    ].map(detectDecimalMark),
+  ).toEqual([undefined, ",", "."]);
+});
+
+test("a name that a spreadsheet would run stays text", () => {
+  expect(["=1+1", "+A", "-A", "@A", "\t=1", "HLA-A"].map(tsvCell)).toEqual([
+    "'=1+1",
+    "'+A",
+    "'-A",
+    "'@A",
+    "' =1",
+    "HLA-A",
+  ]);
+  expect(csvCell('=A("x",1)')).toBe('"\'=A(""x"",1)"');
+});
+
+test("the table writer's numbers read back as they were, to five digits or in full", () => {
+  fc.assert(
+    fc.property(
+      fc.oneof(
+        fc.double({ noNaN: true, min: -1e300, max: 1e300 }),
+        fc.integer(),
+        fc.integer().map((n) => n / 2 ** 24),
+      ),
+      fc.string({ unit: "grapheme" }),
+      (value, name) => {
+        const table = new TableWriter(["head"], 1);
+        table.number(value).brief(value).text(name).endRow();
+        const [, full, brief, text] = /^head\n(\S+)\t(\S+)\t(.*)\n$/s.exec(Buffer.from(table.bytes).toString());
+        expect([Number(full), text]).toEqual([value + 0, name]);
+        expect(Math.abs(Number(brief) - value)).toBeLessThanOrEqual(5.0001e-5 * Math.abs(value));
+      },
+    ),
+    { numRuns: 2000 },
+  );
+});

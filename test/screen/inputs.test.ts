@@ -1,0 +1,169 @@
+// Libraries, count tables and sample sheets as people have them.
+import { describe, expect, test } from "vitest";
+import { readCountTable } from "../../shared/analyses/screen/count-table.ts";
+import { readLibrary } from "../../shared/analyses/screen/library.ts";
+import { readSampleSheet } from "../../shared/analyses/screen/sample-sheet.ts";
+import { Random } from "../../shared/random.ts";
+import { localStore } from "../../shared/storage/local-store.ts";
+import { memoryStore } from "../support/memory-store.ts";
+import { sharedData } from "../support/needs.ts";
+
+const random = new Random(1);
+const GUIDES = Array.from({ length: 12 }, (_, i) => ({
+  id: `sg${i}`,
+  gene: ["TP53", "GATA", "KRAS"][i >> 2],
+  sequence: random.sequence(20),
+}));
+const column = (name) => GUIDES.map((guide) => guide[name]);
+const lines = (write) => GUIDES.map(write).join("\n");
+
+async function library(content, choice = {}) {
+  const warnings = [];
+  return {
+    ...(await readLibrary(memoryStore({ file: content }), "file", choice, (message) => warnings.push(message))),
+    warnings,
+  };
+}
+
+describe("libraries", () => {
+  test.for([
+    ["brie.tsv.gz", 79_637, ["BRIGEN00000", "Pzp", "TTACCTCAATATAAACGACA"], /4 rows with the same sequence/],
+    ["broadgpp-brunello-library-contents.txt.gz", 77_441, ["A1BG_1", "A1BG", "CATCTTCTTTCACCTGAACG"], /^$/],
+    [
+      "mouse_geckov2_library_b_09mar2015.csv.gz",
+      62_804,
+      ["MGLibB_00001", "0610007P14Rik", "TGTCTAAGGTTTCTCAATCC"],
+      /turned into dates: .*5-Mar/,
+    ],
+    ["tkov3_guide_sequence.xlsx", 71_090, ["chr19:58864777-58864796_A1BG_+", "A1BG", "CAAGAGAAAGACCACGAGCA"], /^$/],
+  ])("%s is read with no flags", async ([name, rows, first, warning], context) => {
+    const warnings = [];
+    const { ids, genes, sequences } = await readLibrary(
+      localStore,
+      sharedData(context, `libraries/${name}`),
+      {},
+      (message) => warnings.push(message),
+    );
+    expect([ids.length, ids[0], genes[0], sequences[0]]).toEqual([rows, ...first]);
+    expect(warnings.join("\n")).toMatch(warning);
+  });
+
+  test.each([
+    ["a header", `sgRNA,Sequence,Gene\n${lines(({ id, gene, sequence }) => [id, sequence, gene])}`],
+    ["no header, in another order", lines(({ id, gene, sequence }) => [gene, id, sequence].join("\t"))],
+    ["a header that says nothing", `a;b;c\n${lines(({ id, gene, sequence }) => [sequence, gene, id].join(";"))}`],
+    [
+      "a title and empty rows",
+      `Our library, v2\n,,\nid,gene,seq\n\n${lines(({ id, gene, sequence }) => [id, gene, sequence])}\n,,\n`,
+    ],
+    ["a title and no header", `Our library\n${lines(({ id, gene, sequence }) => [id, sequence, gene])}`],
+    [
+      "lower-case RNA",
+      lines(({ id, gene, sequence }) => [id, sequence.toLowerCase().replaceAll("t", "u"), gene].join("  ")),
+    ],
+    [
+      "more columns",
+      lines(({ id, gene, sequence }, i) => [1000 + i, id, `AAAA${sequence}TGGAAA`, sequence, "+-"[i % 2], gene]),
+    ],
+    ["FASTA", lines(({ id, gene, sequence }) => `>${id} gene=${gene}\n${sequence.slice(0, 9)}\n${sequence.slice(9)}`)],
+  ])("one with %s", async (_, content) => {
+    expect(await library(content)).toMatchObject({
+      ids: column("id"),
+      genes: column("gene"),
+      sequences: column("sequence"),
+      warnings: [],
+    });
+  });
+
+  test("flags override what is found", async () => {
+    const content = `gene,pathway,id,seq\n${lines(({ id, gene, sequence }) => [gene, "all", id, sequence])}`;
+    expect((await library(content, { geneColumn: "Pathway", idColumn: 3 })).genes).toEqual(Array(12).fill("all"));
+    await expect(library(content, { geneColumn: "symbol" })).rejects.toThrow(
+      /no column symbol. Its columns are gene, pathway/,
+    );
+  });
+
+  test("genes come from IDs where there is no gene column, and repeated IDs are numbered", async () => {
+    expect((await library(lines(({ gene, sequence }, i) => `>${gene}_sg${i}\n${sequence}`))).genes).toEqual(
+      column("gene"),
+    );
+    const { ids, warnings } = await library(`id,gene,seq\n${lines(({ gene, sequence }) => [gene, gene, sequence])}`);
+    expect(ids.slice(0, 3)).toEqual(["TP53", "TP53_2", "TP53_3"]);
+    expect(warnings).toEqual([expect.stringContaining("repeats 9 guide IDs")]);
+  });
+
+  test.each([
+    ["ACGTACGTACXTACGTACGT", /line 1: the guide "ACGTACGTACXTACGTACGT" has letters other than/],
+    ["ACGT".repeat(9), /line 1: .* has 36 bases, and guides must have 4 to 32/],
+  ])("the guide %s is refused by its line", async (sequence, cause) => {
+    await expect(
+      library(`bad,${sequence},X\n${lines(({ id, gene, sequence }) => [id, sequence, gene])}`),
+    ).rejects.toThrow(cause);
+  });
+});
+
+describe("count tables", () => {
+  const counts = async (content) => {
+    const table = await readCountTable(memoryStore({ file: content }), "file", ["day 0", "end"], {}, () => {});
+    return { ...table, counts: table.counts.map((values) => [...values]) };
+  };
+
+  test.each([
+    "sgRNA\tGene\tday 0\tother\tend\na\tG\t1234\t7\t2.5\nb\tG\t0\t7\t3\n",
+    "Counts from May\n\nsgRNA;Gene;Day 0;End\na;G;1.234;2,5\nb;G;0;3\n",
+    'end,gene,day 0,id\n2.5,G,"1,234",a\n3,G,0,b\n',
+    '"Gene" "day 0" "end"\n"a" "G" 1234 2.5\n"b" "G" 0 3\n',
+  ])("%j", async (content) => {
+    expect(await counts(content)).toEqual({
+      ids: ["a", "b"],
+      genes: ["G", "G"],
+      counts: [
+        [1234, 0],
+        [2.5, 3],
+      ],
+    });
+  });
+
+  test.each([
+    ["id,gene,day 0,end\na,G,1,NA\n", /line 2: the column end has "NA", which is not a count/],
+    ["id,gene,day 0,end\na,G,-1,2\n", /the column day 0 has "-1"/],
+    ["id,gene,day 0,last\na,G,1,2\n", /no column end. Its columns are id, gene, day 0, last/],
+  ])("%j is refused", async (content, cause) => {
+    await expect(counts(content)).rejects.toThrow(cause);
+  });
+});
+
+describe("sample sheets", () => {
+  const sheet = (content) => readSampleSheet(memoryStore({ "lab/sheet": content }), "lab/sheet", true, () => {});
+
+  test("rows of one sample are lanes, and the control column gives the comparisons", async () => {
+    const rows = [
+      "Sample,Condition,FASTQ 1,FASTQ 2,Control",
+      "t0,start,a1,a2,",
+      "t0,start,b1,b2,",
+      "v,dmso,c,,start",
+      'd1,drug,x\\d,,"start;dmso"',
+      "d2,drug,e,,",
+    ];
+    const { samples, comparisons } = await sheet(rows.join("\r\n"));
+    expect(samples[0].lanes).toEqual([
+      { read1: "lab/a1", read2: "lab/a2" },
+      { read1: "lab/b1", read2: "lab/b2" },
+    ]);
+    expect(samples[2].lanes).toEqual([{ read1: "lab/x/d" }]);
+    expect(comparisons).toEqual([
+      { name: "dmso_vs_start", control: ["t0"], treatment: ["v"] },
+      { name: "drug_vs_start", control: ["t0"], treatment: ["d1", "d2"] },
+      { name: "drug_vs_dmso", control: ["v"], treatment: ["d1", "d2"] },
+    ]);
+  });
+
+  test.each([
+    ["sample,condition,read1\na,x,f\nb,y,f\n", /line 3: f is listed twice/],
+    ["sample,condition,read1\na,x,f\na,y,g\n", /line 3: a is in the condition y here, and in x above/],
+    ["sample,condition,read1,control\na,x,f,z\n", /line 2: the control z is not a condition/],
+    ["a,x,f\n", /needs a header/],
+  ])("%j is refused", async (content, cause) => {
+    await expect(sheet(content)).rejects.toThrow(cause);
+  });
+});
