@@ -79,6 +79,7 @@ const FORMS = {
   "rows and columns in another order": joined(
     [cells[0], ...cells.slice(1).reverse()].map(([name, ...rest]) => [name, ...rest.reverse()]),
   ),
+  "names in the last column": joined(cells.map(([name, ...rest]) => [...rest, name])),
   "a patient with no values": joined(withColumn(4, "lost", () => "NA")),
   gzip: gzipSync(tsv),
   BGZF: bgzip(tsv, 200),
@@ -173,6 +174,7 @@ test.each([
   [records.replace("g00011,r2,p3", "g00011,r7,p3"), /^input, line 103: the reference is "r7"/],
   [records.replace("g00011,r2,p3", "g00011,r2,"), /^input, line 103: the patient has no name/],
   [">chr1\nACGT\n", /^input is neither a matrix of numbers nor records/],
+  [joined(cells.map((row) => row.slice(1))), /^input has values, .* Add a first column of names/],
   ["gene\ta\tb\n", /^input is neither/],
   [joined(cells.slice(0, 2)), /^input: the inputs hold 1 gene/],
   ["", /^input is empty/],

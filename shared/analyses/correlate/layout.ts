@@ -1,11 +1,12 @@
 // Tells from a file's first lines whether it holds records or a matrix, and how it is written.
 import { InputError } from "../../errors.ts";
-import { type DecimalMark, detectDecimalMark, parseNumber } from "../../formats/cells.ts";
-import { columnKey, detectDelimiter } from "../../formats/table.ts";
-import { decodeText, excerpt, isLegacyText } from "../../formats/text.ts";
+import type { DecimalMark } from "../../formats/cells.ts";
+import { columnKey } from "../../formats/table.ts";
+import { excerpt, isLegacyText } from "../../formats/text.ts";
 import { fileName } from "../../storage/uri.ts";
-import { formatSome, MIB } from "../../units.ts";
-import { isComment, isMissing, LineFault, splitLine } from "./cells.ts";
+import { formatSome } from "../../units.ts";
+import { isComment, isMissing } from "./cells.ts";
+import { decimalMarkOf, filledCells, headEnd, isNumber, type Row, rowsOf, type Warn } from "./head.ts";
 
 /** All that a thread needs to parse a line. */
 export interface Grid {
@@ -26,15 +27,6 @@ export interface Layout {
   dataStart: number;
 }
 
-interface Row {
-  cells: string[];
-  start: number;
-}
-
-type Warn = (message: string) => void;
-
-const HEAD_LINES = 64;
-const WIDE_HEAD = { lines: 8, bytes: 4 * MIB };
 const RECORD_FIELDS = ["gene", "reference", "patient", "value"];
 const PLAIN_RECORD = /^\w[^,;\t\n]*,r[1-4],[^,\n]+,[-\d.]+\r?\n/;
 const PLAIN_RECORDS: Layout = {
@@ -46,60 +38,6 @@ const CORNER = /^$|^x$|id$|gene|name|probe|symbol|sample|patient|feature|transcr
 /** featureCounts puts these before its counts, and some are numbers. */
 const FEATURE_COUNTS = "Chr,Start,End,Strand,Length";
 
-/** Where the lines that decide a layout end, or -1 if there are not yet enough. */
-export function headEnd(bytes: Buffer): number {
-  let lines = 0;
-  for (let start = 0, end = bytes.indexOf(10); end >= 0; start = end + 1, end = bytes.indexOf(10, start)) {
-    if (end > start + 1 && bytes[start] !== 33 && bytes[start] !== 35) lines++;
-    if (lines === HEAD_LINES || (lines >= WIDE_HEAD.lines && end >= WIDE_HEAD.bytes)) return end + 1;
-  }
-  return -1;
-}
-
-function isNumber(cell = ""): boolean {
-  return !Number.isNaN(parseNumber(cell, ".")) || !Number.isNaN(parseNumber(cell, ","));
-}
-
-function filledCells({ cells }: Row): number {
-  return cells.reduce((count, cell) => count + Number(cell !== ""), 0);
-}
-
-function rowsOf(uri: string, head: Buffer): { rows: Row[]; delimiter: string } {
-  const lines: { text: string; start: number }[] = [];
-  for (let start = 0; start < head.length; ) {
-    const end = head.indexOf(10, start) + 1 || head.length;
-    lines.push({ text: decodeText(head.subarray(start, end)), start });
-    start = end;
-  }
-  const sample = lines.filter(({ text }) => text.trim() !== "" && !isComment(text)).slice(0, 16);
-  const delimiter = detectDelimiter(sample.map(({ text }) => text).join(""));
-  const rows = lines.flatMap(({ text, start }, index) => {
-    try {
-      return /^"?sep=."?\s*$/.test(text) ? [] : { cells: splitLine(text, delimiter), start };
-    } catch (error) {
-      if (isComment(text)) return [];
-      throw error instanceof LineFault ? new InputError(`${uri}, line ${index + 1}: ${error.message}`) : error;
-    }
-  });
-  return { rows: rows.filter((row) => filledCells(row) > 0), delimiter };
-}
-
-function* cellsIn(rows: Row[], columns: number[]): Generator<string> {
-  for (const { cells } of rows) for (const column of columns) yield cells[column] ?? "";
-}
-
-function decimalMarkOf(uri: string, rows: Row[], columns: number[], delimiter: string, warn: Warn): DecimalMark {
-  const shown = detectDecimalMark(cellsIn(rows, columns));
-  if (shown) return shown;
-  const grouped = [...cellsIn(rows, columns)].find((cell) => cell.includes(","));
-  if (grouped === undefined) return ".";
-  // No thousands begin with 0, and spreadsheets separate with semicolons where the comma is the decimal mark.
-  if ([...cellsIn(rows, columns)].some((cell) => /^-?0,/.test(cell))) return ",";
-  const mark = delimiter === ";" ? "," : ".";
-  warn(`${uri}: ${excerpt(grouped)} was read as ${parseNumber(grouped, mark)}. If that is wrong, save it with points.`);
-  return mark;
-}
-
 /** The first column with names: empty columns and the row numbers that R and pandas add are passed over. */
 function nameColumn(data: Row[]): number {
   const first = data.reduce((least, { cells }) => Math.min(least, cells.findIndex(Boolean)), data[0].cells.length);
@@ -107,6 +45,18 @@ function nameColumn(data: Row[]): number {
   const numbered = from <= 1 && data.every(({ cells }, i) => cells[first] === String(from + i));
   const next = data[0].cells[first + 1] ?? "";
   return numbered && !isNumber(next) && !isMissing(next) && !/^r\d$/i.test(next) ? first + 1 : first;
+}
+
+/** Genes may be named by whole numbers. If the first column has others, the names are in the first column of text. */
+function checkNames(uri: string, data: Row[], first: number): number {
+  const cells = data.map((row) => row.cells[first] ?? "");
+  if (!cells.every((cell) => isNumber(cell) || isMissing(cell)) || !cells.some((cell) => /[.,]\d/.test(cell)))
+    return first;
+  const name = data[0].cells.findIndex((cell) => !isNumber(cell) && !isMissing(cell));
+  if (name >= 0) return name;
+  throw new InputError(
+    `${uri} has values, such as ${excerpt(cells[0])}, where the names of its rows should be. Add a first column of names.`,
+  );
 }
 
 /** The cells of a record's four fields, and whether the first row names them. */
@@ -143,9 +93,9 @@ function splitHeader(uri: string, rows: Row[], comment: Row | undefined, warn: W
   return { names: cells.map((_, column) => `${stem}:${column}`), data: rows };
 }
 
-function valueColumns(uri: string, names: string[], data: Row[], first: number, warn: Warn): number[] {
+function valueColumns(uri: string, names: string[], data: Row[], among: number[], warn: Warn): number[] {
   const texts: string[] = [];
-  const columns = [...names.keys()].slice(first).filter((column) => {
+  const columns = among.filter((column) => {
     if (data.some(({ cells }) => isNumber(cells[column]))) return true;
     const hasText = data.some(({ cells }) => !isMissing(cells[column] ?? "") && !/^[+-]?inf/i.test(cells[column]));
     if (hasText) texts.push(excerpt(names[column]));
@@ -198,9 +148,16 @@ export function readLayout(uri: string, text: Buffer, warn: Warn): Layout | unde
   const { names, data: below } = splitHeader(uri, rows, all[all.indexOf(rows[0]) - 1], warn);
   const data = below.slice(gct?.rows);
   if (data.length === 0) throw unreadable();
-  const name = gct ? 0 : nameColumn(data);
+  const first = gct ? 0 : nameColumn(data);
+  const name = gct ? 0 : checkNames(uri, data, first);
   const described = gct?.columns ?? (names.slice(1, 6).join() === FEATURE_COUNTS ? 5 : 0);
-  const values = valueColumns(uri, names, data, name + 1 + described, warn);
+  const values = valueColumns(
+    uri,
+    names,
+    data,
+    [...names.keys()].slice(first + described + Number(name === first)).filter((column) => column !== name),
+    warn,
+  );
   if (values.length === 0) throw unreadable();
   const decimal = decimalMarkOf(uri, data, values, delimiter, warn);
   return {

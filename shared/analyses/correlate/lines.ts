@@ -38,7 +38,7 @@ export function usedCells(bytes: Uint8Array, { delimiter, width, used }: Grid): 
   const cells = splitLine(line, delimiter);
   const last = cells.findLastIndex(Boolean);
   if (last < 0 || (last === 0 && isComment(line))) return undefined;
-  if (last >= width || cells.length <= used[used.length - 1]) {
+  if (last >= width || cells.length <= Math.max(used[0], used[used.length - 1])) {
     const counts = `${plural(cells.length, "cell")}, not ${width}`;
     throw new LineFault(`${excerpt(line.trim(), 30)} has ${counts}. Mend the line, or copy the file again.`);
   }

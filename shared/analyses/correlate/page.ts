@@ -110,7 +110,6 @@ function heatMap({ heatMap: { genes, r } }: Report): Child {
         domain: [-1, 0, 1],
         range: [COLOURS.blue, "white", COLOURS.orange],
         unknown: COLOURS.grey,
-        legend: true,
         label: "r",
       },
       marks: [
@@ -122,7 +121,7 @@ function heatMap({ heatMap: { genes, r } }: Report): Child {
         }),
       ],
     });
-    return element("div", { className: "scroll" }, plot);
+    return element("div", { className: "scroll" }, plot.legend("color", { marginLeft: 14, marginRight: 14 }), plot);
   };
   return section(
     "Most connected genes",

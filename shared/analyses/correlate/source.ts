@@ -10,7 +10,8 @@ import type { Context } from "../../pipeline/analysis.ts";
 import { readRange } from "../../storage/bytes.ts";
 import type { ByteSource, ObjectStore, StoredFile } from "../../storage/stores.ts";
 import { KIB } from "../../units.ts";
-import { headEnd, type Layout, readLayout } from "./layout.ts";
+import { headEnd } from "./head.ts";
+import { type Layout, readLayout } from "./layout.ts";
 
 /** A file that is read in blocks. Its layout's `dataStart` counts as the blocks' offsets do. */
 export interface Streamed {
