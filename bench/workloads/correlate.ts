@@ -62,7 +62,7 @@ export function simulatedRecords(genes: number, patients: number): Promise<strin
 }
 
 export async function costJobs(): Promise<JobInput[]> {
-  const inputs = [await simulatedMatrix(8_000, 500), await simulatedMatrix(42_000, 1_000)];
+  const inputs = [await simulatedMatrix(11_000, 500), await simulatedMatrix(40_000, 1_000)];
   const output = join(WORK, "out/correlate-cost");
   return inputs.map((input) => ({ version: 1, analysis: "correlate", inputs: [input], minAbsR: 0.7, output }));
 }

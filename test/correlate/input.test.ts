@@ -160,6 +160,18 @@ test("every bit is the same for any split size and number of threads", async () 
   }
 });
 
+test("stores a file that cannot be split as several runs, and loses nothing between them", async () => {
+  const header = `gene\t${Array.from({ length: 1000 }, (_, k) => `p${k}`).join("\t")}\n`;
+  const random = new Random(5);
+  const block = ["a", "b", "c"]
+    .map((gene) => `${gene}\t${[...random.sequence(1000, "0123456789")].join("\t")}\n`)
+    .join("");
+  const last = `z\t${[...random.sequence(1000, "01")].join("\t")}\n`;
+  const long = await runSteps({ m: gzipSync(header + block.repeat(3000) + last, { level: 1 }) });
+  expect(long.keys).toContain("values/0/1/0");
+  expect(long.text).toBe((await runSteps({ m: header + block + last })).text);
+});
+
 const damaged = (line, column, cell) => joined(cells.with(line - 1, cells[line - 1].with(column, cell)));
 
 test.each([

@@ -94,6 +94,7 @@ export async function runSteps(files, fields = {}, capacity = {}) {
       return parsePairs(bytes.toString());
     },
     warnings,
+    keys: [...stored.keys()],
     splits: splits.length,
     parts: parts.length,
     counts: outcome.record.correlation,

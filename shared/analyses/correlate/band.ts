@@ -1,8 +1,8 @@
 // A band is a run of genes, packed in the kernel's panels.
 import { moved } from "../../pipeline/thread-messages.ts";
 import { countBelow } from "../../stats/order.ts";
-import { asBuffer } from "../../storage/bytes.ts";
 import { withKernel } from "./kernel.ts";
+import { copyInto, isShared } from "./shared-memory.ts";
 import { PANEL_GENES, packedBytes, panelLayout } from "./tiles.ts";
 
 export interface Band {
@@ -42,7 +42,7 @@ export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patien
   return withKernel((kernel) => {
     const { bytes: panelBytes } = panelLayout(patients);
     const [scratch, panel] = [kernel.allocate(PANEL_GENES * patients * 8), kernel.allocate(panelBytes)];
-    const [target, packed] = [asBuffer(bytes), kernel.view(Uint8Array, panel, panelBytes)];
+    const packed = kernel.view(Uint8Array, panel, panelBytes);
     const [sorted, ranks] = [new Float64Array(patients), new Float64Array(patients)];
     const band = { bytes, varied: 0, hasGaps: false };
     kernel.exports.setPanels(patients, panel, 0);
@@ -55,14 +55,10 @@ export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patien
       }
       band.varied += kernel.exports.packPanel(scratch, count, panel);
       band.hasGaps ||= packed[HAS_GAPS_AT] !== 0;
-      target.fill(packed, at, at + panelBytes);
+      copyInto(bytes.subarray(at), packed);
     }
     return isShared(bytes) ? band : moved(band, bytes);
   });
-}
-
-export function isShared(bytes: Uint8Array): boolean {
-  return bytes.buffer instanceof SharedArrayBuffer;
 }
 
 /** The values, or for Spearman the ranks, of one of a band's genes. */

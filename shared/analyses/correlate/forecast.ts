@@ -6,7 +6,7 @@ import { GIB, MIB } from "../../units.ts";
 import { emptyBand } from "./band.ts";
 import type { CorrelateJob } from "./job.ts";
 import { rulesOf } from "./reduce.ts";
-import { type Sample, sampleInputs } from "./sample.ts";
+import { type Sample, sampleInputs, timeCall } from "./sample.ts";
 import type { Rules, Slice } from "./slice.ts";
 import { COLUMN_GENES, packedBytes, roundUp, tilingOf } from "./tiles.ts";
 import { type CorrelateRates, correlateWorkload } from "./workload.ts";
@@ -16,19 +16,6 @@ type Work = typeof import("./work.ts");
 /** A slice is made wider until it takes this long, or is as wide as a real one. */
 const TIMED_SECONDS = 0.012;
 const TIMED_ROWS = 256;
-/** The first calls run unoptimised. */
-const ROUNDS = 4;
-
-/** The least time that a thread spends on one of several like calls. */
-async function timeCall<T>({ threads }: Context, call: () => Promise<T>): Promise<{ value: T; seconds: number }> {
-  let best: { value: T; seconds: number } | undefined;
-  for (let round = 0; round < ROUNDS || best === undefined; round++) {
-    const before = threads.busySeconds;
-    const value = await call();
-    best = { value, seconds: Math.min(threads.busySeconds - before, best?.seconds ?? Number.POSITIVE_INFINITY) };
-  }
-  return best;
-}
 
 /** Some of the sample's genes against the others, repeated as need be, far from the diagonal. */
 function sliceOf(band: Uint8Array, genes: number, patients: number, columnCount: number): Slice {

@@ -5,7 +5,7 @@ import { moved } from "../../pipeline/thread-messages.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { formatSome, MIB, plural } from "../../units.ts";
 import { Averages } from "./averages.ts";
-import { emptyBand, isShared } from "./band.ts";
+import { emptyBand } from "./band.ts";
 import { REFERENCES } from "./cells.ts";
 import { REQUESTS_AHEAD } from "./inputs.ts";
 import type { CorrelateJob } from "./job.ts";
@@ -13,6 +13,7 @@ import { Names } from "./names.ts";
 import { DEFAULT_SPLIT_BYTES, type Split } from "./plan.ts";
 import { checkResultSize } from "./result-size.ts";
 import { type Chunk, chunkKey, chunkOf, type Run } from "./run.ts";
+import { isShared } from "./shared-memory.ts";
 import { bandKey, cutParts, genesInBand, type Part, packedBytes, type Tiling, tilingOf } from "./tiles.ts";
 
 export interface Gathered {
@@ -59,15 +60,17 @@ function checkReferences(bits: number, { job, warn }: Context<CorrelateJob>): vo
 }
 
 async function collectRuns(
-  mapped: Finished<Split, Run>,
+  mapped: Finished<Split, Run[]>,
 ): Promise<{ cursors: Cursor[]; genes: string[]; patients: string[]; unobserved: string[] }> {
   const [geneNames, patientNames] = [new Names(), new Names()];
   const observed = new Set<number>();
   const cursors: Cursor[] = [];
-  for await (const { value: run } of mapped) {
-    const patients = patientNames.idsOf(run.patients);
-    for (const [k, id] of patients.entries()) if (run.observed[k]) observed.add(id);
-    cursors.push({ ...run, genes: geneNames.idsOf(run.genes), patients, nextGene: 0, chunk: 0 });
+  for await (const { value: runs } of mapped) {
+    for (const run of runs) {
+      const patients = patientNames.idsOf(run.patients);
+      for (const [k, id] of patients.entries()) if (run.observed[k]) observed.add(id);
+      cursors.push({ ...run, genes: geneNames.idsOf(run.genes), patients, nextGene: 0, chunk: 0 });
+    }
   }
   const [genes, patients] = [geneNames.sorted(), patientNames.sorted((id) => observed.has(id))];
   for (const cursor of cursors) {
@@ -111,7 +114,7 @@ async function* mergeRuns(
     const { bytes, rows } = emptyBand(count, patients, packedBytes(tiling.genes, patients) <= SHARED_BYTES);
     const averages = new Averages(rows);
     const fetched = inOrder(chunksBelow(cursors, first + count), REQUESTS_AHEAD, async ({ cursor, chunk, held }) => {
-      const content = held ?? chunkOf(await fetchPartial(partials, chunkKey(cursor.index, chunk)), cursor.regular);
+      const content = held ?? chunkOf(await fetchPartial(partials, chunkKey(cursor.key, chunk)), cursor.regular);
       return { cursor, content };
     });
     for await (const { cursor, content } of fetched) {
@@ -128,7 +131,7 @@ async function* mergeRuns(
 }
 
 export async function gather(
-  mapped: Finished<Split, Run>,
+  mapped: Finished<Split, Run[]>,
   context: Context<CorrelateJob>,
 ): Promise<{ gathered: Gathered; parts: Part[] }> {
   const { job, partials, threads, warn } = context;

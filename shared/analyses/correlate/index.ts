@@ -15,7 +15,7 @@ export interface CorrelateShapes {
   job: CorrelateJob;
   plan: null;
   split: Split;
-  mapped: Run;
+  mapped: Run[];
   gathered: Gathered;
   part: Part;
   reduced: Reduced;

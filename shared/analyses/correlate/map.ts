@@ -2,17 +2,17 @@ import { InputError } from "../../errors.ts";
 import { BLOCK_BYTES, type BlockSource, readBlocks, releaseBlock } from "../../formats/blocks.ts";
 import { excerpt } from "../../formats/text.ts";
 import type { Context } from "../../pipeline/analysis.ts";
-import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
+import { inOrder } from "../../pipeline/in-order.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { formatCount } from "../../units.ts";
-import { isShared } from "./band.ts";
 import { REFERENCES } from "./cells.ts";
 import { REQUESTS_AHEAD } from "./inputs.ts";
 import type { CorrelateJob } from "./job.ts";
 import type { Layout } from "./layout.ts";
 import { bytesOf, type Piece, type Split } from "./plan.ts";
-import { type Run, type Sheet, storeRun } from "./run.ts";
+import { RUN_VALUES, type Run, type Sheet, storeRun } from "./run.ts";
+import { isShared } from "./shared-memory.ts";
 import { openSource } from "./source.ts";
 
 type Work = typeof import("./work.ts");
@@ -136,8 +136,20 @@ export async function parseBatch(batch: Stretch[], { job, threads }: Context<Cor
     : { genes: names, patients: columns, values, transposed: false };
 }
 
-export async function map({ index, pieces }: Split, context: Context<CorrelateJob>): Promise<Run> {
-  const batches = batchesOf(pieces, context);
-  const sheets = await mapInOrder(batches, 2 * context.threads.count + 1, (batch) => parseBatch(batch, context));
-  return storeRun(sheets, index, context.partials);
+export async function map({ index, pieces }: Split, context: Context<CorrelateJob>): Promise<Run[]> {
+  const runs: Run[] = [];
+  const sheets: Sheet[] = [];
+  let values = 0;
+  const store = async (): Promise<void> => {
+    runs.push(await storeRun(sheets.splice(0), `${index}/${runs.length}`, context.partials));
+    values = 0;
+  };
+  const width = (): number => context.threads.width;
+  for await (const sheet of inOrder(batchesOf(pieces, context), width, (batch) => parseBatch(batch, context))) {
+    sheets.push(sheet);
+    values += sheet.values.length;
+    if (values >= RUN_VALUES) await store();
+  }
+  if (sheets.length > 0) await store();
+  return runs;
 }

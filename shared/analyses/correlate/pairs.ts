@@ -1,4 +1,5 @@
 // Rows of the result, column by column. Genes are their places in the order of names.
+import { borrow, copyInto } from "./shared-memory.ts";
 
 export interface Pairs {
   a: Uint32Array;
@@ -33,15 +34,22 @@ function rowsOf({ a, b, r, p, n, q }: Pairs, start: number, end: number): Pairs 
   return { a: cut(a), b: cut(b), r: cut(r), p: cut(p), n: cut(n), q: q && cut(q) };
 }
 
-/** Copies of the rows, `size` at a time wherever the pieces end. */
+function borrowPairs(rows: number, hasQ: boolean): Pairs {
+  const { buffer } = borrow(36 * rows);
+  const [r, p, q] = [0, 8, 16].map((at) => new Float64Array(buffer, at * rows, rows));
+  const [a, b, n] = [24, 28, 32].map((at) => new Uint32Array(buffer, at * rows, rows));
+  return { a, b, r, p, n, q: hasQ ? q : undefined };
+}
+
+/** Copies of the rows, `size` at a time wherever the pieces end, in shared memory that is to be given back. */
 export async function* inBatches(pieces: AsyncIterable<Pairs>, size: number): AsyncGenerator<Pairs> {
   let batch: Pairs | undefined;
   let filled = 0;
   for await (const piece of pieces) {
     for (let at = 0; at < piece.a.length; ) {
-      batch ??= { ...newPairs(size), q: piece.q && new Float64Array(size) };
+      batch ??= borrowPairs(size, piece.q !== undefined);
       const taken = columnsOf(rowsOf(piece, at, at + size - filled));
-      for (const [i, column] of columnsOf(batch).entries()) column.set(taken[i], filled);
+      for (const [i, column] of columnsOf(batch).entries()) copyInto(column.subarray(filled), taken[i]);
       at += taken[0].length;
       filled += taken[0].length;
       if (filled < size) continue;

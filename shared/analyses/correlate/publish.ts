@@ -2,16 +2,17 @@ import { deserialize } from "node:v8";
 import type { Context, Finished, Outcome } from "../../pipeline/analysis.ts";
 import { inOrder } from "../../pipeline/in-order.ts";
 import type { Results } from "../../pipeline/results.ts";
-import { moved, resident } from "../../pipeline/thread-messages.ts";
+import { resident } from "../../pipeline/thread-messages.ts";
 import { benjaminiHochberg } from "../../stats/fdr.ts";
 import { formatCount, plural } from "../../units.ts";
 import { fetchPartial, type Gathered } from "./gather.ts";
 import { Highlights } from "./highlights.ts";
 import type { CorrelateJob } from "./job.ts";
-import { columnsOf, inBatches, type Pairs, sortPairs, uniquePairs } from "./pairs.ts";
+import { inBatches, type Pairs, sortPairs, uniquePairs } from "./pairs.ts";
 import type { Reduced } from "./reduce.ts";
 import { type Counts, describeResult } from "./report.ts";
 import { HELD_PAIRS } from "./result-size.ts";
+import { giveBack } from "./shared-memory.ts";
 import { BINS } from "./slice.ts";
 import { type Filter, isFiltered, type Part, pairCount } from "./tiles.ts";
 
@@ -83,9 +84,11 @@ async function writePairs(
     inOrder(
       batches,
       () => threads.width + 1,
-      (batch) => {
+      async (batch) => {
         highlights.add(batch);
-        return encode(moved(batch, ...columnsOf(batch)), resident(genes));
+        const value = await encode(batch, resident(genes));
+        giveBack(batch.r);
+        return value;
       },
     );
   if (job.format === "tsv") {

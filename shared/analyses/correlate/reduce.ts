@@ -1,14 +1,13 @@
 import { serialize } from "node:v8";
 import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder } from "../../pipeline/in-order.ts";
-import { asBuffer } from "../../storage/bytes.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { MIB } from "../../units.ts";
-import { isShared } from "./band.ts";
 import { fetchPartial, type Gathered } from "./gather.ts";
 import type { CorrelateJob } from "./job.ts";
 import type { Pairs } from "./pairs.ts";
 import { Partners } from "./partners.ts";
+import { borrow, copyInto, giveBack, isShared } from "./shared-memory.ts";
 import { BINS, type Rules, type Slice } from "./slice.ts";
 import {
   bandKey,
@@ -41,27 +40,12 @@ interface Step extends Slice {
 /** A task whose pairs take more than this stores them as it goes. */
 export const STORED_BYTES = 32 * MIB;
 const BANDS_AHEAD = 2;
-const SPARE_BUFFERS = 12;
-
-// Shared memory is freed only once every thread has collected its garbage, which an idle heap may never do.
-const spare: SharedArrayBuffer[] = [];
-const lent = new WeakSet<Uint8Array>();
 
 function share(bytes: Uint8Array, capacity: number): Uint8Array {
   if (isShared(bytes)) return bytes;
-  const free = spare.pop();
-  const shared = new Uint8Array(
-    free?.byteLength === capacity ? free : new SharedArrayBuffer(capacity),
-    0,
-    bytes.length,
-  );
-  asBuffer(shared).fill(bytes);
-  lent.add(shared);
+  const shared = borrow(capacity).subarray(0, bytes.length);
+  copyInto(shared, bytes);
   return shared;
-}
-
-function release(bytes: Uint8Array): void {
-  if (lent.has(bytes) && spare.length < SPARE_BUFFERS) spare.push(bytes.buffer as SharedArrayBuffer);
 }
 
 export function rulesOf({ genes, patients }: Tiling, { method, minAbsR, maxP, topK }: CorrelateJob): Rules {
@@ -130,7 +114,7 @@ export async function reduce({ tiling }: Gathered, part: Part, context: Context<
   let heldBytes = 0;
   let slices = 0;
   for await (const { done, band, endsBand, pairs: found, untested, histogram } of results) {
-    done.forEach(release);
+    done.forEach(giveBack);
     context.progress(Math.min(1, ++slices / (part.tiles * Math.ceil(tiling.bandGenes / sliceGenes))));
     reduced.untested += untested;
     for (let bin = 0; bin < BINS; bin++) reduced.histogram[bin] += histogram[bin];

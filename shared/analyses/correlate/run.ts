@@ -1,4 +1,4 @@
-// A run is the values of one split, sorted by gene and stored in chunks. Gather merges the runs a chunk at a time,
+// A run is values of one split, sorted by gene and stored in chunks. Gather merges the runs a chunk at a time,
 // so that it never holds the matrix, however the genes lie in the files. A gene's values keep the order of the input.
 //
 // A chunk is its values as doubles and then, unless the run is regular, the patient of each in 32 bits.
@@ -19,7 +19,7 @@ interface Matrix {
 export type Sheet = Matrix | Records;
 
 export interface Run {
-  index: number;
+  key: string;
   genes: string[];
   /** Where each gene's values start in the run, and then where the last ends. */
   starts: Uint32Array;
@@ -39,6 +39,8 @@ export interface Chunk {
   patients: Uint32Array;
 }
 
+/** A split with more values than this, such as a file that cannot be cut, gives several runs. */
+export const RUN_VALUES = 8_000_000;
 const LEAST_CHUNK_BYTES = 256 * KIB;
 const MOST_CHUNKS = 16;
 
@@ -59,7 +61,7 @@ export function chunkOf(bytes: Uint8Array, regular: boolean): Chunk {
   };
 }
 
-export function chunkKey(run: number, chunk: number): string {
+export function chunkKey(run: string, chunk: number): string {
   return `values/${run}/${chunk}`;
 }
 
@@ -141,7 +143,7 @@ function numberNames(names: Names, lists: string[][]): Uint32Array[] {
   return lists.map((list) => known.get(list) ?? (known.set(list, names.idsOf(list)).get(list) as Uint32Array));
 }
 
-export function sortRun(all: Sheet[], index: number): { run: Run; chunks: Uint8Array[] } {
+export function sortRun(all: Sheet[], key: string): { run: Run; chunks: Uint8Array[] } {
   const sheets = all.filter(({ values }) => values.length > 0);
   const regular = sheets.every(
     (sheet) => "transposed" in sheet && !sheet.transposed && sheet.patients === sheets[0].patients,
@@ -159,7 +161,7 @@ export function sortRun(all: Sheet[], index: number): { run: Run; chunks: Uint8A
   const { names, places } = genes.sorted();
   const starts = countValues(sheets, geneIds, places);
   const run: Run = {
-    index,
+    key,
     genes: names,
     starts,
     patients,
@@ -179,8 +181,8 @@ export function sortRun(all: Sheet[], index: number): { run: Run; chunks: Uint8A
   return { run, chunks: filler.bytes };
 }
 
-export async function storeRun(sheets: Sheet[], index: number, partials: PartialStore): Promise<Run> {
-  const { run, chunks } = sortRun(sheets, index);
-  await mapInOrder(chunks, MOST_CHUNKS, (bytes, chunk) => partials.put(chunkKey(index, chunk), bytes));
+export async function storeRun(sheets: Sheet[], key: string, partials: PartialStore): Promise<Run> {
+  const { run, chunks } = sortRun(sheets, key);
+  await mapInOrder(chunks, MOST_CHUNKS, (bytes, chunk) => partials.put(chunkKey(key, chunk), bytes));
   return run;
 }

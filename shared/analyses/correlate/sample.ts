@@ -29,6 +29,22 @@ const MOST_VALUES = 500_000;
 /** Neighbouring files are described together once there are more than this. */
 const FILE_GROUPS = 256;
 const INFLATED_HEAD_BYTES = 64 * KIB;
+/** The first calls run unoptimised. */
+const ROUNDS = 4;
+
+/** The least time that a thread spends on one of several like calls. */
+export async function timeCall<T>(
+  { threads }: Context,
+  call: () => Promise<T>,
+): Promise<{ value: T; seconds: number }> {
+  let best: { value: T; seconds: number } | undefined;
+  for (let round = 0; round < ROUNDS || best === undefined; round++) {
+    const before = threads.busySeconds;
+    const value = await call();
+    best = { value, seconds: Math.min(threads.busySeconds - before, best?.seconds ?? Number.POSITIVE_INFINITY) };
+  }
+  return best;
+}
 
 interface Probe {
   stretches: Stretch[];
@@ -122,7 +138,7 @@ function estimateShape(
   sheets: Sheet[],
   scale: number,
 ): Pick<Sample, "genes" | "patients" | "rows" | "nameBytes" | "regular" | "byGene"> {
-  const { run, chunks } = sortRun(sheets, 0);
+  const { run, chunks } = sortRun(sheets, "sample");
   const recurrence = (axis: "genes" | "patients"): number =>
     sum(sheets.map((sheet) => sheet[axis].length)) / run[axis].length;
   const byGene = scale <= 1 || recurrence("patients") >= recurrence("genes");
@@ -148,7 +164,7 @@ function estimateShape(
 }
 
 export async function sampleInputs(context: Context<CorrelateJob>): Promise<Sample> {
-  const { objects, threads } = context;
+  const { objects } = context;
   const job = await expand(context.job, objects);
   const files = (await listInputs(job, objects)).filter(({ size }) => size > 0);
   const bytes = sum(files.map(({ size }) => size));
@@ -165,10 +181,13 @@ export async function sampleInputs(context: Context<CorrelateJob>): Promise<Samp
   const values = sum(sheets.map((sheet) => sheet.values.length));
   if (values === 0) throw new InputError(`${job.inputs[0]}: a sample of the inputs holds no values to correlate.`);
   // Again, now that the parser is optimised, and with small files together as a map task has them.
-  const before = threads.busySeconds;
   const isRecords = stretches.every(({ layout }) => layout.grid.kind === "records");
   const together = isRecords ? Math.max(1, Math.floor((MIB * stretches.length) / textBytes(stretches))) : 1;
-  for (let at = 0; at < stretches.length; at += together) await parseBatch(stretches.slice(at, at + together), context);
+  const parseAll = async (): Promise<void> => {
+    for (let at = 0; at < stretches.length; at += together)
+      await parseBatch(stretches.slice(at, at + together), context);
+  };
+  const { seconds } = await timeCall(context, parseAll);
 
   const sampledBytes = sum(probes.map(({ storedBytes }) => storedBytes));
   return {
@@ -182,6 +201,6 @@ export async function sampleInputs(context: Context<CorrelateJob>): Promise<Samp
     extraReads: sum(probes.map(({ extraReads }) => extraReads)) / probes.length,
     textPerByte: textBytes(stretches) / sampledBytes,
     valuesPerByte: values / sampledBytes,
-    parseSeconds: (threads.busySeconds - before) / sampledBytes,
+    parseSeconds: seconds / sampledBytes,
   };
 }

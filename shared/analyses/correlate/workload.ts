@@ -8,7 +8,7 @@ import { keepsLowestP } from "./publish.ts";
 import { STORED_BYTES } from "./reduce.ts";
 import { HEAT_MAP_GENES } from "./report.ts";
 import { HELD_PAIR_BYTES, HELD_PAIRS, rowBytes } from "./result-size.ts";
-import { bytesPerValue, chunkCount } from "./run.ts";
+import { bytesPerValue, chunkCount, RUN_VALUES } from "./run.ts";
 import { FIRST_BYTES } from "./source.ts";
 import {
   cutParts,
@@ -57,7 +57,7 @@ export interface CorrelateRates extends InputRates {
 // Costs that do not depend on the values, as measured on the machine of docs/benchmarks.md.
 const SECONDS = {
   /** Compiling and warming up, in each step that calls the kernel. */
-  warmUp: 0.13,
+  warmUp: 0.15,
   file: 1e-4,
   textByte: 1.5e-9,
   inflatedByte: 4e-9,
@@ -65,9 +65,9 @@ const SECONDS = {
   mergedValue: 2.2e-8,
   bandByte: 8e-10,
   /** From the kernel to the publish step. */
-  movedPair: 1.2e-7,
+  movedPair: 1e-7,
   heldPair: 2e-7,
-  row: { tsv: 3e-7, parquet: 1.2e-7 },
+  row: { tsv: 2.1e-7, parquet: 1.1e-7 },
 };
 const TASK_BYTES = 100;
 
@@ -90,6 +90,9 @@ function mapLoad(rates: CorrelateRates, splitBytes: number): Load {
   const sizes = pack(pieces, ({ size }) => size, splitBytes).map((split) => sum(split.map(({ size }) => size)));
   const tasks = sizes.length;
   const valueBytes = rates.valuesPerByte * bytesPerValue(rates.regular);
+  const runBytes = RUN_VALUES * bytesPerValue(rates.regular);
+  const chunksOf = (stored: number): number =>
+    Math.floor(stored / runBytes) * chunkCount(runBytes) + chunkCount(stored % runBytes);
   const bytes = sum(sizes) / tasks;
   const names = rates.byGene ? genes / tasks + patients : genes + patients / tasks;
   const inflating = rates.textPerByte > 1.2 ? SECONDS.inflatedByte : 0;
@@ -100,12 +103,12 @@ function mapLoad(rates: CorrelateRates, splitBytes: number): Load {
       bytes * (rates.textPerByte * (SECONDS.textByte + inflating) + valueBytes * SECONDS.sortedByte),
     parallelSeconds: bytes * rates.parseSeconds + SECONDS.warmUp / tasks,
     outputBytes: names * (nameBytes + 6),
-    memoryBytes: 2.4 * valueBytes * sizes.reduce((a, b) => Math.max(a, b)),
+    memoryBytes: 3 * Math.min(runBytes, valueBytes * sizes.reduce((a, b) => Math.max(a, b))),
     threadMemoryBytes: 16 * MIB,
     traffic: {
       reads: { count: sum(pieces.map(({ reads }) => reads)) / tasks, bytes },
       partialWrites: {
-        count: sum(sizes.map((size) => chunkCount(size * valueBytes))) / tasks,
+        count: sum(sizes.map((size) => chunksOf(size * valueBytes))) / tasks,
         bytes: bytes * valueBytes,
       },
     },
@@ -211,7 +214,8 @@ export function correlateWorkload(rates: CorrelateRates, splitBytes: number): Wo
       SECONDS.mergedValue * Math.max(genes * patients, (map.tasks * chunks.bytes) / bytesPerValue(rates.regular)),
     parallelSeconds: rates.packSeconds * genes * patients + SECONDS.warmUp,
     outputBytes: (genes + patients) * (rates.nameBytes + 2),
-    memoryBytes: (map.tasks * chunks.bytes) / Math.max(1, chunks.count) + 6 * packedBytes(tiling.bandGenes, patients),
+    memoryBytes:
+      (map.tasks * chunks.bytes) / Math.max(1, chunkCount(chunks.bytes)) + 6 * packedBytes(tiling.bandGenes, patients),
     threadMemoryBytes: 3 * packedBytes(tiling.bandGenes, patients),
     traffic: {
       partialReads: { count: map.tasks * chunks.count, bytes: map.tasks * chunks.bytes },

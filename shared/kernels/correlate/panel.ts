@@ -10,7 +10,7 @@
 //   centred    as values, with 0 where missing
 //   gaps       for every gene, the patients that it lacks, as offsets into centred
 //
-// The sizes and the place of the values are mirrored in shared/analyses/correlate/band.ts.
+// The sizes and the place of the values are mirrored in tiles.ts and band.ts of shared/analyses/correlate.
 
 /** A centred value is (value x SCALE - ORIGIN) - MEAN. Taking off one of the gene's own values first is exact. */
 export const SCALE: usize = 0;
