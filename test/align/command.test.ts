@@ -170,6 +170,28 @@ test("the bytes are the same for any split size, thread count, compression and c
   expect((await align(queries, files, "--split-size", 700)).tables).toEqual(tables);
 });
 
+test("a long query is found whole across a cut, and again on the other strand, by the wavefront", async () => {
+  const random = new Random(12);
+  const contig = random.sequence(4200);
+  const genome =
+    random.sequence(268_000) + contig + random.sequence(150_000) + reversed(contig) + random.sequence(120_000);
+  const { listing } = await align({ contig }, { genome });
+  expect(listed(listing)).toMatchObject([
+    { score: "8400", strand: "+", ref_start: "268001", cigar: "4200M" },
+    { score: "8400", strand: "-", ref_start: "422201", cigar: "4200M" },
+  ]);
+});
+
+test("alignments.txt states its caps and keeps to them", async () => {
+  const { listing, ranking } = await align(
+    { unit: "ACCA" },
+    named("repeat", 12, () => "ACCA".repeat(15)),
+  );
+  expect(ranking.filter(({ rank }) => rank === "1")).toHaveLength(12);
+  expect(listed(listing)).toHaveLength(10 * 10);
+  expect(listing).toMatch(/repeat9 and 2 more\n[^>]*The cap is 10 cells.*10 references[^>]*> .*1 of 10 or more/);
+});
+
 describe("other tools", () => {
   function parasail(context, queries, references, ...flags) {
     const [database, output] = [folder.write("parasail.fa", fasta(references)), folder.path("parasail.csv")];

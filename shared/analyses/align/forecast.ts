@@ -163,7 +163,7 @@ export async function measure(context: Context<AlignJob>): Promise<AlignModel> {
   // A long query is taken to align whole with its best reference. Tracing that fills a square twice, in 16 bits.
   const { letters, records: count } = sampled[referenceSamples.indexOf(largest)];
   const perTileCell = await timeTiles(crew, chunks[0]);
-  const tracing = (4 * rows * Math.min(rows, letters / count) * perTileCell) / Math.min(job.top, count);
+  const tracing = (4 * Math.min(rows, letters / count) ** 2 * perTileCell) / Math.min(job.top, count);
   return isHugePair(rows, Math.min(letters / count, MIB))
     ? { ...model, perCell: perTileCell, perHit: tracing }
     : { ...model, perHit: (model.perHit * rows) / TIMED_ROWS + tracing };
