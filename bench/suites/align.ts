@@ -42,11 +42,13 @@ function countDisagreements(queries: string, references: string): number {
 
 /** Gives fanseq's seconds. */
 function besideParasail(label: string, [queries, references]: string[], flags: string[], atLeast?: number): number {
+  // With linear gaps, parasail's striped method scores some pairs below its own plain and scanning ones.
+  const method = flags[0].includes("--gap ") ? "scan" : "striped";
   console.log(label);
   const { fanseq, parasail } = race(
     {
       fanseq: align(queries, references, flags[0]),
-      parasail: `parasail_aligner -a sw_striped_profile_sat -x -t 2 ${flags[1]} -f "${references}" -g parasail.csv < "${queries}"`,
+      parasail: `parasail_aligner -a sw_${method}_profile_sat -x -t 2 ${flags[1]} -f "${references}" -g parasail.csv < "${queries}"`,
     },
     ROUNDS,
   );

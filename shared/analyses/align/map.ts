@@ -1,11 +1,10 @@
 import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
-import { resident } from "../../pipeline/thread-messages.ts";
 import { type Crew, crewFor } from "./crew.ts";
 import type { AlignJob } from "./job.ts";
 import { isSurelyProtein, proteinAmongDna } from "./molecule.ts";
 import { lengthOf, lettersOf, type Packed } from "./packed.ts";
-import { overlapFor, type Parcel, readParcels } from "./parcels.ts";
+import { overlapFor, type Parcel, readParcels, releaseParcel } from "./parcels.ts";
 import { MOST_CELLS, shifted } from "./peak.ts";
 import { USUAL_COMPRESSION } from "./plan.ts";
 import { Scoreboard } from "./scoreboard.ts";
@@ -27,7 +26,7 @@ interface Call {
 }
 
 function* callsFor(parcel: Parcel, { starts }: Packed, strands: number): Generator<Call> {
-  const packed = resident({ letters: parcel.letters, starts: parcel.starts });
+  const packed = { letters: parcel.letters, starts: parcel.starts };
   const rows = CALL_CELLS / strands / parcel.letters.length;
   for (let first = 0, end = 1; end < starts.length; end++) {
     const full = starts[end] - starts[first] >= rows || (end - first) * parcel.last.length >= CALL_PAIRS;
@@ -107,6 +106,7 @@ export async function map({ scoring }: Plan, pairing: Pairing, context: Context<
   for await (const [call, bests, huge] of answers) {
     enter(board, call, bests, huge);
     letters += (call.parcel.letters.length * (call.end - call.first)) / batch.names.length;
+    if (call.end === batch.names.length) releaseParcel(call.parcel);
     context.progress(Math.min(1, letters / roughLetters));
   }
   return { totals: Float64Array.from(board.totals), catalogue, hits: board.hits };

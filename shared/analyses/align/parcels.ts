@@ -40,6 +40,25 @@ export function overlapFor(scoring: Scoring, batch: Batch): number {
   return overlap;
 }
 
+// Parcels are made faster than dead ones are collected, so their memory is used again.
+const SPARE_BYTES = 2 * MIB;
+const MOST_SPARE = 32;
+const spare: SharedArrayBuffer[] = [];
+
+function sharedCopy(letters: Uint8Array): Uint8Array {
+  const memory =
+    (letters.length <= SPARE_BYTES && spare.pop()) || new SharedArrayBuffer(Math.max(SPARE_BYTES, letters.length));
+  const copy = Buffer.from(memory, 0, letters.length);
+  // Unlike set(), Buffer.fill stays a plain memcpy when the target is shared between threads.
+  return letters.length > 0 ? copy.fill(letters) : copy;
+}
+
+/** Gives a parcel's memory back, once no thread is reading it. */
+export function releaseParcel({ letters }: Parcel): void {
+  if (letters.buffer.byteLength === SPARE_BYTES && spare.length < MOST_SPARE)
+    spare.push(letters.buffer as SharedArrayBuffer);
+}
+
 function noChunks(): Omit<Parcel, keyof Packed> {
   return { indexes: [], positions: [], last: [], names: [] };
 }
@@ -105,12 +124,13 @@ class Packer {
   }
 
   #closeParcel(): void {
-    const letters = new Uint8Array(this.#buffer.subarray(0, this.#filled));
+    const letters = sharedCopy(this.#buffer.subarray(0, this.#filled));
     this.ready.push({ letters, starts: Uint32Array.from(this.#starts), ...this.#chunks });
     [this.#filled, this.#starts, this.#chunks] = [0, [0], noChunks()];
   }
 }
 
+/** The parcels of a split, in order. Their letters are in memory that all threads share. */
 export async function* readParcels(
   objects: ObjectStore,
   split: Split,

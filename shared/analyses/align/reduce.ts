@@ -4,7 +4,7 @@ import { inOrder } from "../../pipeline/in-order.ts";
 import { crewFor } from "./crew.ts";
 import type { AlignJob } from "./job.ts";
 import { lengthOf, lettersOf } from "./packed.ts";
-import { overlapFor, readParcels } from "./parcels.ts";
+import { overlapFor, readParcels, releaseParcel } from "./parcels.ts";
 import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "./peak.ts";
 import { findAlignments, type Search } from "./search.ts";
 import { BATCHES, type Gathered, type Part, type Traced, WANTED, type Wanted } from "./shapes.ts";
@@ -67,13 +67,14 @@ export async function reduce({ scoring }: Gathered, part: Part, context: Context
   async function* wantedChunks(): AsyncGenerator<[Chunk, Pair[]]> {
     const overlap = overlapFor(scoring, batch);
     for await (const parcel of readParcels(objects, part.split, overlap, false)) {
-      for (let i = 0; i < parcel.indexes.length; i++) {
+      for (let i = 0; i < parcel.indexes.length && unread.size > 0; i++) {
         const [own, position] = [unread.get(parcel.indexes[i]), parcel.positions[i]];
         if (!own) continue;
         yield [{ letters: copyOf(lettersOf(parcel, i)), position, from: position === 0 ? 0 : position + overlap }, own];
         if (parcel.last[i]) unread.delete(parcel.indexes[i]);
-        if (unread.size === 0) return;
       }
+      releaseParcel(parcel);
+      if (unread.size === 0) return;
       context.progress(1 - unread.size / references);
     }
   }

@@ -2,7 +2,8 @@
 //
 // The references lie on a tape, a vector for each column. When one ends, the next takes over its lane.
 // A lane holds the offsets of its letter's bytes within a row of scores, ready for a byte shuffle.
-import { codeAt, codeCount, extend, MAX_CODES, minus, open, origin, plus, scoreOf, splat } from "./scoring";
+import { codeAt, codeCount, MAX_CODES, origin, scoreOf, splat } from "./scoring";
+import { BEST, sweepFor } from "./sweeps";
 
 /** The columns of one sweep down the query. Their state just fits in the 16 vector registers of x86. */
 const COLUMNS = 4;
@@ -16,8 +17,6 @@ const PIECE_BYTES = 16;
 const PROFILE = memory.data(MAX_CODES * SWEEP_BYTES, 64);
 /** For each code in the query, its row of scores in the current width. */
 const ROWS = memory.data(MAX_CODES * MAX_CODES * 4, 64);
-const BEST = memory.data(16, 16);
-const UNREAD = memory.data(16, 16);
 const KEEP = memory.data(16, 16);
 /** For each lane, its current piece, and the sweep before which that ends. */
 const CURRENT = memory.data(16 * 4);
@@ -71,119 +70,6 @@ function buildProfile<T>(columns: usize, used: i32): void {
     c = i8x16.sub(c, step);
     d = i8x16.sub(d, step);
   }
-}
-
-/** Node 20 computes a value as late as it can, and runs out of registers. A store makes it do so here. */
-// @inline
-function settle(value: v128): void {
-  v128.store(UNREAD, value);
-}
-
-/**
- * Four columns, from the top of the query to its end. Each row has two vectors of state, h and `across` for the
- * column before, and the address of its profile. The recurrence is transposed: gaps open from max(diagonal, down).
- */
-// @inline
-function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
-  const gap = splat<T>(open);
-  const more = splat<T>(extend);
-  let best = v128.load(BEST);
-  let diagonal0 = splat<T>(origin<T>());
-  let diagonal1 = diagonal0;
-  let diagonal2 = diagonal0;
-  let diagonal3 = diagonal0;
-  let down0 = diagonal0;
-  let down1 = diagonal0;
-  let down2 = diagonal0;
-  let down3 = diagonal0;
-  let row = state;
-  let next = profiles;
-  do {
-    const profile = <usize>load<u32>(next);
-    const g0 = v128.max<T>(plus<T>(diagonal0, v128.load(profile)), down0);
-    const g1 = v128.max<T>(plus<T>(diagonal1, v128.load(profile, 16)), down1);
-    const g2 = v128.max<T>(plus<T>(diagonal2, v128.load(profile, 32)), down2);
-    const g3 = v128.max<T>(plus<T>(diagonal3, v128.load(profile, 48)), down3);
-    best = v128.max<T>(best, v128.max<T>(v128.max<T>(g0, g1), v128.max<T>(g2, g3)));
-    settle(best);
-    diagonal0 = v128.load(row);
-    let across = v128.load(row, 16);
-
-    diagonal1 = v128.max<T>(g0, across);
-    let opened = minus<T>(g0, gap);
-    down0 = v128.max<T>(minus<T>(down0, more), opened);
-    settle(down0);
-    across = v128.max<T>(minus<T>(across, more), opened);
-
-    diagonal2 = v128.max<T>(g1, across);
-    opened = minus<T>(g1, gap);
-    down1 = v128.max<T>(minus<T>(down1, more), opened);
-    settle(down1);
-    across = v128.max<T>(minus<T>(across, more), opened);
-
-    diagonal3 = v128.max<T>(g2, across);
-    opened = minus<T>(g2, gap);
-    down2 = v128.max<T>(minus<T>(down2, more), opened);
-    settle(down2);
-    across = v128.max<T>(minus<T>(across, more), opened);
-
-    v128.store(row, v128.max<T>(g3, across));
-    opened = minus<T>(g3, gap);
-    down3 = v128.max<T>(minus<T>(down3, more), opened);
-    v128.store(row, v128.max<T>(minus<T>(across, more), opened), 16);
-    row += 32;
-    next += 4;
-  } while (next < end);
-  v128.store(BEST, best);
-  settle(down0);
-  settle(down1);
-  settle(down2);
-  settle(down3);
-}
-
-/** Where a gap costs the same to open as to extend, h is the only state, and a cell takes five steps, not nine. */
-// @inline
-function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
-  const gap = splat<T>(open);
-  let best = v128.load(BEST);
-  let diagonal = splat<T>(origin<T>());
-  let h0 = diagonal;
-  let h1 = diagonal;
-  let h2 = diagonal;
-  let h3 = diagonal;
-  let row = state;
-  let next = profiles;
-  do {
-    const profile = <usize>load<u32>(next);
-    const paired0 = plus<T>(diagonal, v128.load(profile));
-    const paired1 = plus<T>(h0, v128.load(profile, 16));
-    const paired2 = plus<T>(h1, v128.load(profile, 32));
-    const paired3 = plus<T>(h2, v128.load(profile, 48));
-    best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
-    diagonal = v128.load(row);
-    h0 = v128.max<T>(paired0, minus<T>(v128.max<T>(diagonal, h0), gap));
-    h1 = v128.max<T>(paired1, minus<T>(v128.max<T>(h0, h1), gap));
-    h2 = v128.max<T>(paired2, minus<T>(v128.max<T>(h1, h2), gap));
-    h3 = v128.max<T>(paired3, minus<T>(v128.max<T>(h2, h3), gap));
-    v128.store(row, h3);
-    row += 32;
-    next += 4;
-  } while (next < end);
-  v128.store(BEST, best);
-}
-
-// Sweeps are called through a table. Inlined, they would run unoptimised until the whole first tape was done.
-type Sweep = (state: usize, profiles: usize, end: usize) => void;
-
-function sweepFor(width: i32): Sweep {
-  if (open == extend) {
-    if (width == 1) return (state, profiles, end) => sweepLinear<i8>(state, profiles, end);
-    if (width == 2) return (state, profiles, end) => sweepLinear<i16>(state, profiles, end);
-    return (state, profiles, end) => sweepLinear<i32>(state, profiles, end);
-  }
-  if (width == 1) return (state, profiles, end) => sweepAffine<i8>(state, profiles, end);
-  if (width == 2) return (state, profiles, end) => sweepAffine<i16>(state, profiles, end);
-  return (state, profiles, end) => sweepAffine<i32>(state, profiles, end);
 }
 
 // @inline

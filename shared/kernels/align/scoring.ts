@@ -3,7 +3,7 @@
 // Narrow scores are stored from the type's least value upward, so saturation does the work of max(0, x),
 // and a score that reaches the greatest value is known to need more bits.
 //
-// Every loop of this kernel computes the same recurrence. `across` is the best score of a gap that enters
+// The loops of this kernel share one recurrence. `across` is the best score of a gap that enters
 // a cell from the left, and `down` that of one from above:
 //   g = max(0, diagonal + score, across)    across' = max(across - extend, g - open)
 //   h = max(g, down)                        down'   = max(down - extend, g - open)
