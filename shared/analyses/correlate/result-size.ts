@@ -11,7 +11,7 @@ const HUGE_BYTES = GIB;
 export const HELD_PAIR_BYTES = 4 * PAIR_BYTES;
 
 export function rowBytes(format: CorrelateJob["format"], nameBytes: number, patients: number, hasQ: boolean): number {
-  if (format === "parquet") return hasQ ? 29.5 : 21.5;
+  if (format === "parquet") return hasQ ? 26 : 18;
   return 2 * (nameBytes + 1) + 21 + 19.5 + String(patients).length + 1 + (hasQ ? 19.5 : 0);
 }
 
@@ -33,7 +33,7 @@ export function checkResultSize(
   const nameBytes = genes.reduce((sum, gene) => sum + Buffer.byteLength(gene), 0) / genes.length;
   const bytes = pairs * rowBytes(job.format, nameBytes, patients, pairs <= HELD_PAIRS);
   const size = `All ${formatCount(pairs)} pairs will take about ${formatBytes(bytes)}`;
-  const cure = `--min-abs-r, --max-p or --top-k keeps fewer${job.format === "tsv" ? ", and --format parquet takes a third of the room" : ""}`;
+  const cure = `--min-abs-r, --max-p or --top-k keeps fewer${job.format === "tsv" ? ", and --format parquet takes under a third of the room" : ""}`;
   if (bytes > capacity.resultBytes)
     throw new InputError(`${size}, and there is room for ${formatBytes(capacity.resultBytes)}. ${cure}.`);
   if (bytes > HUGE_BYTES) warn(`${size}. ${cure}.`);
