@@ -26,7 +26,7 @@ export interface Stretch {
   lineOf(at: number): Promise<number>;
 }
 
-function countLines(bytes: Uint8Array): number {
+export function countLines(bytes: Uint8Array): number {
   const text = asBuffer(bytes);
   let lines = 0;
   for (let at = text.indexOf(10); at >= 0; at = text.indexOf(10, at + 1)) lines++;

@@ -10,7 +10,7 @@ import type { StoredFile } from "../../storage/stores.ts";
 import { KIB, MIB } from "../../units.ts";
 import { expand, listInputs, REQUESTS_AHEAD } from "./inputs.ts";
 import type { CorrelateJob } from "./job.ts";
-import { openPiece, parseBatch, type Stretch } from "./map.ts";
+import { countLines, openPiece, parseBatch, type Stretch } from "./map.ts";
 import type { Piece } from "./plan.ts";
 import { chunkOf, type Run, type Sheet, sortRun } from "./run.ts";
 import { openSource } from "./source.ts";
@@ -199,6 +199,7 @@ export async function sampleInputs(context: Context<CorrelateJob>): Promise<Samp
     lookups: job.inputs.length + Number(context.job.list !== undefined),
     hasList: context.job.list !== undefined,
     extraReads: sum(probes.map(({ extraReads }) => extraReads)) / probes.length,
+    lineBytes: textBytes(stretches) / sum(stretches.map(({ bytes }) => Math.max(1, countLines(bytes)))),
     textPerByte: textBytes(stretches) / sampledBytes,
     valuesPerByte: values / sampledBytes,
     parseSeconds: seconds / sampledBytes,

@@ -1,7 +1,7 @@
 // The arithmetic of a forecast: from measured rates and sizes to the tasks of each step.
 import type { Load, Workload } from "../../pipeline/forecast.ts";
 import { sum } from "../../stats/summaries.ts";
-import { MIB } from "../../units.ts";
+import { KIB, MIB } from "../../units.ts";
 import type { CorrelateJob } from "./job.ts";
 import { pack } from "./plan.ts";
 import { keepsLowestP } from "./publish.ts";
@@ -31,6 +31,7 @@ export interface InputRates {
   hasList: boolean;
   /** The reads beyond the first that it takes to tell a file's layout. */
   extraReads: number;
+  lineBytes: number;
   textPerByte: number;
   valuesPerByte: number;
   parseSeconds: number;
@@ -56,8 +57,7 @@ export interface CorrelateRates extends InputRates {
 
 // Costs that do not depend on the values, as measured on the machine of docs/benchmarks.md.
 const SECONDS = {
-  /** Compiling and warming up, in each step that calls the kernel. */
-  warmUp: 0.15,
+  warmUp: 0.17,
   file: 1e-4,
   textByte: 1.5e-9,
   inflatedByte: 4e-9,
@@ -70,17 +70,25 @@ const SECONDS = {
   row: { tsv: 2.1e-7, parquet: 1.1e-7 },
 };
 const TASK_BYTES = 100;
+/** A last line that goes further than this beyond its split takes a second read. */
+const OVERRUN_BYTES = 28 * KIB;
 
 interface ModelPiece {
   size: number;
   reads: number;
 }
 
+/** Compiling and warming up, in each step that calls the kernel. A small matrix is over before most of it. */
+function warmUpSeconds({ genes, patients }: InputRates): number {
+  return SECONDS.warmUp * Math.min(1, 0.3 + (genes * patients) / 1e6);
+}
+
 function mapLoad(rates: CorrelateRates, splitBytes: number): Load {
   const { genes, patients, nameBytes, extraReads } = rates;
+  const overruns = Math.max(0, 1 - OVERRUN_BYTES / rates.lineBytes);
   const pieces = rates.files.flatMap(({ count, size, splittable }) => {
     const cuts = splittable ? Math.ceil(size / splitBytes) : 1;
-    const reads = size > splitBytes ? 1 : size > FIRST_BYTES ? 2 + extraReads : 1;
+    const reads = size > splitBytes ? 1 + (overruns * (cuts - 1)) / cuts : size > FIRST_BYTES ? 2 + extraReads : 1;
     const ofFile = Array.from(
       { length: cuts },
       (_, i): ModelPiece => ({ size: i < cuts - 1 ? splitBytes : size - i * splitBytes, reads }),
@@ -101,7 +109,7 @@ function mapLoad(rates: CorrelateRates, splitBytes: number): Load {
     serialSeconds:
       (SECONDS.file * pieces.length) / tasks +
       bytes * (rates.textPerByte * (SECONDS.textByte + inflating) + valueBytes * SECONDS.sortedByte),
-    parallelSeconds: bytes * rates.parseSeconds + SECONDS.warmUp / tasks,
+    parallelSeconds: bytes * rates.parseSeconds + warmUpSeconds(rates) / tasks,
     outputBytes: names * (nameBytes + 6),
     memoryBytes: 3 * Math.min(runBytes, valueBytes * sizes.reduce((a, b) => Math.max(a, b))),
     threadMemoryBytes: 16 * MIB,
@@ -155,7 +163,7 @@ function reduceLoad(rates: CorrelateRates, tiling: Tiling, splitBytes: number): 
   return {
     tasks,
     serialSeconds: (SECONDS.bandByte * reads.bytes + SECONDS.movedPair * returnedPairs(rates)) / tasks,
-    parallelSeconds: (rates.pairSeconds * allPairs + rates.partnerSeconds * improvements + SECONDS.warmUp) / tasks,
+    parallelSeconds: (rates.pairSeconds * allPairs + rates.partnerSeconds * improvements + warmUpSeconds(rates)) / tasks,
     outputBytes: (PAIR_BYTES * returnedPairs(rates) - writes.bytes) / tasks,
     memoryBytes: 8 * bandBytes + 3 * Math.min(STORED_BYTES, (PAIR_BYTES * returnedPairs(rates)) / tasks),
     threadMemoryBytes: 2 * bandBytes + 3 * bytesPerPair * tiling.bandGenes ** 2,
@@ -174,7 +182,7 @@ function publishLoad(rates: CorrelateRates, tiling: Tiling, reduce: Load): Load 
   return {
     tasks: 1,
     serialSeconds: (isHeld ? SECONDS.heldPair * rows : 0) + SECONDS.bandByte * bands * bandBytes,
-    parallelSeconds: SECONDS.row[job.format] * rows + SECONDS.warmUp,
+    parallelSeconds: SECONDS.row[job.format] * rows + warmUpSeconds(rates),
     outputBytes: 0,
     memoryBytes: HELD_PAIR_BYTES * (isHeld ? rows : isFiltered(job) ? HELD_PAIRS : MIB) + 4 * bandBytes,
     threadMemoryBytes: 32 * MIB,
@@ -212,7 +220,7 @@ export function correlateWorkload(rates: CorrelateRates, splitBytes: number): Wo
     tasks: 1,
     serialSeconds:
       SECONDS.mergedValue * Math.max(genes * patients, (map.tasks * chunks.bytes) / bytesPerValue(rates.regular)),
-    parallelSeconds: rates.packSeconds * genes * patients + SECONDS.warmUp,
+    parallelSeconds: rates.packSeconds * genes * patients + warmUpSeconds(rates),
     outputBytes: (genes + patients) * (rates.nameBytes + 2),
     memoryBytes:
       (map.tasks * chunks.bytes) / Math.max(1, chunkCount(chunks.bytes)) + 6 * packedBytes(tiling.bandGenes, patients),
