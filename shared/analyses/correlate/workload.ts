@@ -163,7 +163,8 @@ function reduceLoad(rates: CorrelateRates, tiling: Tiling, splitBytes: number): 
   return {
     tasks,
     serialSeconds: (SECONDS.bandByte * reads.bytes + SECONDS.movedPair * returnedPairs(rates)) / tasks,
-    parallelSeconds: (rates.pairSeconds * allPairs + rates.partnerSeconds * improvements + warmUpSeconds(rates)) / tasks,
+    parallelSeconds:
+      (rates.pairSeconds * allPairs + rates.partnerSeconds * improvements + warmUpSeconds(rates)) / tasks,
     outputBytes: (PAIR_BYTES * returnedPairs(rates) - writes.bytes) / tasks,
     memoryBytes: 8 * bandBytes + 3 * Math.min(STORED_BYTES, (PAIR_BYTES * returnedPairs(rates)) / tasks),
     threadMemoryBytes: 2 * bandBytes + 3 * bytesPerPair * tiling.bandGenes ** 2,
