@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
 import { constants, createGunzip, gunzip, gunzipSync } from "node:zlib";
 import { codeOf, InputError, messageOf } from "../errors.ts";
-import { asBuffer } from "../storage/bytes.ts";
+import { asBuffer, freeNow } from "../storage/bytes.ts";
 import { KIB } from "../units.ts";
 
 const INFLATE_CHUNK_BYTES = 1024 * KIB;
@@ -54,7 +54,7 @@ export function inflateMembers(uri: string, bytes: Uint8Array, size: number): Pr
   return promisify(gunzip)(bytes, options).catch((error) => Promise.reject(explain(uri, error)));
 }
 
-/** Inflates every member of a gzip stream, off the calling thread. */
+/** Inflates every member of a gzip stream, off the calling thread. Each piece lasts only until the next is asked for. */
 export async function* inflateStream(
   uri: string,
   chunks: AsyncIterable<Uint8Array> | Uint8Array[],
@@ -85,7 +85,11 @@ export async function* inflateStream(
   })();
   feeding.catch((error) => stream.destroy(error));
   try {
-    yield* stream;
+    for await (const chunk of stream) {
+      yield chunk;
+      // zlib has moved on to its next buffer. Left to the garbage collector, these cost half as much as inflating.
+      if (chunk.byteOffset + chunk.length === chunk.buffer.byteLength) freeNow(chunk);
+    }
     await feeding;
   } catch (error) {
     throw explain(uri, error);

@@ -1,6 +1,6 @@
 // The text of a split, and as much after it as its last record needs.
 import { inOrder } from "../pipeline/in-order.ts";
-import { chunksOf, sourceOf } from "../storage/bytes.ts";
+import { chunksOf, freeNow, sourceOf } from "../storage/bytes.ts";
 import type { ByteSource, ObjectStore, StoredFile } from "../storage/stores.ts";
 import { KIB, MIB } from "../units.ts";
 import { blockRuns, MAX_BLOCK_BYTES } from "./bgzf.ts";
@@ -72,6 +72,14 @@ async function* piecesOf(raw: ByteSource & { position: number }, firstEnd: numbe
   yield* chunksOf(raw, MAX_BLOCK_BYTES);
 }
 
+/** Each chunk lasts only until the next is asked for. */
+async function* reusedChunks(raw: ByteSource): AsyncGenerator<Buffer> {
+  for await (const chunk of chunksOf(raw, MIB)) {
+    yield chunk;
+    freeNow(chunk);
+  }
+}
+
 function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: number): SplitStream {
   // The byte before the split is in the last block with data before it, which empty blocks may push further back.
   const from = Math.max(0, start - 2 * MAX_BLOCK_BYTES);
@@ -108,6 +116,7 @@ function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: numb
         before = undefined;
         delivered += data.length - skipped;
         yield data.subarray(skipped);
+        if (data.length >= MAX_BLOCK_BYTES) freeNow(data);
       }
     }
   }
@@ -122,7 +131,7 @@ export function openSplitStream(objects: ObjectStore, file: TextFile, start = 0,
   const from = Math.max(0, start - 1);
   const raw = readOnward(objects, file, from, end + OVERRUN_BYTES);
   if (file.compression === "none" && !file.convertFrom) return streamOf(raw, raw, () => end - from);
-  let chunks: AsyncIterable<Uint8Array> = chunksOf(raw, COMPRESSED_CHUNK_BYTES);
+  let chunks: AsyncIterable<Uint8Array> = reusedChunks(raw);
   if (file.compression !== "none") chunks = inflateStream(file.uri, chunks);
   if (file.convertFrom) chunks = normaliseText(chunks, file.convertFrom);
   return streamOf(sourceOf(chunks), raw, () => Number.POSITIVE_INFINITY);

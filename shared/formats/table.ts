@@ -38,7 +38,7 @@ async function inflateWhole(uri: string, bytes: Uint8Array): Promise<Buffer> {
   for await (const piece of inflateStream(uri, [bytes])) {
     size += piece.length;
     if (size > LIMITS.tableBytes) throw tooLarge(uri);
-    pieces.push(piece);
+    pieces.push(Buffer.from(piece));
   }
   return Buffer.concat(pieces);
 }
@@ -63,7 +63,7 @@ export function detectDelimiter(text: string): string {
   // An earlier delimiter wins unless it is clearly worse: commas also stand in numbers, and spaces in names.
   const best = Math.max(...agreement.slice(0, -1));
   if (2 * best < (agreement.at(-1) as number) || best === 0) return agreement.at(-1) ? " " : "\t";
-  return DELIMITERS[agreement.findIndex((count) => count >= 0.75 * best)];
+  return DELIMITERS[agreement.findIndex((count) => count >= 0.9 * best)];
 }
 
 async function splitCells(uri: string, text: string, delimiter: string): Promise<string[][]> {

@@ -81,3 +81,8 @@ export function sourceOf(chunks: AsyncIterable<Uint8Array>): ByteSource {
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
+
+/** Frees a buffer's memory at once where Node can (from version 21), and makes every view of it empty. */
+export function freeNow({ buffer }: Uint8Array): void {
+  (buffer as ArrayBuffer).transfer?.(0);
+}

@@ -41,6 +41,8 @@ export interface GeneTest {
   nullSize: number;
 }
 
+/** A guide that moves against its gene counts no worse than this, so that one cannot hide a hit either. */
+const LEAST_SUPPORT = -1;
 const ROUNDS = 2;
 /** A guide is taken as null if the other guides of its gene lie within this many standard deviations of no change. */
 const QUIET_SIBLINGS = 1.5;
@@ -63,9 +65,10 @@ function quietGuides(genes: number[][], score: Float64Array): number[] {
 function testSide(genes: number[][], score: Float64Array, pool: number[], sign: number): Omit<Side, "fdr"> {
   const side = { score: new Float64Array(genes.length), p: new Float64Array(genes.length).fill(1) };
   if (pool.length === 0) return side;
-  const sums = new NullSums(tabulate(pool.length, (i) => sign * score[pool[i]]));
+  const support = (guide: number): number => Math.max(LEAST_SUPPORT, sign * score[guide]);
+  const sums = new NullSums(tabulate(pool.length, (i) => support(pool[i])));
   genes.forEach((guides, gene) => {
-    const { mean, p } = sums.test(guides.map((guide) => sign * score[guide]));
+    const { mean, p } = sums.test(guides.map(support));
     side.score[gene] = mean;
     side.p[gene] = p;
   });

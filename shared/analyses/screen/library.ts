@@ -94,8 +94,9 @@ function entriesOfTable(table: Table, choice: ColumnChoice, warn: (message: stri
     warn(
       `${table.uri} has no sequence on ${plural(skipped.length, "line")} (${formatSome(skipped)}), left out of the library.`,
     );
+  const isContext = (other: number): boolean => rows[0][other]?.length > rows[0][column].length && /^[ACGTUN]+$/i.test(rows[0][other]);
   const others = Array.from({ length: Math.max(header.length, rows[0].length) }, (_, other) => other).filter(
-    (other) => other !== column && rows.some((row) => row[other]),
+    (other) => other !== column && rows.some((row) => row[other]) && !isContext(other),
   );
   const { id, gene } = findNameColumns(table.uri, header, rows, others, choice);
   const cells = (at: number): string[] => rows.map((row) => (at < 0 ? "" : (row[at] ?? "")));

@@ -86,8 +86,9 @@ export class NullSums {
     }
     const tail = this.#tails.get(guides) ?? this.#buildTail(guides);
     // The null guides are themselves a sample, which adds guides / poolSize to the relative variance.
+    // What falls between two levels of the grid is rounded against the gene.
     const excess = ((levels * guides) / scores.length - tail.mean) / Math.sqrt(1 + guides / this.#poolSize);
-    const reached = Math.round(tail.mean + excess) - tail.first;
+    const reached = Math.floor(tail.mean + excess + 0.01) - tail.first;
     return { mean, p: Math.min(1, tail.chances[Math.max(0, Math.min(reached, tail.chances.length - 1))]) };
   }
 

@@ -30,7 +30,7 @@ export function readSections({ samples, quality }: ScreenView): Child[] {
   );
   const rescues = samples.flatMap(({ name, rescues }) => rescues.map((rescue) => ({ name, ...rescue })));
   const unmatched = quality.samples.flatMap(({ name, sampled, unmatched }) =>
-    unmatched.map((entry) => ({ name, sampled, ...entry })),
+    unmatched.filter(({ reads }) => reads > 1).map((entry) => ({ name, sampled, ...entry })),
   );
   const bySample: Plot.PlotOptions = {
     height: 80 + 30 * names.length,
@@ -92,21 +92,16 @@ export function readSections({ samples, quality }: ScreenView): Child[] {
           { title: "Rescued", value: ({ rescued }) => rescued },
         ]),
       ),
-    unmatched.length > 0 &&
-      section(
-        "Commonest unmatched sequences",
-        "What stands at the first offset in the unmatched reads, among the first reads of each file. One that stands out is often empty vector, a primer dimer, or a guide that the library file lacks.",
-        table(unmatched.toSorted((a, b) => b.reads / b.sampled - a.reads / a.sampled).slice(0, 10), [
-          { title: "Sequence", value: ({ sequence }) => sequence || "(too short)", monospace: true },
-          { title: "Sample", value: ({ name }) => name },
-          { title: "Reads", value: ({ reads }) => reads },
-          {
-            title: "Share",
-            value: ({ reads, sampled }) => reads / sampled,
-            format: (value) => `${(100 * value).toPrecision(2)}%`,
-          },
-        ]),
-      ),
+    section(
+      "Commonest unmatched sequences",
+      "What stands at the first offset in the unmatched reads, among the first reads of each file. One that stands out is often empty vector, a primer dimer, or a guide that the library file lacks.",
+      unmatched.length === 0 ? "No unmatched sequence occurs twice." : table(unmatched.toSorted((a, b) => b.reads / b.sampled - a.reads / a.sampled).slice(0, 10), [
+        { title: "Sequence", value: ({ sequence }) => sequence || "(too short)", monospace: true },
+        { title: "Sample", value: ({ name }) => name },
+        { title: "Reads", value: ({ reads }) => reads },
+        { title: "Share", value: ({ reads, sampled }) => reads / sampled, format: (value) => `${(100 * value).toPrecision(2)}%` },
+      ]),
+    ),
   ];
 }
 
