@@ -30,21 +30,22 @@ export interface BlockSource {
 }
 
 export const BLOCK_BYTES = MIB;
-const SPARE_BUFFERS = 32;
+const SPARE_BYTES = 48 * MIB;
 /** How far beyond a split's end to read before looking for its last record's end. */
 const LOOKAHEAD_BYTES = 4 * KIB;
 
-// Fresh memory costs a page fault every 4 KiB, which is as slow as reading the file.
-const spare: SharedArrayBuffer[] = [];
+// Fresh memory costs a page fault every 4 KiB, which is as slow as reading the file. Spares are all of one size.
+let spare: SharedArrayBuffer[] = [];
 
 function takeBuffer(size: number): Buffer {
-  return Buffer.from((size === BLOCK_BYTES && spare.pop()) || new SharedArrayBuffer(size));
+  if (spare[0]?.byteLength !== size && size >= BLOCK_BYTES) spare = [];
+  return Buffer.from((size >= BLOCK_BYTES && spare.pop()) || new SharedArrayBuffer(size));
 }
 
 /** Gives a block's memory back, once no thread is reading it. */
-export function releaseBlock({ bytes }: Pick<Block, "bytes">): void {
-  if (bytes.buffer.byteLength === BLOCK_BYTES && spare.length < SPARE_BUFFERS)
-    spare.push(bytes.buffer as SharedArrayBuffer);
+export function releaseBlock({ bytes: { buffer } }: Pick<Block, "bytes">): void {
+  const fits = buffer.byteLength === (spare[0] ?? buffer).byteLength && buffer.byteLength >= BLOCK_BYTES;
+  if (fits && (spare.length + 1) * buffer.byteLength <= SPARE_BYTES) spare.push(buffer as SharedArrayBuffer);
 }
 
 /** A sliding window on a stream. */

@@ -104,11 +104,19 @@ function tidy(uri: string, cells: string[][]): Pick<Table, "uri" | "rows" | "lin
 /** A file's content once gzip or zip is taken off: text with LF line ends, or the cells of a workbook. */
 export type Content = { uri: string; warnings: string[] } & ({ text: string } | { cells: string[][] });
 
-export async function readContent(objects: ObjectStore, source: string | StoredFile): Promise<Content> {
+/** A table's file as it is stored. Another thread can parse it. */
+export interface RawTable {
+  uri: string;
+  bytes: Uint8Array;
+}
+
+export async function readRaw(objects: ObjectStore, source: string | StoredFile): Promise<RawTable> {
   const file = typeof source === "string" ? await objects.stat(source) : source;
-  const { uri } = file;
-  if (file.size > LIMITS.tableBytes) throw tooLarge(uri);
-  let bytes: Uint8Array = await readRange(objects, file);
+  if (file.size > LIMITS.tableBytes) throw tooLarge(file.uri);
+  return { uri: file.uri, bytes: await readRange(objects, file) };
+}
+
+export async function contentOf({ uri, bytes }: RawTable): Promise<Content> {
   if (isGzip(bytes)) bytes = await inflateWhole(uri, bytes);
   if (isZip(bytes)) {
     const { openArchive } = await import("./workbook.ts");
@@ -129,6 +137,10 @@ export async function readContent(objects: ObjectStore, source: string | StoredF
   return { uri, warnings, text: text.includes("\r") ? text.replace(/\r*\n|\r/g, "\n") : text };
 }
 
+export async function readContent(objects: ObjectStore, source: string | StoredFile): Promise<Content> {
+  return contentOf(await readRaw(objects, source));
+}
+
 export async function tableOf(content: Content): Promise<Table> {
   const { uri, warnings } = content;
   if ("cells" in content) return { ...tidy(uri, content.cells), warnings };
@@ -137,8 +149,12 @@ export async function tableOf(content: Content): Promise<Table> {
   return { ...tidy(uri, cells), delimiter, warnings };
 }
 
+export async function parseTable(raw: RawTable): Promise<Table> {
+  return tableOf(await contentOf(raw));
+}
+
 export async function readTable(objects: ObjectStore, source: string | StoredFile): Promise<Table> {
-  return tableOf(await readContent(objects, source));
+  return parseTable(await readRaw(objects, source));
 }
 
 /** A column's name without case, spaces or punctuation, to compare with known names. */

@@ -1,8 +1,10 @@
 // Libraries, count tables and sample sheets as people have them.
+
 import { describe, expect, test } from "vitest";
-import { readCountTable } from "../../shared/analyses/screen/count-table.ts";
-import { readLibrary } from "../../shared/analyses/screen/library.ts";
+import { parseCountTable } from "../../shared/analyses/screen/count-table.ts";
+import { parseLibrary } from "../../shared/analyses/screen/library.ts";
 import { readSampleSheet } from "../../shared/analyses/screen/sample-sheet.ts";
+import { readRaw } from "../../shared/formats/table.ts";
 import { Random } from "../../shared/random.ts";
 import { localStore } from "../../shared/storage/local-store.ts";
 import { memoryStore } from "../support/memory-store.ts";
@@ -20,7 +22,7 @@ const lines = (write) => GUIDES.map(write).join("\n");
 async function library(content, choice = {}) {
   const warnings = [];
   return {
-    ...(await readLibrary(memoryStore({ file: content }), "file", choice, (message) => warnings.push(message))),
+    ...(await parseLibrary({ uri: "file", bytes: Buffer.from(content) }, choice, (message) => warnings.push(message))),
     warnings,
   };
 }
@@ -38,9 +40,8 @@ describe("libraries", () => {
     ["tkov3_guide_sequence.xlsx", 71_090, ["chr19:58864777-58864796_A1BG_+", "A1BG", "CAAGAGAAAGACCACGAGCA"], /^$/],
   ])("%s is read with no flags", async ([name, rows, first, warning], context) => {
     const warnings = [];
-    const { ids, genes, sequences } = await readLibrary(
-      localStore,
-      sharedData(context, `libraries/${name}`),
+    const { ids, genes, sequences } = await parseLibrary(
+      await readRaw(localStore, sharedData(context, `libraries/${name}`)),
       {},
       (message) => warnings.push(message),
     );
@@ -104,7 +105,7 @@ describe("libraries", () => {
 
 describe("count tables", () => {
   const counts = async (content) => {
-    const table = await readCountTable(memoryStore({ file: content }), "file", ["day 0", "end"], {}, () => {});
+    const table = await parseCountTable({ uri: "file", bytes: Buffer.from(content) }, ["day 0", "end"], {}, () => {});
     return { ...table, counts: table.counts.map((values) => [...values]) };
   };
 

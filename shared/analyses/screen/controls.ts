@@ -1,7 +1,6 @@
 // Which guides are negative controls, and whether the null is taken from them.
 import { InputError } from "../../errors.ts";
-import { readTable } from "../../formats/table.ts";
-import type { Context } from "../../pipeline/analysis.ts";
+import type { Table } from "../../formats/table.ts";
 import { formatSome, plural } from "../../units.ts";
 import type { GuideNames } from "./guide-names.ts";
 import type { ScreenJob } from "./job.ts";
@@ -21,12 +20,11 @@ export interface Controls {
   nullFrom: "data" | "controls";
 }
 
-async function listedControls(
-  { objects, warn }: Context<ScreenJob>,
-  uri: string,
+function listedControls(
+  { uri, rows, delimiter }: Table,
   { ids, genes }: GuideNames,
-): Promise<Set<string>> {
-  const { rows, delimiter } = await readTable(objects, uri);
+  warn: (message: string) => void,
+): Set<string> {
   const known = new Set([...ids, ...genes]);
   const entries = rows.map((row) =>
     delimiter === " " && known.has(row.join(" ")) ? row.join(" ") : (row.find((cell) => known.has(cell)) ?? row[0]),
@@ -42,10 +40,15 @@ async function listedControls(
   return new Set(entries);
 }
 
-export async function findControls(context: Context<ScreenJob>, names: GuideNames): Promise<Controls> {
-  const { controlGuides, controlPattern, nullFrom } = context.job;
+/** `list` is the file that `--control-guides` names. */
+export function findControls(
+  { controlPattern, nullFrom }: ScreenJob,
+  names: GuideNames,
+  list: Table | undefined,
+  warn: (message: string) => void,
+): Controls {
   const { ids, genes } = names;
-  const listed = controlGuides ? await listedControls(context, controlGuides, names) : new Set<string>();
+  const listed = list ? listedControls(list, names, warn) : new Set<string>();
   const pattern = controlPattern === undefined ? undefined : new RegExp(controlPattern, "i");
   const matches = (row: number): boolean =>
     pattern !== undefined && (pattern.test(genes[row]) || pattern.test(ids[row]));
@@ -67,6 +70,6 @@ export async function findControls(context: Context<ScreenJob>, names: GuideName
     throw new InputError(`${tooFew} Name them with --control-guides or --control-pattern.`);
   if (nullFrom !== "auto") return { isControl, nullFrom };
   const wanted = named && new Set(genes.filter((_, row) => !isControl[row])).size < GENOME_WIDE_GENES;
-  if (wanted && count < LEAST_NULL_CONTROLS) context.warn(`${tooFew} The null is taken from the data instead.`);
+  if (wanted && count < LEAST_NULL_CONTROLS) warn(`${tooFew} The null is taken from the data instead.`);
   return { isControl, nullFrom: wanted && count >= LEAST_NULL_CONTROLS ? "controls" : "data" };
 }

@@ -1,10 +1,9 @@
 // Reads counts that another tool, or an earlier run, has made.
 import { InputError } from "../../errors.ts";
 import { detectDecimalMark, parseNumber } from "../../formats/cells.ts";
-import { columnKey, readTable, type Table } from "../../formats/table.ts";
+import { columnKey, parseTable, type RawTable, type Table } from "../../formats/table.ts";
 import { excerpt } from "../../formats/text.ts";
 import { LIMITS } from "../../limits.ts";
-import type { ObjectStore } from "../../storage/stores.ts";
 import { formatCount, formatSome } from "../../units.ts";
 import { type ColumnChoice, completeNames, findNameColumns, type GuideNames } from "./guide-names.ts";
 
@@ -54,14 +53,14 @@ function findHeader({ uri, rows }: Table, samples: string[]): { at: number; head
   return { at, header, columns };
 }
 
-export async function readCountTable(
-  objects: ObjectStore,
-  uri: string,
+export async function parseCountTable(
+  raw: RawTable,
   samples: string[],
   choice: ColumnChoice,
   warn: (message: string) => void,
 ): Promise<CountTable> {
-  const table = await readTable(objects, uri);
+  const { uri } = raw;
+  const table = await parseTable(raw);
   for (const message of table.warnings) warn(message);
   const { at, header, columns } = findHeader(table, samples);
   const repeatsHeader = (row: string[]): boolean => row.every((cell, column) => cell === table.rows[at][column]);

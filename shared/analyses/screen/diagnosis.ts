@@ -3,7 +3,7 @@ import { reverseComplement } from "../../formats/dna.ts";
 import { median } from "../../stats/summaries.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 import { formatPercent } from "../../units.ts";
-import { type ReadSample, readLength, sampleSize } from "./read-sample.ts";
+import { type ReadSample, readLength } from "./read-sample.ts";
 
 /** The start of the SpCas9 scaffold in its common versions, and the end of the U6 promoter. */
 const SCAFFOLD = /GTTT[TAC]AGAGCTA/;
@@ -49,10 +49,15 @@ function spacerIn(read: string): string | undefined {
   return undefined;
 }
 
-/** `unmatched` lists the reads of the sample that hold no guide exactly. */
-export function diagnose(sample: ReadSample, unmatched: number[], shortestGuide: number): string {
+/** `unmatched` lists reads of the sample that hold no guide exactly. */
+export function diagnose(
+  sample: ReadSample,
+  unmatched: number[],
+  unmatchedShare: number,
+  shortestGuide: number,
+): string {
   const reads = unmatched.slice(0, DIAGNOSED_READS).map((read) => readText(sample, read));
-  const share = (count: number): string => formatPercent((count / reads.length) * unmatched.length, sampleSize(sample));
+  const share = (count: number): string => formatPercent(count * unmatchedShare, reads.length);
   const length = median(reads.map((read) => read.length));
   if (length < shortestGuide)
     return `Most reads have ${Math.ceil(length)} bases or fewer, and the shortest guide has ${shortestGuide}. Were they trimmed too far?`;

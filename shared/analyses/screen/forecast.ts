@@ -1,4 +1,5 @@
 // Predicts the work of a screen from the same first reads that planning surveys.
+
 import { serialize } from "node:v8";
 import { readBlocks, releaseBlock } from "../../formats/blocks.ts";
 import { wholeFile, whyUnsplittable } from "../../formats/sequence-file.ts";
@@ -7,6 +8,7 @@ import { doublingSizes, type Forecast, type Load, timed, type Workload } from ".
 import { sum } from "../../stats/summaries.ts";
 import { GIB, MIB } from "../../units.ts";
 import type { ScreenJob } from "./job.ts";
+import { MATCHED_BLOCK_BYTES } from "./map.ts";
 import { surveyScreen } from "./plan.ts";
 import type { ReadSample } from "./read-sample.ts";
 import type { Plan, ReadFile } from "./shapes.ts";
@@ -61,7 +63,7 @@ async function timeFile(
   const work = context.threads.work<typeof Work>("screen");
   let [textBytes, readSeconds] = [0, 0];
   const rates: number[] = [];
-  const blocks = readBlocks(context.objects, wholeFile(file));
+  const blocks = readBlocks(context.objects, wholeFile(file), MATCHED_BLOCK_BYTES);
   for (let count = 0; count < TIMED_BLOCKS; count++) {
     const before = process.cpuUsage();
     const { value: block } = await blocks.next();

@@ -1,6 +1,6 @@
 // Learns from a sample of reads where the guides lie, and what vector sequence surrounds them.
 import { FLANK_BASES, type GuideIndex, HIT_SLOTS, type Layout, MAX_OFFSET } from "./guide-index.ts";
-import { type ReadSample, readLength, sampleSize } from "./read-sample.ts";
+import { blockOf, type ReadSample, readLength, sampleSize } from "./read-sample.ts";
 
 /** A read that holds a guide exactly. */
 export interface Hit {
@@ -19,18 +19,35 @@ const CONSENSUS_SHARE = 0.7;
 const LEAST_FLANK_READS = 3;
 const FLANK_SAMPLE = 5000;
 
+/** Every offset is tried in only so many of the sampled reads. */
+const LOCATED_READS = 20_000;
+
+/** Chosen by the golden ratio, so that no period in the file, such as primers in turn, can hide an offset. */
+export function locatedReads(sample: ReadSample): number[] {
+  const reads: number[] = [];
+  for (let read = 0; read < sampleSize(sample); read++)
+    if (((read * 0.618034) % 1) * sampleSize(sample) < LOCATED_READS) reads.push(read);
+  return reads;
+}
+
 /**
- * One hit for each read that has any. Of several, the one at the offset with the most distinct guides is real.
+ * One hit for each of the `reads` that has any. Of several, the one at the offset with the most distinct guides is real.
  * A guide that mostly loses in this way is part of the vector, or the shadow of a shifted one, and never counts.
  */
-export function findHits(index: GuideIndex, sample: ReadSample, guideCount: number, shortestGuide: number): Hit[] {
+export function findHits(
+  index: GuideIndex,
+  sample: ReadSample,
+  reads: number[],
+  guideCount: number,
+  shortestGuide: number,
+): Hit[] {
   let longest = 0;
-  for (let read = 0; read < sampleSize(sample); read++) longest = Math.max(longest, readLength(sample, read));
+  for (const read of reads) longest = Math.max(longest, readLength(sample, read));
   const everywhere = Array.from(
     { length: Math.min(Math.max(1, longest - shortestGuide + 1), MAX_OFFSET + 1) },
     (_, offset) => offset,
   );
-  const slots = index.locate(sample.block, everywhere);
+  const slots = index.locate(blockOf(sample, reads), everywhere);
 
   const variety = new Uint32Array(everywhere.length);
   const lastOffsets = new Int32Array(2 * guideCount).fill(-1);
@@ -45,7 +62,7 @@ export function findHits(index: GuideIndex, sample: ReadSample, guideCount: numb
 
   const hits: Hit[] = [];
   const lead = new Int32Array(guideCount);
-  for (let read = 0, first = 0; first < slots.length; read++, first += 2 * HIT_SLOTS) {
+  for (let first = 0; first < slots.length; first += 2 * HIT_SLOTS) {
     if (slots[first] < 0) continue;
     let best = first;
     for (let at = first; at < first + 2 * HIT_SLOTS && slots[at] >= 0; at += 2) {
@@ -53,7 +70,7 @@ export function findHits(index: GuideIndex, sample: ReadSample, guideCount: numb
       if (variety[slots[at]] > variety[slots[best]]) best = at;
     }
     lead[slots[best + 1]] += 2;
-    hits.push({ read, offset: slots[best], guide: slots[best + 1] });
+    hits.push({ read: reads[first / (2 * HIT_SLOTS)], offset: slots[best], guide: slots[best + 1] });
   }
   return hits.filter(({ guide }) => lead[guide] >= 0);
 }

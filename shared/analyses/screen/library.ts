@@ -1,10 +1,9 @@
 // Reads a guide library as it is distributed.
 import { InputError } from "../../errors.ts";
-import { columnKey, readContent, type Table, tableOf } from "../../formats/table.ts";
+import { columnKey, contentOf, type RawTable, type Table, tableOf } from "../../formats/table.ts";
 import { excerpt } from "../../formats/text.ts";
 import { LIMITS } from "../../limits.ts";
 import { median } from "../../stats/summaries.ts";
-import type { ObjectStore } from "../../storage/stores.ts";
 import { formatCount, formatSome, plural } from "../../units.ts";
 import { GUIDE_LENGTHS } from "./guide-index.ts";
 import {
@@ -94,7 +93,8 @@ function entriesOfTable(table: Table, choice: ColumnChoice, warn: (message: stri
     warn(
       `${table.uri} has no sequence on ${plural(skipped.length, "line")} (${formatSome(skipped)}), left out of the library.`,
     );
-  const isContext = (other: number): boolean => rows[0][other]?.length > rows[0][column].length && /^[ACGTUN]+$/i.test(rows[0][other]);
+  const isContext = (other: number): boolean =>
+    rows[0][other]?.length > rows[0][column].length && /^[ACGTUN]+$/i.test(rows[0][other]);
   const others = Array.from({ length: Math.max(header.length, rows[0].length) }, (_, other) => other).filter(
     (other) => other !== column && rows.some((row) => row[other]) && !isContext(other),
   );
@@ -133,13 +133,13 @@ function checkedSequence(uri: string, line: number, written: string): string {
   return sequence;
 }
 
-export async function readLibrary(
-  objects: ObjectStore,
-  uri: string,
+export async function parseLibrary(
+  raw: RawTable,
   choice: ColumnChoice,
   warn: (message: string) => void,
 ): Promise<Library> {
-  const content = await readContent(objects, uri);
+  const { uri } = raw;
+  const content = await contentOf(raw);
   for (const message of content.warnings) warn(message);
   const isFasta = "text" in content && /^\s*([#;].*\s+)*>/.test(content.text.slice(0, 4096));
   const entries = isFasta ? entriesOfFasta(content.text) : entriesOfTable(await tableOf(content), choice, warn);

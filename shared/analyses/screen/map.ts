@@ -5,11 +5,15 @@ import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder } from "../../pipeline/in-order.ts";
 import { resident } from "../../pipeline/thread-messages.ts";
 import { sum } from "../../stats/summaries.ts";
+import { MIB } from "../../units.ts";
 import { MAX_EDITS, type PackedGuides } from "./guide-index.ts";
 import type { ScreenJob } from "./job.ts";
 import { AMBIGUOUS, combineMates, UNMATCHED } from "./outcome.ts";
 import type { LaneSplit, Plan, ReadFile, Tally } from "./shapes.ts";
 import type * as Work from "./work.ts";
+
+/** A block passes once over the whole rescue index, so it should be large, and still fit the cache. */
+export const MATCHED_BLOCK_BYTES = 2 * MIB;
 
 /** Outcomes start at this, so it is taken off to index an array by them. */
 const LEAST_OUTCOME = AMBIGUOUS * 4;
@@ -24,7 +28,7 @@ function matchSplit(
   const work = context.threads.work<typeof Work>("screen");
   const layout = { strand: survey.strand, offsets: survey.offsets, flanks: survey.flanks };
   return inOrder(
-    readBlocks(context.objects, split),
+    readBlocks(context.objects, split, MATCHED_BLOCK_BYTES),
     () => context.threads.width,
     async (block) => {
       const outcomes = await work.matchBlock(resident(guides), block, layout, context.job.maxEdits);

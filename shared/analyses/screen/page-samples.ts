@@ -95,12 +95,18 @@ export function readSections({ samples, quality }: ScreenView): Child[] {
     section(
       "Commonest unmatched sequences",
       "What stands at the first offset in the unmatched reads, among the first reads of each file. One that stands out is often empty vector, a primer dimer, or a guide that the library file lacks.",
-      unmatched.length === 0 ? "No unmatched sequence occurs twice." : table(unmatched.toSorted((a, b) => b.reads / b.sampled - a.reads / a.sampled).slice(0, 10), [
-        { title: "Sequence", value: ({ sequence }) => sequence || "(too short)", monospace: true },
-        { title: "Sample", value: ({ name }) => name },
-        { title: "Reads", value: ({ reads }) => reads },
-        { title: "Share", value: ({ reads, sampled }) => reads / sampled, format: (value) => `${(100 * value).toPrecision(2)}%` },
-      ]),
+      unmatched.length === 0
+        ? "No unmatched sequence occurs twice."
+        : table(unmatched.toSorted((a, b) => b.reads / b.sampled - a.reads / a.sampled).slice(0, 10), [
+            { title: "Sequence", value: ({ sequence }) => sequence || "(too short)", monospace: true },
+            { title: "Sample", value: ({ name }) => name },
+            { title: "Reads", value: ({ reads }) => reads },
+            {
+              title: "Share",
+              value: ({ reads, sampled }) => reads / sampled,
+              format: (value) => `${(100 * value).toPrecision(2)}%`,
+            },
+          ]),
     ),
   ];
 }

@@ -1,18 +1,15 @@
 import { InputError } from "../../errors.ts";
 import { cutSplits, openSequenceFile } from "../../formats/sequence-file.ts";
+import { readRaw, readTable } from "../../formats/table.ts";
 import type { Context } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
 import { resident } from "../../pipeline/thread-messages.ts";
 import { formatBytes, GIB } from "../../units.ts";
-import { findControls } from "./controls.ts";
-import { readCountTable } from "./count-table.ts";
 import { readExperiment } from "./experiment.ts";
-import { type PackedGuides, packGuides } from "./guide-index.ts";
-import type { GuideNames } from "./guide-names.ts";
+import type { PackedGuides } from "./guide-index.ts";
 import { type Lane, parseOffsets, type ScreenJob } from "./job.ts";
-import { readLibrary } from "./library.ts";
 import { type ReadSample, sampleReads } from "./read-sample.ts";
-import type { LaneSplit, Plan, PlannedLane, ReadFile, Rows } from "./shapes.ts";
+import type { LaneSplit, Plan, PlannedLane, ReadFile } from "./shapes.ts";
 import type * as Work from "./work.ts";
 
 /** Blocks already spread one split over all threads, so a laptop gains nothing from smaller ones. */
@@ -25,27 +22,9 @@ const BLIND_MATE_SHARE = 0.05;
 /** Lets the forecast see each sample of reads. */
 export type SampleListener = (read: ReadFile, sample: ReadSample) => void;
 
-async function rowsOf(context: Context<ScreenJob>, names: GuideNames, sequenceOfRow: Uint32Array): Promise<Rows> {
-  const numbers = new Map<string, number>();
-  const geneOfRow = sequenceOfRow.map((_, row) => {
-    const number = numbers.get(names.genes[row]) ?? numbers.size;
-    if (number === numbers.size) numbers.set(names.genes[row], number);
-    return number;
-  });
-  const join = (texts: string[]): string =>
-    texts.map((text) => (text.includes("\n") ? text.replaceAll("\n", " ") : text)).join("\n");
-  return {
-    ids: join(names.ids),
-    genes: join([...numbers.keys()]),
-    geneOfRow,
-    sequenceOfRow,
-    ...(await findControls(context, names)),
-  };
-}
-
 async function planLane(
   context: Context<ScreenJob>,
-  guides: PackedGuides,
+  guides: Promise<PackedGuides>,
   { read1, read2 }: Lane,
   listener?: SampleListener,
 ): Promise<ReadFile[]> {
@@ -55,7 +34,7 @@ async function planLane(
   const mates = await mapInOrder(read2 ? [read1, read2] : [read1], 2, async (uri) => {
     const file = await openSequenceFile(objects, uri);
     const sample = await sampleReads(objects, file);
-    const survey = await threads.work<typeof Work>("screen").survey(guides, sample, settings);
+    const survey = await threads.work<typeof Work>("screen").survey(await guides, sample, settings);
     listener?.({ file, survey }, sample);
     return { file, survey, name: sample.firstName.replace(/[/._][12]$/, "") };
   });
@@ -100,24 +79,22 @@ export function splitLanes(
 export async function surveyScreen(context: Context<ScreenJob>, listener?: SampleListener): Promise<Plan> {
   const { job, objects, warn } = context;
   const { samples, comparisons } = await readExperiment(job, objects, warn);
-  const experiment = { samples: samples.map(({ name }) => name), comparisons };
-  if (job.counts) {
-    const table = await readCountTable(objects, job.counts, experiment.samples, job, warn);
-    const rows = await rowsOf(
-      context,
-      table,
-      new Uint32Array(table.ids.length).map((_, row) => row),
-    );
-    return { ...experiment, rows, guides: new Uint32Array(0), lanes: [], counts: table.counts };
-  }
-  const library = await readLibrary(objects, job.guides as string, job, warn);
-  const guides = resident(packGuides(library.sequences));
-  const listed = samples.flatMap(({ lanes }, sample) => lanes.map((lane) => ({ sample, lane })));
-  const lanes = await mapInOrder(listed, context.threads.count + 1, async ({ sample, lane }) => ({
+  const names = samples.map(({ name }) => name);
+  const raw = await readRaw(objects, (job.counts ?? job.guides) as string);
+  const controlList = job.controlGuides ? await readTable(objects, job.controlGuides) : undefined;
+  // A thread parses the library while this one samples the reads.
+  const loading = context.threads.work<typeof Work>("screen").loadRows(job, raw, names, controlList);
+  const guides = loading.then((loaded) => {
+    for (const message of loaded.warnings) warn(message);
+    return resident(loaded.guides);
+  });
+  const listed = job.counts ? [] : samples.flatMap(({ lanes }, sample) => lanes.map((lane) => ({ sample, lane })));
+  const surveying = mapInOrder(listed, context.threads.count + 1, async ({ sample, lane }) => ({
     sample,
     mates: await planLane(context, guides, lane, listener),
   }));
-  return { ...experiment, rows: await rowsOf(context, library, library.sequenceOfRow), guides, lanes };
+  const [{ rows, counts }, lanes] = await Promise.all([loading, surveying, guides]);
+  return { samples: names, comparisons, rows, guides: await guides, lanes, counts };
 }
 
 export async function plan(context: Context<ScreenJob>): Promise<{ plan: Plan; splits: LaneSplit[] }> {

@@ -29,6 +29,15 @@ export function readLength({ starts }: ReadSample, read: number): number {
   return starts[read + 1] - starts[read] - "\n>\n".length;
 }
 
+/** A block of some of the sample's reads. */
+export function blockOf({ block, starts }: ReadSample, reads: number[]): Block {
+  const bytes = new Uint8Array(reads.reduce((size, read) => size + starts[read + 1] - starts[read], 0));
+  let filled = 0;
+  for (const read of reads)
+    for (let at = starts[read] - 2; at < starts[read + 1] - 2; at++) bytes[filled++] = block.bytes[at];
+  return { ...block, bytes };
+}
+
 export async function sampleReads(objects: ObjectStore, file: SequenceFile): Promise<ReadSample> {
   const text = Buffer.from(new SharedArrayBuffer(SAMPLE_BYTES + 2 * LONGEST_READ));
   const starts = new Uint32Array(SAMPLE_READS + 1);

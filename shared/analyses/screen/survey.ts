@@ -3,13 +3,13 @@ import { COMPLEMENT } from "../../formats/dna.ts";
 import { formatCount, formatPercent } from "../../units.ts";
 import { commonest, diagnose, type Frequent, readText } from "./diagnosis.ts";
 import { type GuideIndex, type Layout, MAX_EDITS, type Strand } from "./guide-index.ts";
-import { findHits, findOffsets, type Hit, learnFlanks, offsetCounts } from "./layout.ts";
+import { findHits, findOffsets, type Hit, learnFlanks, locatedReads, offsetCounts } from "./layout.ts";
 import { distanceOf, guideOf, UNMATCHED } from "./outcome.ts";
-import { type ReadSample, sampleSize } from "./read-sample.ts";
+import { blockOf, type ReadSample, sampleSize } from "./read-sample.ts";
 
 export interface Survey extends Layout {
   reads: number;
-  /** How many of the reads hold a guide exactly at an accepted offset, and at each offset. */
+  /** How many of the reads hold a guide exactly at an accepted offset, and about how many at each offset. */
   exact: number;
   offsetCounts: number[];
   /** By distance, the share of unmatched reads that a library of decoys would rescue, and the share within reach of any. */
@@ -37,7 +37,8 @@ export interface Indexes {
 const HEALTHY_SHARE = 0.4;
 /** A strand with this share of the reads has won without the other being tried. */
 const DECISIVE_SHARE = 0.6;
-const OTHER_STRAND_SHARE = 0.1;
+/** This share of the reads on the other strand, or at other offsets, is worth a warning. */
+const OTHER_PLACE_SHARE = 0.1;
 const UNMATCHED_SHOWN = 10;
 const DECOY_READS = 20_000;
 
@@ -63,80 +64,74 @@ function decoyRates(
 ): Pick<Survey, "decoyShares" | "decoyReach"> {
   const rates = { decoyShares: Array<number>(MAX_EDITS + 1).fill(0), decoyReach: 0 };
   if (maxEdits === 0 || unmatched.length === 0) return rates;
-  const bytes = Buffer.from(unmatched.map((read) => `>\n${readText(sample, read)}\n`).join(""), "latin1").map(
-    (byte) => COMPLEMENT[byte],
-  );
-  for (const outcome of index.match({ ...sample.block, bytes }, layout, maxEdits)) {
+  const block = blockOf(sample, unmatched);
+  const bytes = block.bytes.map((byte) => COMPLEMENT[byte]);
+  for (const outcome of index.match({ ...block, bytes }, layout, maxEdits)) {
     if (guideOf(outcome) >= 0) rates.decoyShares[distanceOf(outcome)] += 1 / unmatched.length;
     if (outcome !== UNMATCHED) rates.decoyReach += 1 / unmatched.length;
   }
   return rates;
 }
 
+/** Shares are of the `located` reads. */
 function findProblem(
   sample: ReadSample,
+  located: number[],
   hits: Record<Strand, Hit[]>,
   layout: Layout,
-  exact: number,
+  exactShare: number,
   shortestGuide: number,
 ): string | undefined {
-  const reads = sampleSize(sample);
+  const shareOn = (strand: Strand): number => hits[strand].length / located.length;
   const other = layout.strand === "forward" ? "reverse" : "forward";
-  const [there, elsewhere] =
-    hits[other].length > hits[layout.strand].length
-      ? ([other, hits[other]] as const)
-      : ([layout.strand, hits[layout.strand]] as const);
-  const headline = `${formatPercent(exact, reads)} of the first ${formatCount(reads)} reads match a guide exactly`;
-  if (elsewhere.length > 2 * exact) {
-    const cure = `${formatPercent(elsewhere.length, reads)} would with --strand ${there} --offsets ${formatOffsets(findOffsets(elsewhere))}.`;
+  const best = shareOn(other) > shareOn(layout.strand) ? other : layout.strand;
+  const headline = `${formatPercent(exactShare)} of the first ${formatCount(sampleSize(sample))} reads match a guide exactly`;
+  if (shareOn(best) > Math.max(2 * exactShare, OTHER_PLACE_SHARE)) {
+    const cure = `${formatPercent(shareOn(best))} would with --strand ${best} --offsets ${formatOffsets(findOffsets(hits[best]))}.`;
     return `${headline}, on the ${layout.strand} strand at offsets ${formatOffsets(layout.offsets)}. ${cure}`;
   }
-  if (hits[other].length > OTHER_STRAND_SHARE * reads) {
-    return `${headline} on the ${layout.strand} strand. Another ${formatPercent(hits[other].length, reads)} match on the ${other} strand, and are not counted. Run again with --strand ${other} to count those.`;
+  if (shareOn(other) > OTHER_PLACE_SHARE) {
+    return `${headline} on the ${layout.strand} strand. Another ${formatPercent(shareOn(other))} match on the ${other} strand, and are not counted. Run again with --strand ${other} to count those.`;
   }
-  if (exact >= HEALTHY_SHARE * reads) return undefined;
-  const matched = new Set(elsewhere.map(({ read }) => read));
-  const rest = Array.from({ length: reads }, (_, read) => read).filter((read) => !matched.has(read));
-  return rest.length === 0
-    ? `${headline}.`
-    : `${headline}, on either strand.\n${diagnose(sample, rest, shortestGuide)}`;
+  if (exactShare >= HEALTHY_SHARE) return undefined;
+  const matched = new Set(hits[best].map(({ read }) => read));
+  const rest = located.filter((read) => !matched.has(read));
+  return `${headline}, on either strand.\n${diagnose(sample, rest, rest.length / located.length, shortestGuide)}`;
 }
 
 export function surveyReads(indexes: Indexes, sample: ReadSample, settings: SurveySettings): Survey {
   const { guideLengths, shortest, longest } = indexes;
-  const reads = sampleSize(sample);
+  const located = locatedReads(sample);
   const hits: Record<Strand, Hit[]> = { forward: [], reverse: [] };
-  for (const strand of settings.strand === "reverse"
-    ? (["reverse", "forward"] as const)
-    : (["forward", "reverse"] as const)) {
-    hits[strand] = findHits(indexes.get(strand), sample, guideLengths.length, shortest);
-    if (hits[strand].length >= DECISIVE_SHARE * reads) break;
+  const strands: Strand[] = settings.strand === "reverse" ? ["reverse", "forward"] : ["forward", "reverse"];
+  for (const strand of strands) {
+    hits[strand] = findHits(indexes.get(strand), sample, located, guideLengths.length, shortest);
+    if (hits[strand].length >= DECISIVE_SHARE * located.length) break;
   }
   const accepted = (strand: Strand, offsets?: number[]): Hit[] =>
     offsets ? hits[strand].filter(({ offset }) => offsets.includes(offset)) : hits[strand];
   const lead = accepted("reverse", settings.offsets).length - accepted("forward", settings.offsets).length;
   const strand = settings.strand ?? (lead > 0 ? "reverse" : "forward");
   const offsets = settings.offsets ?? (hits[strand].length > 0 ? findOffsets(hits[strand]) : [0]);
-  const exact = accepted(strand, offsets);
-  const layout: Layout = { strand, offsets, flanks: learnFlanks(sample, exact, guideLengths) };
+  const layout: Layout = { strand, offsets, flanks: learnFlanks(sample, accepted(strand, offsets), guideLengths) };
 
+  const outcomes = indexes.get(strand).match(sample.block, layout, settings.maxEdits);
   const unmatched: number[] = [];
-  indexes
-    .get(strand)
-    .match(sample.block, layout, settings.maxEdits)
-    .forEach((outcome, read) => {
-      if (outcome === UNMATCHED) unmatched.push(read);
-    });
+  let exact = 0;
+  for (let read = 0; read < outcomes.length; read++) {
+    if (outcomes[read] === UNMATCHED) unmatched.push(read);
+    else if (distanceOf(outcomes[read]) === 0) exact++;
+  }
   return {
     ...layout,
-    reads,
-    exact: exact.length,
-    offsetCounts: offsetCounts(hits[strand]),
+    reads: outcomes.length,
+    exact,
+    offsetCounts: offsetCounts(hits[strand]).map((count) => (count * outcomes.length) / located.length),
     ...decoyRates(sample, unmatched.slice(0, DECOY_READS), indexes.get(strand), layout, settings.maxEdits),
     unmatched: commonest(
       unmatched.map((read) => readText(sample, read, offsets[0], longest)),
       UNMATCHED_SHOWN,
     ),
-    problem: findProblem(sample, hits, layout, exact.length, shortest),
+    problem: findProblem(sample, located, hits, layout, exact / outcomes.length, shortest),
   };
 }

@@ -6,6 +6,7 @@ import type { ReadSample } from "./read-sample.ts";
 import { type Indexes, type Survey, type SurveySettings, surveyReads } from "./survey.ts";
 
 export { testEnrichment } from "./enrichment.ts";
+export { loadRows } from "./load-rows.ts";
 export { describeCounts } from "./quality.ts";
 export { summariseGenes, summariseGuides, testComparison } from "./summaries.ts";
 
