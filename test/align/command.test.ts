@@ -1,38 +1,13 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
-import { MATRICES } from "../../shared/analyses/align/matrices.ts";
-import { builtInMatrix } from "../../shared/analyses/align/matrix.ts";
 import { Random } from "../../shared/random.ts";
 import { bgzip } from "../support/bgzf.ts";
-import { fanseq, readRows, scratch } from "../support/command.ts";
-import { program } from "../support/needs.ts";
+import { fanseq, readRows } from "../support/command.ts";
 import { dnaScheme, fasta, peakOf, proteinScheme, rescoreHit, reversed } from "./reference.ts";
+import { align, awkwardDna, folder, named } from "./runs.ts";
 
-const folder = scratch();
 const AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY";
-let runs = 0;
-
-/** Sequences are given by name, or as the path of a file. */
-async function align(queries, references, ...flags) {
-  const prefix = folder.path(`run${runs++}`);
-  const fileOf = (input, name) =>
-    typeof input === "string" ? input : folder.write(`${runs}/${name}.fa`, fasta(input));
-  const files = [references].flat().map(fileOf);
-  const { code, stderr } = await fanseq(["align", "-q", fileOf(queries, "q"), "-r", ...files, "-o", prefix, ...flags]);
-  expect(code, stderr).toBe(0);
-  const text = (suffix) => (existsSync(prefix + suffix) ? readFileSync(prefix + suffix, "utf8") : undefined);
-  return {
-    prefix,
-    hits: readRows(`${prefix}.hits.tsv`),
-    ranking: readRows(`${prefix}.references.tsv`),
-    listing: text(".alignments.txt"),
-    record: JSON.parse(text(".run.json")),
-    tables: [".hits.tsv", ".references.tsv", ".alignments.txt", ".sam"].map(text),
-  };
-}
 
 function listed(listing) {
   const entry =
@@ -63,38 +38,6 @@ function expectExact({ hits, ranking, listing }, scheme, queries, references, to
   expect(listed(listing)).toMatchObject(leading.flatMap((peak) => endings(peak, 10)));
   for (const hit of [...hits, ...listed(listing)])
     expect(rescoreHit(scheme, hit, queries[hit.query], references[hit.reference])).toBe(Number(hit.score));
-}
-
-function named(prefix, count, make) {
-  return Object.fromEntries(Array.from({ length: count }, (_, i) => [`${prefix}${i}`, make(i)]));
-}
-
-function awkwardDna() {
-  const random = new Random(7);
-  const references = named("ref", 30, () => random.sequence(20 + random.below(500)));
-  const source = random.sequence(400);
-  Object.assign(references, {
-    source: source + source.slice(0, 150).toLowerCase(),
-    empty: "",
-    twin: source + source.slice(0, 150),
-    tiny: "ACG",
-    ambiguous: source.replace(/AC/g, "RN"),
-  });
-  const queries = named("read", 50, (i) => {
-    const start = random.below(300);
-    const read = mutated(random, source.slice(start, start + 20 + random.below(200)), 0.06);
-    return i % 2 ? reversed(read) : read;
-  });
-  Object.assign(queries, {
-    blank: "",
-    unknown: "N".repeat(40),
-    long: random.sequence(400) + source + random.sequence(300),
-    palindrome: "GAATTC",
-    rna: source.slice(10, 70).replaceAll("T", "u"),
-    own: references.ref3,
-    one: "A",
-  });
-  return { queries, references };
 }
 
 describe("results equal the plain algorithm's", () => {
@@ -190,76 +133,6 @@ test("alignments.txt states its caps and keeps to them", async () => {
   expect(ranking.filter(({ rank }) => rank === "1")).toHaveLength(12);
   expect(listed(listing)).toHaveLength(10 * 10);
   expect(listing).toMatch(/repeat9 and 2 more\n[^>]*The cap is 10 cells.*10 references[^>]*> .*1 of 10 or more/);
-});
-
-describe("other tools", () => {
-  function parasail(context, queries, references, ...flags) {
-    const [database, output] = [folder.write("parasail.fa", fasta(references)), folder.path("parasail.csv")];
-    const args = ["-a", "sw_striped_32", "-x", "-t", "1", "-f", database, "-g", output, ...flags];
-    expect(spawnSync(program(context, "parasail_aligner"), args, { input: fasta(queries) }).status).toBe(0);
-    const lines = folder.read(output).trim().split("\n");
-    return lines
-      .map((line) => line.split(",").map(Number))
-      .map(([query, reference, , , score]) => ({ query, reference, score }));
-  }
-
-  test("a huge pair has parasail's score, and the same alignment on one thread and on three", async (context) => {
-    const random = new Random(10);
-    const genome = random.sequence(100_000);
-    const contig = reversed(mutated(random, genome.slice(30_000, 40_000) + genome.slice(41_500, 64_000), 0.01));
-    const [one, three] = [
-      await align({ contig }, { genome }, "--threads", 1),
-      await align({ contig }, { genome }, "--threads", 3),
-    ];
-    expect(three.tables).toEqual(one.tables);
-    expect(rescoreHit(dnaScheme(), one.hits[0], contig, genome)).toBe(Number(one.hits[0].score));
-    const around = { genome: genome.slice(29_000, 65_000) };
-    const [{ score }] = parasail(context, { contig: reversed(contig) }, around, ..."-d -M 2 -X 3 -o 5 -e 2".split(" "));
-    expect(Number(one.hits[0].score)).toBe(score);
-    expect(score).toBeGreaterThan(32_767);
-  });
-
-  test.for(Object.keys(MATRICES))("%s has parasail's score for every pair of letters", (name, context) => {
-    const { letters, rows } = builtInMatrix(name);
-    // Gaps cost too much to open, and the flanks keep a negative score from being cut off.
-    const flanked = named("s", letters.length - 1, (i) => `WCWCWCH${letters[i]}HCCWWCC`);
-    const flanks = [..."WCWCWCHHCCWWCC"].reduce(
-      (sum, each) => sum + rows[letters.indexOf(each)][letters.indexOf(each)],
-      0,
-    );
-    const found = parasail(context, flanked, flanked, "-m", name.toLowerCase(), "-o", "100", "-e", "50");
-    expect(found).toHaveLength((letters.length - 1) ** 2);
-    expect(found.map(({ score }) => score - flanks)).toEqual(
-      found.map(({ query, reference }) => rows[query][reference]),
-    );
-  });
-
-  test("samtools reads the SAM file without a warning, and agrees with its edit distances", async (context) => {
-    const samtools = (...args) => spawnSync(program(context, "samtools"), args, { encoding: "utf8" });
-    const { queries, references } = awkwardDna();
-    const random = new Random(11);
-    const fastq = Object.entries({ ...queries, [`@${"x".repeat(300)}é`]: queries.own })
-      .map(([name, letters]) => `@${name}\n${letters}\n+\n${random.sequence(letters.length, "#5?I")}\n`)
-      .join("");
-    const reads = folder.write("reads.fastq", fastq);
-    const { prefix, hits } = await align(reads, references);
-    const checked = samtools(
-      "calmd",
-      `${prefix}.sam`,
-      folder.write("indexed.fa", fasta(references).replace(/>empty.*\n/, "")),
-    );
-    expect(checked).toMatchObject({ status: 0, stderr: "" });
-    expect(samtools("view", "-c", "-F", "4", `${prefix}.sam`).stdout).toBe(`${hits.length}\n`);
-    expect(samtools("fastq", `${prefix}.sam`).stdout).toContain(fastq.slice(0, fastq.indexOf("@blank")));
-
-    const odd = await align(reads, [
-      references,
-      { twin: references.twin, "*a,(b)": references.ref3, "": queries.long },
-    ]);
-    expect(samtools("view", "-h", `${odd.prefix}.sam`)).toMatchObject({ status: 0, stderr: "" });
-    expect(odd.record.warnings.join()).toContain("share a name: twin");
-    expect(odd.ranking.map(({ reference }) => reference)).toContain("reference_38");
-  });
 });
 
 test("an alignment is drawn with its gaps and coordinates, and a name cannot become a formula", async () => {

@@ -75,6 +75,9 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
  * One score stands for both gaps, which lets a gap turn a corner without opening again, and a cell take seven
  * steps. If no mismatch costs more than two extensions, that changes no score: a step down and a step across
  * can give way to one pair of letters, until the gap is straight or gone.
+ *
+ * `gapped` is the gap that leaves a cell, before its last extension is paid. It can stand for the gap that
+ * enters in working out h, since a gap that opens here is below `paired`.
  */
 // @inline
 function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
