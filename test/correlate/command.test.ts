@@ -107,7 +107,7 @@ const tall = write("tall.tsv", matrixText(simulate({ genes: 4000, patients: 120 
 test.each([
   { inputs: [tall], minAbsR: 0.9, splitSize: 400_000 },
   { inputs: [tall], topK: 2, splitSize: 2 ** 24 },
-  { inputs: [write("small.tsv", matrixText(rows))], splitSize: 50_000 },
+  { inputs: [expression], splitSize: 50_000 },
   { inputs: [path("tree")], maxP: 1e-9, splitSize: 50_000 },
 ])("forecasts the tasks and the requests of run %#", async (fields) => {
   const job = { version: 1, analysis: "correlate", ...fields };

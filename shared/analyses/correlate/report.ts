@@ -37,6 +37,8 @@ export const SCATTERED_PAIRS = 12;
 export const HEAT_MAP_GENES = 50;
 const SCATTERED_PATIENTS = 2000;
 const BANDS_AHEAD = 3;
+/** Of so few bands the report's genes are usually in every one. Reading all makes a small run's requests predictable. */
+export const FEW_BANDS = 8;
 
 async function valuesOf(
   genes: number[],
@@ -44,7 +46,8 @@ async function valuesOf(
   { partials }: Context,
 ): Promise<Map<number, Float64Array>> {
   const bandOf = (gene: number): number => Math.floor(gene / tiling.bandGenes);
-  const found = await mapInOrder(new Set(genes.map(bandOf)), BANDS_AHEAD, async (band) => {
+  const bands = tiling.bands <= FEW_BANDS ? new Array(tiling.bands).keys() : new Set(genes.map(bandOf));
+  const found = await mapInOrder(bands, BANDS_AHEAD, async (band) => {
     const bytes = await fetchPartial(partials, bandKey(band));
     const inBand = [...new Set(genes)].filter((gene) => bandOf(gene) === band);
     return inBand.map((gene) => [gene, unpackGene(bytes, tiling.patients, gene % tiling.bandGenes)] as const);

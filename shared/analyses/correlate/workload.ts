@@ -6,7 +6,7 @@ import type { CorrelateJob } from "./job.ts";
 import { pack } from "./plan.ts";
 import { keepsLowestP } from "./publish.ts";
 import { STORED_BYTES } from "./reduce.ts";
-import { HEAT_MAP_GENES } from "./report.ts";
+import { FEW_BANDS, HEAT_MAP_GENES } from "./report.ts";
 import { HELD_PAIR_BYTES, HELD_PAIRS, rowBytes } from "./result-size.ts";
 import { bytesPerValue, chunkCount, RUN_VALUES } from "./run.ts";
 import { FIRST_BYTES } from "./source.ts";
@@ -178,7 +178,8 @@ function publishLoad(rates: CorrelateRates, tiling: Tiling, reduce: Load): Load 
   const isHeld = rows <= HELD_PAIRS || tiling.wholeRows;
   const stored = reduce.traffic?.partialWrites ?? { count: 0, bytes: 0 };
   // The report's genes are taken to lie anywhere among the bands.
-  const bands = tiling.bands * (1 - (1 - 1 / tiling.bands) ** HEAT_MAP_GENES);
+  const missed = tiling.bands <= FEW_BANDS ? 0 : (1 - 1 / tiling.bands) ** HEAT_MAP_GENES;
+  const bands = tiling.bands * (1 - missed);
   const bandBytes = packedBytes(tiling.bandGenes, patients);
   return {
     tasks: 1,
