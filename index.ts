@@ -1,4 +1,5 @@
 // The public API of the library.
+/// <reference types="node" preserve="true" />
 import { type Estimate, type EstimateOptions, estimateJob } from "./cli/estimate.ts";
 import { type RunOptions, runLocally } from "./cli/local-runner.ts";
 import { type JobInput, parseJob, readJobFile } from "./shared/analyses/jobs.ts";

@@ -4,11 +4,11 @@ import { dirname, resolve } from "node:path";
 import type { CheckedJob } from "../shared/analyses/jobs.ts";
 import { readPrices } from "../shared/cost/price-file.ts";
 import { InputError } from "../shared/errors.ts";
-import type { Capacity, Step } from "../shared/pipeline/analysis.ts";
+import type { Capacity, Context, Step } from "../shared/pipeline/analysis.ts";
 import { inOrder } from "../shared/pipeline/in-order.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
 import { type FanOut, fannedStep, forecastStep, gatherStep, planStep, publishStep } from "../shared/pipeline/steps.ts";
-import { decodeOutput, now, type Run } from "../shared/pipeline/task.ts";
+import { decodeOutput, now, type Run, Task } from "../shared/pipeline/task.ts";
 import { ThreadPool } from "../shared/pipeline/thread-pool.ts";
 import { localStore } from "../shared/storage/local-store.ts";
 import { SpillStore } from "../shared/storage/spill-store.ts";
@@ -151,4 +151,9 @@ export function runLocally(
 /** Samples a job's inputs and times its kernel on one thread of this machine. */
 export function forecastLocally(checked: CheckedJob): ReturnType<typeof forecastStep> {
   return withLocalRun(checked, new ThreadPool(1), forecastStep);
+}
+
+/** Lends an analysis's context outside a run, as the benchmarks need to scale a forecast. */
+export function withLocalContext<T>(checked: CheckedJob, action: (context: Context) => Promise<T>): Promise<T> {
+  return withLocalRun(checked, new ThreadPool(1), (run) => action(new Task(run, "plan").context));
 }

@@ -2,7 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, globSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { type BuildOptions, build } from "esbuild";
+import { type BuildOptions, build, type Metafile } from "esbuild";
+import { writeNotices } from "./notices.ts";
 
 const wanted = (part: string): boolean => !process.argv.includes(`--no-${part}`);
 
@@ -20,10 +21,11 @@ const FOR_NODE = {
 } satisfies BuildOptions;
 
 /** The command, the library, the worker and the Lambda handlers, which share their chunks. */
-async function buildPrograms(): Promise<void> {
+async function buildPrograms(): Promise<Metafile> {
   const handlers = globSync("functions/*.ts").map((entry) => [`lambda-${basename(entry, ".ts")}`, entry]);
-  await build({
+  const { metafile } = await build({
     ...FOR_NODE,
+    metafile: true,
     entryPoints: {
       fanseq: "cli/main.ts",
       index: "index.ts",
@@ -39,6 +41,7 @@ async function buildPrograms(): Promise<void> {
   chmodSync("dist/fanseq.js", 0o755);
   // The folder is deployed as it is, and Lambda must know that its files are ES modules.
   writeFileSync("dist/package.json", '{ "type": "module" }\n');
+  return metafile;
 }
 
 /** The construct must use the CDK of the app that holds it. */
@@ -47,8 +50,9 @@ async function buildInfrastructure(): Promise<void> {
 }
 
 /** Bundles each page.ts, the script of one kind of HTML page, to dist/FOLDER.page.js. */
-async function buildPages(): Promise<void> {
-  await build({
+async function buildPages(): Promise<Metafile> {
+  const { metafile } = await build({
+    metafile: true,
     entryPoints: globSync("shared/**/page.ts").map((entry) => ({ in: entry, out: `${basename(dirname(entry))}.page` })),
     outdir: "dist",
     bundle: true,
@@ -58,11 +62,13 @@ async function buildPages(): Promise<void> {
     loader: { ".css": "text" },
     logLevel: "warning",
   });
+  return metafile;
 }
 
 mkdirSync("dist", { recursive: true });
 for (const stale of globSync("dist/*.js")) rmSync(stale);
-await Promise.all([buildPrograms(), buildInfrastructure(), buildPages()]);
+const [programs, pages] = await Promise.all([buildPrograms(), buildPages(), buildInfrastructure()]);
+writeNotices([programs, pages]);
 if (wanted("kernels")) await (await import("./kernels.ts")).buildKernels();
 if (wanted("types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {

@@ -6,8 +6,9 @@ export const LIMITS = {
   recordBytes: 64 * MIB,
   /** A table that is read whole, after decompression. */
   tableBytes: 256 * MIB,
-  /** The rows of such a table. */
-  tableRows: 4_000_000,
+  /** The rows and the cells of such a table. */
+  tableRows: 2_001_000,
+  tableCells: 40_000_000,
   /** The rows of a guide library or a count table. */
   guides: 2_000_000,
   jobBytes: 16 * MIB,

@@ -128,7 +128,7 @@ export async function* readBlocks(
     };
   };
   const checkRecordSize = (): void => {
-    if (window.bytes.length < 2 * LIMITS.recordBytes) return;
+    if (window.bytes.length <= LIMITS.recordBytes) return;
     const place = `near byte ${streamOffset + window.base} of its text`;
     throw new InputError(
       `${uri}: a line or record ${place} is longer than ${formatBytes(LIMITS.recordBytes)}. Save long sequences as FASTA.`,

@@ -66,14 +66,29 @@ export function detectDelimiter(text: string): string {
   return DELIMITERS[agreement.findIndex((count) => count >= 0.9 * best)];
 }
 
+/** Counts before anything is cut up, since a string for each cell takes many times the memory of the text. */
+function checkSize(uri: string, text: string, delimiter: string): void {
+  const limits = [
+    ["\n", LIMITS.tableRows, "rows"],
+    [delimiter, LIMITS.tableCells, "cells"],
+  ] as const;
+  for (const [mark, most, things] of limits) {
+    let count = 0;
+    for (let at = text.length > most ? text.indexOf(mark) : -1; at >= 0; at = text.indexOf(mark, at + 1)) {
+      if (++count > most)
+        throw new InputError(
+          `${uri} has more than ${formatCount(most)} ${things}, the limit for a table. Is it the right file?`,
+        );
+    }
+  }
+}
+
 async function splitCells(uri: string, text: string, delimiter: string): Promise<string[][]> {
   if (!text.includes('"')) {
-    return text
-      .split("\n", LIMITS.tableRows + 1)
-      .map((line) => (delimiter === " " ? line.trim().split(/ +/) : line.split(delimiter)));
+    return text.split("\n").map((line) => (delimiter === " " ? line.trim().split(/ +/) : line.split(delimiter)));
   }
   const { default: papa } = await import("papaparse");
-  const { data, errors } = papa.parse<string[]>(text, { delimiter, newline: "\n", preview: LIMITS.tableRows + 1 });
+  const { data, errors } = papa.parse<string[]>(text, { delimiter, newline: "\n" });
   const [fault] = errors;
   if (fault)
     throw new InputError(
@@ -83,8 +98,6 @@ async function splitCells(uri: string, text: string, delimiter: string): Promise
 }
 
 function tidy(uri: string, cells: string[][]): Pick<Table, "uri" | "rows" | "lines"> {
-  if (cells.length > LIMITS.tableRows)
-    throw new InputError(`${uri} has more than ${formatCount(LIMITS.tableRows)} rows, the limit for a table.`);
   const rows: string[][] = [];
   const lines: number[] = [];
   cells.forEach((row, index) => {
@@ -145,6 +158,7 @@ export async function tableOf(content: Content): Promise<Table> {
   const { uri, warnings } = content;
   if ("cells" in content) return { ...tidy(uri, content.cells), warnings };
   const delimiter = detectDelimiter(content.text);
+  checkSize(uri, content.text, delimiter);
   const cells = await splitCells(uri, content.text.replace(/^"?sep=."?(?=\n)/, ""), delimiter);
   return { ...tidy(uri, cells), delimiter, warnings };
 }

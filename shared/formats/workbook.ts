@@ -1,5 +1,6 @@
 // Zip archives: an xlsx workbook, or one table that was zipped to be sent.
-import { unzipSync } from "fflate";
+import { crc32 } from "node:zlib";
+import { type Unzipped, unzipSync, zipSync } from "fflate";
 import { InputError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { asBuffer } from "../storage/bytes.ts";
@@ -13,10 +14,25 @@ function cellText(cell: unknown): string {
   return String(cell ?? "");
 }
 
+/** fflate does not check what it unpacks, so each member's checksum must be one that the archive records. */
+function unpack(archive: Uint8Array, wanted: (name: string) => boolean): Unzipped {
+  const members = unzipSync(archive, { filter: ({ name }) => wanted(name) });
+  for (const [name, content] of Object.entries(members)) {
+    const checksum = Buffer.from(Uint32Array.of(crc32(content)).buffer);
+    if (asBuffer(archive).lastIndexOf(checksum) < 0) throw new Error(`${name} fails its checksum`);
+  }
+  return members;
+}
+
 /** The sheet with the most rows: others tend to hold notes. */
 async function readWorkbook(uri: string, bytes: Uint8Array): Promise<Opened> {
   const { default: readSheets } = await import("read-excel-file/node");
-  const sheets = (await readSheets(asBuffer(bytes))).filter(({ data }) => data.length > 0);
+  // The reader can wait for ever on a damaged archive, so it is given a sound one.
+  const sound = zipSync(
+    unpack(bytes, (name) => /\.(xml|rels)$/.test(name)),
+    { level: 0 },
+  );
+  const sheets = (await readSheets(asBuffer(sound))).filter(({ data }) => data.length > 0);
   if (sheets.length === 0) return { cells: [], warnings: [] };
   const { sheet, data } = sheets.reduce((a, b) => (b.data.length > a.data.length ? b : a));
   const warnings = sheets.length > 1 ? [`${uri} has ${sheets.length} sheets. The longest, "${sheet}", was read.`] : [];
@@ -45,6 +61,6 @@ export async function openArchive(uri: string, bytes: Uint8Array, nested = false
       `${uri} must hold one table, and holds ${formatSome(names) || "nothing"}. Unpack it and name the file to use.`,
     );
   }
-  const inner = unzipSync(bytes, { filter: ({ name }) => name === names[0] })[names[0]];
+  const inner = unpack(bytes, (name) => name === names[0])[names[0]];
   return inner[0] === 0x50 && inner[1] === 0x4b && inner[2] === 3 ? openArchive(uri, inner, true) : { bytes: inner };
 }

@@ -43,8 +43,8 @@ const PATH_FAULTS: Record<string, string> = {
 export function explainFileFault(path: string, error: unknown): Error {
   const code = codeOf(error) ?? "";
   if (code in PATH_FAULTS) return new InputError(`${path}: ${PATH_FAULTS[code]}.`);
-  if (code === "ENOSPC" || code === "EDQUOT")
-    return new Error(`${path}: the disk is full. Free some room and run again.`);
+  if (["ENOSPC", "EDQUOT", "EFBIG"].includes(code))
+    return new Error(`${path}: there is no room for it on the disk or in your quota. Free some, and run again.`);
   return new Error(`${path}: ${messageOf(error)}`);
 }
 

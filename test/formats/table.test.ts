@@ -52,6 +52,11 @@ test.each([
     /must hold one table, and holds a.csv, b.csv/,
   ],
   ["half a zip file", zipSync({ "a.csv": Buffer.from("1,2\n".repeat(50)) }).subarray(0, 40), /damaged zip/],
+  [
+    "a zip with a changed byte",
+    zipSync({ "a.csv": Buffer.from("1,2\n3,4") }, { level: 0 }).map((byte, i) => (i === 37 ? 55 : byte)),
+    /fails its checksum/,
+  ],
   ["binary data", Buffer.from([1, 2, 0, 0, 5]), /not text/],
   ["an old workbook", Buffer.from("d0cf11e0a1b11ae1", "hex"), /Save it as .xlsx/],
 ])("%s is refused with the cause", async (_, bytes, cause) => {

@@ -1,0 +1,125 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { billFor } from "../../shared/cost/bill.ts";
+import { calibratedPace } from "../../shared/cost/calibration.ts";
+import { paretoFront, recommend } from "../../shared/cost/choice.ts";
+import { onClusters } from "../../shared/cost/clusters.ts";
+import { predict } from "../../shared/cost/model.ts";
+import { LIST_PRICES } from "../../shared/cost/prices.ts";
+
+const idle = { tasks: 1, serialSeconds: 0, parallelSeconds: 0, outputBytes: 0 };
+const pace = { slowdown: 1, correction: 1 };
+const twoVcpus = { memoryMb: 3538, architecture: "arm64", concurrency: 10 };
+
+/** 100 mappers that each read 75 MB, work for 20 core-seconds and leave 1 MB; no reducer; three small results. */
+const workloadWith = (mapper = {}) => ({
+  plan: [idle],
+  map: [
+    {
+      ...idle,
+      tasks: 100,
+      parallelSeconds: 20,
+      outputBytes: 1e6,
+      traffic: { reads: { count: 1, bytes: 75e6 } },
+      ...mapper,
+    },
+  ],
+  gather: [idle],
+  reduce: [],
+  publish: [{ ...idle, traffic: { results: { count: 3, bytes: 0 } } }],
+});
+
+test("a bill worked out by hand, item by item, equals the model's", () => {
+  const [s3, table, cold, rate] = [0.03, 0.008, 0.6, 75e6];
+  // Stored with each output: 410 bytes of ledger, and with gather's that of every mapper too.
+  const gathered = 410 * (2 + 0.9 * 100);
+  const starting = (bytes) => cold + 2 * table + bytes / rate;
+  const seconds = {
+    // The job file twice, and the task list written and read.
+    plan: cold + 4 * s3 + table + 410 / rate,
+    // Ten instances start. Each task has a GET, a spill, a put and its work on two vCPUs.
+    map: 10 * starting(410) + 100 * (2 * s3 + table + 20 / 2),
+    // 100 spills and the task list, with the items in batches, eight requests at a time.
+    gather: starting(410) + (102 * s3 + 26 * table) / 8 + (1e8 + gathered) / rate,
+    publish: starting(gathered) + 4 * s3 + table,
+  };
+  const gbSeconds = (Object.values(seconds).reduce((a, b) => a + b) * 3538) / 1024 + 256 / 1024;
+  const expected = {
+    "Lambda GB-seconds": gbSeconds * 0.0000133334,
+    "Lambda requests": (104 * 0.2) / 1e6,
+    "Step Functions state transitions": ((6 + 2 * 100) * 0.025) / 1000,
+    "S3 write requests": ((100 + 2 + 3 + 1) * 0.005) / 1000,
+    "S3 read requests": ((2 + 2 + 100 + 100) * 0.0004) / 1000,
+    "DynamoDB write units": ((3 + 1 + 100 + 37 + 6) * 0.625) / 1e6,
+    "DynamoDB read units": ((3 + 10 * 2 + (2 + 1 + 100) + (1 + 10 + 2)) * 0.125) / 1e6,
+    "CloudWatch Logs bytes": (104 * 1200 * 0.5) / 2 ** 30,
+  };
+  const { items, usd } = billFor(predict(workloadWith(), twoVcpus, pace).usage, "arm64", LIST_PRICES, "modelled");
+  expect(items.map(({ service, item }) => `${service} ${item}`)).toEqual(Object.keys(expected));
+  for (const { service, item, usd } of items)
+    expect(usd / expected[`${service} ${item}`], `${service} ${item}`).toBeCloseTo(1, 9);
+  expect(usd).toBeCloseTo(
+    Object.values(expected).reduce((a, b) => a + b),
+    12,
+  );
+});
+
+test("tasks run in waves under the concurrency limit", () => {
+  const [ten, hundred] = [10, 100].map(
+    (concurrency) => predict(workloadWith(), { ...twoVcpus, concurrency }, pace).seconds,
+  );
+  expect(ten - hundred).toBeGreaterThan(9 * 10);
+  expect(ten - hundred).toBeLessThan(9 * 10.3);
+});
+
+test("more vCPUs do not shorten serial work, and a task that cannot fit is named", () => {
+  const gzip = (serialSeconds, memoryMb) =>
+    predict(workloadWith({ tasks: 1, parallelSeconds: 0, serialSeconds }), { ...twoVcpus, memoryMb }, pace);
+  expect(gzip(100, 10_240).seconds).toBe(gzip(100, 1769).seconds);
+  expect(gzip(100, 1769).obstacle).toBeUndefined();
+  expect(gzip(1000, 10_240).obstacle).toMatch(/a map task would take 16.7 min/);
+  expect(predict(workloadWith({ memoryBytes: 4e9 }), twoVcpus, pace).obstacle).toMatch(/of memory/);
+});
+
+const options = fc.array(
+  fc.record({ usd: fc.integer({ min: 1, max: 20 }), seconds: fc.integer({ min: 1, max: 20 }) }),
+  { minLength: 1 },
+);
+
+test("the front is the options that nothing beats, and a recommendation is the best within its limit", () => {
+  fc.assert(
+    fc.property(options, fc.integer({ min: 1, max: 20 }), (all, limit) => {
+      const unbeaten = all.filter(
+        (a) => !all.some((b) => b.usd <= a.usd && b.seconds <= a.seconds && b.usd + b.seconds < a.usd + a.seconds),
+      );
+      const keys = (some) => new Set(some.map(({ usd, seconds }) => `${usd} ${seconds}`));
+      expect(keys(paretoFront(all))).toEqual(keys(unbeaten));
+      expect(recommend(all, { budget: limit })?.seconds ?? Number.POSITIVE_INFINITY).toBe(
+        Math.min(...all.filter(({ usd }) => usd <= limit).map(({ seconds }) => seconds)),
+      );
+      expect(recommend(all, { deadline: limit })?.usd ?? Number.POSITIVE_INFINITY).toBe(
+        Math.min(...all.filter(({ seconds }) => seconds <= limit).map(({ usd }) => usd)),
+      );
+    }),
+  );
+});
+
+test("finished runs give the pace of their architecture and the correction of their analysis", () => {
+  const cost = {
+    basis: "measured",
+    setup: twoVcpus,
+    taskSeconds: 30,
+    predicted: { uncorrectedTaskSeconds: 20, probeSeconds: 0.03 },
+  };
+  const runs = [{ analysis: "screen", startedAt: "2026", cost }];
+  expect(calibratedPace(runs, "screen", "arm64", 0.01)).toEqual({ slowdown: 3, correction: 1.5 });
+  expect(calibratedPace(runs, "align", "x86_64", 0.01)).toEqual({ slowdown: 1.4, correction: 1 });
+});
+
+test("PACS's published rates scale with the reads", () => {
+  const pacs = onClusters({ workSeconds: 10, serialSeconds: 1, reads: 20e6 }, LIST_PRICES).filter(
+    ({ program }) => program === "PACS",
+  );
+  expect(pacs.map(({ seconds }) => seconds)).toEqual([6e6, 1.59e6, 1.23e6]);
+  expect(pacs[0].usd).toBeCloseTo((8 * 0.26 * 6e6) / 3600, 6);
+});
