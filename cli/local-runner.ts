@@ -134,7 +134,7 @@ async function withLocalRun<T>(
 export function runLocally(
   checked: CheckedJob,
   { onWarning, onProgress }: RunOptions = {},
-  pool = new ThreadPool(checked.job.threads ?? availableParallelism()),
+  pool = new ThreadPool(checked.job.threads ?? availableParallelism(), checked.job.analysis),
 ): Promise<RunRecord> {
   return withLocalRun(checked, pool, async (base, spill) => {
     const prefix = await checkPrefix(checked.job.output);

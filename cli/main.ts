@@ -19,8 +19,8 @@ const COMMANDS = [
   demoCommand,
   screenCommand,
   alignCommand,
-  correlateCommand,
   compareCommand,
+  correlateCommand,
   inspectCommand,
   runCommand,
   runsCommand,
@@ -32,6 +32,7 @@ const COMMANDS = [
 for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 })) {
   process.on(signal, () => process.exit(code));
 }
+
 // A reader such as `head` may close the pipe early. The result files still matter.
 process.stdout.on("error", (error) => {
   if (codeOf(error) !== "EPIPE") throw error;

@@ -39,9 +39,12 @@ export function withRunOptions(command: Command): Command {
 }
 
 /** Threads take as long to start as the analysis takes to load, so a run on this machine starts them first. */
-function startThreadsEarly({ threads = availableParallelism(), printJob, aws }: Flags): ThreadPool | undefined {
+function startThreadsEarly(
+  analysis: string,
+  { threads = availableParallelism(), printJob, aws }: Flags,
+): ThreadPool | undefined {
   const valid = Number.isInteger(threads) && Number(threads) >= 1 && Number(threads) <= availableParallelism();
-  return valid && !printJob && !aws ? new ThreadPool(Number(threads)) : undefined;
+  return valid && !printJob && !aws ? new ThreadPool(Number(threads), analysis) : undefined;
 }
 
 /**
@@ -54,7 +57,7 @@ export function runsAnalysis(
 ): Command {
   return withRunOptions(command).action(async () => {
     const flags = toFields(command.opts(), command.args);
-    const pool = startThreadsEarly(flags);
+    const pool = startThreadsEarly(command.name(), flags);
     const { launchFromFlags } = await import("./launch.ts");
     await launchFromFlags(command.name(), flags, pool);
   });

@@ -24,7 +24,9 @@ export class Functions extends Construct {
     permissions: Record<FunctionName, PolicyStatement[]>,
   ) {
     super(scope, id);
-    const code = Code.fromAsset(fileURLToPath(assetUrl("./")), { exclude: ["types", "app.js", "cdk.js"] });
+    const code = Code.fromAsset(fileURLToPath(assetUrl("./")), {
+      exclude: ["types", "app.js", "cdk.js", "fanseq*.js", "index*.js"],
+    });
     const create = (name: FunctionName): Lambda => {
       const logs = logGroup(this, `${name}Logs`);
       const role = new Role(this, `${name}Role`, { assumedBy: new ServicePrincipal("lambda.amazonaws.com") });

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, globSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { type BuildOptions, build, type Metafile } from "esbuild";
+import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
 import { writeNotices } from "./notices.ts";
 
 const wanted = (part: string): boolean => !process.argv.includes(`--no-${part}`);
@@ -20,27 +20,33 @@ const FOR_NODE = {
   logLevel: "warning",
 } satisfies BuildOptions;
 
-/** The command, the library, the worker and the Lambda handlers, which share their chunks. */
-async function buildPrograms(): Promise<Metafile> {
-  const handlers = globSync("functions/*.ts").map((entry) => [`lambda-${basename(entry, ".ts")}`, entry]);
+/** Importing one of Node's modules evaluates every export, which loads a dozen more in each thread. Requiring it does not. */
+const requireBuiltins: Plugin = {
+  name: "require-builtins",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+      kind === "import-statement" ? { path, namespace: "builtin" } : { path, external: true },
+    );
+    bundler.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
+      contents: `module.exports = require("${path}");`,
+    }));
+  },
+};
+
+/** Entries that are built together share chunks. Each that starts often is built alone, so that it has few to load. */
+async function buildProgram(entryPoints: Record<string, string>): Promise<Metafile> {
   const { metafile } = await build({
     ...FOR_NODE,
+    entryPoints,
     metafile: true,
-    entryPoints: {
-      fanseq: "cli/main.ts",
-      index: "index.ts",
-      worker: "shared/analyses/worker.ts",
-      ...Object.fromEntries(handlers),
-    },
     splitting: true,
+    chunkNames: `${Object.keys(entryPoints)[0].replace(/-.*/, "")}-[name]-[hash]`,
     mainFields: ["module", "main"],
     minifyWhitespace: true,
     minifySyntax: true,
     banner: { js: REQUIRE },
+    plugins: [requireBuiltins],
   });
-  chmodSync("dist/fanseq.js", 0o755);
-  // The folder is deployed as it is, and Lambda must know that its files are ES modules.
-  writeFileSync("dist/package.json", '{ "type": "module" }\n');
   return metafile;
 }
 
@@ -67,8 +73,15 @@ async function buildPages(): Promise<Metafile> {
 
 mkdirSync("dist", { recursive: true });
 for (const stale of globSync("dist/*.js")) rmSync(stale);
-const [programs, pages] = await Promise.all([buildPrograms(), buildPages(), buildInfrastructure()]);
-writeNotices([programs, pages]);
+const handlers = Object.fromEntries(
+  globSync("functions/*.ts").map((entry) => [`lambda-${basename(entry, ".ts")}`, entry]),
+);
+const programs = [{ fanseq: "cli/main.ts" }, { index: "index.ts" }, { worker: "shared/analyses/worker.ts" }, handlers];
+await buildInfrastructure();
+writeNotices(await Promise.all([...programs.map(buildProgram), buildPages()]));
+chmodSync("dist/fanseq.js", 0o755);
+// The folder is deployed as it is, and Lambda must know that its files are ES modules.
+writeFileSync("dist/package.json", '{ "type": "module" }\n');
 if (wanted("kernels")) await (await import("./kernels.ts")).buildKernels();
 if (wanted("types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {

@@ -5,8 +5,8 @@ import type { Analysis } from "../pipeline/analysis.ts";
 export const ANALYSES = {
   screen: () => import("./screen/index.ts"),
   align: () => import("./align/index.ts"),
-  correlate: () => import("./correlate/index.ts"),
   compare: () => import("./compare/index.ts"),
+  correlate: () => import("./correlate/index.ts"),
 } as const;
 
 export type AnalysisName = keyof typeof ANALYSES;

@@ -50,9 +50,10 @@ export class ThreadPool {
   #busyTasks = 0;
   #fault: Error | undefined;
 
-  constructor(count: number) {
+  /** Threads that are told the `analysis` load its code while they wait for their first call. */
+  constructor(count: number, analysis?: string) {
     this.count = count;
-    this.#threads = Array.from({ length: count }, () => this.#start());
+    this.#threads = Array.from({ length: count }, () => this.#start(analysis));
   }
 
   /** False once the pool is closed or has lost a thread. */
@@ -93,11 +94,15 @@ export class ThreadPool {
     this.#fail(new Error("The run was stopped."));
   }
 
-  #start(): Thread {
+  #start(workerData?: string): Thread {
     // Flags such as --input-type belong to the program that uses the library, and would stop a worker.
     const execArgv = process.execArgv.filter((flag) => flag.startsWith("--cpu-prof"));
     const worker = new Worker(assetUrl("worker.js"), {
       execArgv,
+      workerData,
+      // Threads print nothing, and connecting them to the terminal takes time.
+      stdout: true,
+      stderr: true,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
     });
     const thread: Thread = { worker, running: [], residents: new Set() };

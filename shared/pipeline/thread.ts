@@ -1,4 +1,4 @@
-import { parentPort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { buffersToMove, type Call, type Reply } from "./thread-messages.ts";
 
 type WorkModule = Record<string, (...args: unknown[]) => unknown>;
@@ -27,7 +27,8 @@ export function serveCalls(load: (module: string) => Promise<WorkModule>): void 
     }
   }
 
-  let queue = Promise.resolve();
+  // A module that cannot be loaded fails the first call instead.
+  let queue: Promise<unknown> = workerData ? load(workerData).catch(() => {}) : Promise.resolve();
   parentPort?.on("message", (call: Call) => {
     queue = queue.then(() => answer(call));
   });

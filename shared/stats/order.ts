@@ -17,6 +17,9 @@ export function indexes(length: number): Uint32Array {
   return all;
 }
 
+/** For fewer values than this, clearing the tables of a radix sort takes longer than comparing them. */
+const RADIX_LEAST = 2000;
+
 function sortByDigit(digits: Uint16Array, order: Uint32Array, sorted: Uint32Array): void {
   const next = new Uint32Array(65_537);
   for (let i = 0; i < order.length; i++) next[digits[4 * order[i]] + 1]++;
@@ -29,6 +32,8 @@ function sortByDigit(digits: Uint16Array, order: Uint32Array, sorted: Uint32Arra
  * doubles sort as their bits do, once the sign bit is flipped, and the other bits too in negative numbers.
  */
 export function orderBy(values: Float64Array, among: Uint32Array = indexes(values.length)): Uint32Array {
+  if (among.length < RADIX_LEAST)
+    return among.toSorted((a, b) => Number(values[a] > values[b]) - Number(values[a] < values[b]));
   const keys = new Float64Array(values.length);
   for (let i = 0; i < keys.length; i++) keys[i] = values[i] + 0;
   const words = new Int32Array(keys.buffer);

@@ -56,7 +56,8 @@ const numbers = fc.array(fc.oneof(fc.double({ noNaN: true }), fc.integer({ min: 
 
 test("orderBy is a stable sort", () => {
   fc.assert(
-    fc.property(numbers, (values) => {
+    fc.property(numbers, fc.constantFrom(1, 100), (some, copies) => {
+      const values = Array(copies).fill(some).flat();
       const expected = [...values.keys()].sort((a, b) => (values[a] < values[b] ? -1 : Number(values[a] > values[b])));
       expect([...orderBy(Float64Array.from(values))]).toEqual(expected);
     }),
