@@ -1,7 +1,7 @@
 // BGZF is gzip in blocks of at most 64 KiB that state their own size (SAM specification, section 4.1).
 import { InputError } from "../errors.ts";
 import { KIB } from "../units.ts";
-import { truncatedFault } from "./gzip.ts";
+import { truncatedFault } from "./inflater.ts";
 
 export const MAX_BLOCK_BYTES = 64 * KIB;
 export const HEADER_BYTES = 18;

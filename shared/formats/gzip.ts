@@ -1,10 +1,10 @@
 import { promisify } from "node:util";
-import { constants, createGunzip, gunzip, gunzipSync } from "node:zlib";
+import { constants, gunzip, gunzipSync } from "node:zlib";
 import { codeOf, InputError, messageOf } from "../errors.ts";
-import { asBuffer, freeNow } from "../storage/bytes.ts";
+import { asBuffer } from "../storage/bytes.ts";
 import { KIB } from "../units.ts";
+import { damagedFault, truncatedFault } from "./inflater.ts";
 
-const INFLATE_CHUNK_BYTES = 1024 * KIB;
 /** Deflate shrinks by 1,032 at most, so this much inflates to no more than 64 MiB. */
 const HEAD_INFLATE_BYTES = 64 * KIB;
 
@@ -29,14 +29,10 @@ export function refuseOtherFormats(uri: string, head: Uint8Array): void {
   for (const [magic, advice] of OTHER_FORMATS) if (magic.test(start)) throw new InputError(`${uri} ${advice}.`);
 }
 
-export function truncatedFault(uri: string): InputError {
-  return new InputError(`${uri} is truncated: the compressed data stops in the middle. Copy or download it again.`);
-}
-
 function explain(uri: string, error: unknown): unknown {
   if (codeOf(error) === "Z_BUF_ERROR") return truncatedFault(uri);
   if (!codeOf(error)?.startsWith("Z_")) return error;
-  return new InputError(`${uri} is damaged: gzip reports "${messageOf(error)}". Copy or download it again.`);
+  return damagedFault(uri, `gzip reports "${messageOf(error)}"`);
 }
 
 /** As much as the first bytes of a gzip file give. */
@@ -52,49 +48,4 @@ export function inflateHead(uri: string, head: Uint8Array): Buffer {
 export function inflateMembers(uri: string, bytes: Uint8Array, size: number): Promise<Buffer> {
   const options = { chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) };
   return promisify(gunzip)(bytes, options).catch((error) => Promise.reject(explain(uri, error)));
-}
-
-/** Inflates every member of a gzip stream, off the calling thread. Each piece lasts only until the next is asked for. */
-export async function* inflateStream(
-  uri: string,
-  chunks: AsyncIterable<Uint8Array> | Uint8Array[],
-): AsyncGenerator<Uint8Array> {
-  const stream = createGunzip({ chunkSize: INFLATE_CHUNK_BYTES });
-  const feeding = (async () => {
-    let fed = 0;
-    for await (const chunk of chunks) {
-      if (stream.bytesWritten === fed) {
-        await new Promise<void>((done) => {
-          stream.once("close", done).write(chunk, () => {
-            stream.off("close", done);
-            done();
-          });
-        });
-      }
-      // zlib stops in silence at zeros after a member. That is padding only if nothing else follows.
-      const unread = chunk.subarray(Math.max(0, stream.bytesWritten - fed));
-      if (stream.destroyed && !stream.readableEnded) return;
-      if (unread.some((byte) => byte !== 0)) {
-        throw new InputError(
-          `${uri} is damaged: there is a gap at byte ${stream.bytesWritten}. Copy or download it again.`,
-        );
-      }
-      fed += chunk.length;
-    }
-    stream.end();
-  })();
-  feeding.catch((error) => stream.destroy(error));
-  try {
-    for await (const chunk of stream) {
-      yield chunk;
-      // zlib has moved on to its next buffer. Left to the garbage collector, these cost half as much as inflating.
-      if (chunk.byteOffset + chunk.length === chunk.buffer.byteLength) freeNow(chunk);
-    }
-    await feeding;
-  } catch (error) {
-    throw explain(uri, error);
-  } finally {
-    stream.destroy();
-    await feeding.catch(() => {});
-  }
 }

@@ -1,10 +1,12 @@
 // The text of a split, and as much after it as its last record needs.
+
 import { inOrder } from "../pipeline/in-order.ts";
 import { chunksOf, freeNow, sourceOf } from "../storage/bytes.ts";
 import type { ByteSource, ObjectStore, StoredFile } from "../storage/stores.ts";
 import { KIB, MIB } from "../units.ts";
 import { blockRuns, MAX_BLOCK_BYTES } from "./bgzf.ts";
-import { inflateMembers, inflateStream } from "./gzip.ts";
+import { inflateMembers } from "./gzip.ts";
+import { openGzip } from "./gzip-source.ts";
 import type { TextFile } from "./sequence-file.ts";
 import { normaliseText } from "./text.ts";
 
@@ -72,14 +74,6 @@ async function* piecesOf(raw: ByteSource & { position: number }, firstEnd: numbe
   yield* chunksOf(raw, MAX_BLOCK_BYTES);
 }
 
-/** Each chunk lasts only until the next is asked for. */
-async function* reusedChunks(raw: ByteSource): AsyncGenerator<Buffer> {
-  for await (const chunk of chunksOf(raw, MIB)) {
-    yield chunk;
-    freeNow(chunk);
-  }
-}
-
 function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: number): SplitStream {
   // The byte before the split is in the last block with data before it, which empty blocks may push further back.
   const from = Math.max(0, start - 2 * MAX_BLOCK_BYTES);
@@ -125,14 +119,15 @@ function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: numb
   return streamOf({ read: source.read, close: () => source.close().finally(() => raw.close()) }, raw, () => limit);
 }
 
-/** Opens a range of a file as inflated UTF-8. Ordinary gzip and converted text must be opened whole. */
+/** Opens a range of a file as inflated UTF-8. Ordinary gzip and converted text must be opened whole. Reads must be into shared memory. */
 export function openSplitStream(objects: ObjectStore, file: TextFile, start = 0, end = file.size): SplitStream {
   if (file.compression === "bgzf" && !file.convertFrom) return openBgzf(objects, file, start, end);
   const from = Math.max(0, start - 1);
   const raw = readOnward(objects, file, from, end + OVERRUN_BYTES);
   if (file.compression === "none" && !file.convertFrom) return streamOf(raw, raw, () => end - from);
-  let chunks: AsyncIterable<Uint8Array> = reusedChunks(raw);
-  if (file.compression !== "none") chunks = inflateStream(file.uri, chunks);
-  if (file.convertFrom) chunks = normaliseText(chunks, file.convertFrom);
-  return streamOf(sourceOf(chunks), raw, () => Number.POSITIVE_INFINITY);
+  const inflated = file.compression === "none" ? raw : openGzip(file, raw, !file.convertFrom);
+  const text = file.convertFrom
+    ? sourceOf(normaliseText(chunksOf(inflated, COMPRESSED_CHUNK_BYTES), file.convertFrom))
+    : inflated;
+  return streamOf(text, raw, () => Number.POSITIVE_INFINITY);
 }

@@ -1,10 +1,12 @@
 // Reads a table however it was saved: libraries, count tables, sample sheets and matrices all come through here.
+
 import { InputError, messageOf } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { readRange } from "../storage/bytes.ts";
+import { chunksOf, readRange, sourceOf } from "../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../storage/stores.ts";
-import { formatBytes, formatCount } from "../units.ts";
-import { inflateStream, isGzip, refuseOtherFormats } from "./gzip.ts";
+import { formatBytes, formatCount, MIB } from "../units.ts";
+import { isGzip, refuseOtherFormats } from "./gzip.ts";
+import { openGzip } from "./gzip-source.ts";
 import { decodeText, isLegacyText } from "./text.ts";
 
 export interface Table {
@@ -35,10 +37,13 @@ export function tooLarge(uri: string): InputError {
 async function inflateWhole(uri: string, bytes: Uint8Array): Promise<Buffer> {
   const pieces: Uint8Array[] = [];
   let size = 0;
-  for await (const piece of inflateStream(uri, [bytes])) {
+  for await (const piece of chunksOf(
+    openGzip({ uri, size: bytes.length }, sourceOf([bytes])),
+    Math.min(MIB, 16 * bytes.length),
+  )) {
     size += piece.length;
     if (size > LIMITS.tableBytes) throw tooLarge(uri);
-    pieces.push(Buffer.from(piece));
+    pieces.push(piece);
   }
   return Buffer.concat(pieces);
 }

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { assetUrl } from "../assets.ts";
+import { copyBytes } from "../storage/bytes.ts";
 
 const PAGE_BYTES = 65_536;
 /** A cache line. Blocks are aligned to it and followed by it, so that a vector load may run past a block's end. */
@@ -45,11 +46,7 @@ export class Kernel<Exports> {
   }
 
   write(address: number, array: ArrayBufferView): void {
-    if (array.byteLength === 0) return;
-    // Unlike set(), Buffer.fill stays a plain memcpy when the source is shared between threads.
-    Buffer.from(this.#memory.buffer, address, array.byteLength).fill(
-      new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
-    );
+    copyBytes(array, this.view(Uint8Array, address, array.byteLength));
   }
 
   view<T>(type: ArrayType<T>, address: number, length: number): T {

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { buffersToMove, type Call, type Reply } from "./thread-messages.ts";
 
-type WorkModule = Record<string, (...args: unknown[]) => unknown>;
+export type WorkModule = Record<string, (...args: unknown[]) => unknown>;
 
 /** The body of a pool thread: answers calls, one at a time, with the functions of the modules that `load` finds. */
 export function serveCalls(load: (module: string) => Promise<WorkModule>): void {

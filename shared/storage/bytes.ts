@@ -55,8 +55,8 @@ export async function* chunksOf(source: ByteSource, chunkBytes: number): AsyncGe
   }
 }
 
-export function sourceOf(chunks: AsyncIterable<Uint8Array>): ByteSource {
-  const iterator = chunks[Symbol.asyncIterator]();
+export function sourceOf(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): ByteSource {
+  const iterator = Array.isArray(chunks) ? chunks.values() : chunks[Symbol.asyncIterator]();
   let pending: Uint8Array = new Uint8Array(0);
   return {
     async read(target) {
@@ -66,8 +66,7 @@ export function sourceOf(chunks: AsyncIterable<Uint8Array>): ByteSource {
         pending = next.value;
       }
       const count = Math.min(pending.length, target.length);
-      // Buffer.fill is the one copy that stays a plain memcpy when the target is shared between threads.
-      asBuffer(target).fill(pending.subarray(0, count), 0, count);
+      copyBytes(pending.subarray(0, count), target);
       pending = pending.subarray(count);
       return count;
     },
@@ -85,4 +84,10 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 /** Frees a buffer's memory at once where Node can (from version 21), and makes every view of it empty. */
 export function freeNow({ buffer }: Uint8Array): void {
   (buffer as ArrayBuffer).transfer?.(0);
+}
+
+/** Copies to the start of `target`. Unlike set(), Buffer.fill stays a plain memcpy when either is shared between threads. */
+export function copyBytes(source: ArrayBufferView, target: Uint8Array): void {
+  if (source.byteLength > 0)
+    asBuffer(target).fill(new Uint8Array(source.buffer, source.byteOffset, source.byteLength), 0, source.byteLength);
 }

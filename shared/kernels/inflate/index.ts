@@ -1,0 +1,2 @@
+export { foldForCrc } from "./crc";
+export { beginStream, bitPosition, inflate, output, setPositions } from "./deflate";
