@@ -1,5 +1,7 @@
 // The gene test. docs/statistics.md gives the reasoning.
+
 import { benjaminiHochberg } from "../../stats/fdr.ts";
+import { indexes } from "../../stats/order.ts";
 import { median, tabulate } from "../../stats/summaries.ts";
 import {
   type GuideChanges,
@@ -47,6 +49,13 @@ const ROUNDS = 2;
 /** A guide is taken as null if the other guides of its gene lie within this many standard deviations of no change. */
 const QUIET_SIBLINGS = 1.5;
 
+/** As `flat`, which takes ten times as long. */
+function joined(genes: number[][]): number[] {
+  const all: number[] = [];
+  for (const guides of genes) for (const guide of guides) all.push(guide);
+  return all;
+}
+
 /**
  * Guides of genes that look unchanged, each judged by the gene's other guides alone. A guide's own change plays no
  * part in its choice, so the null keeps its true tails, outliers and all, while the guides of real hits stay out.
@@ -80,8 +89,9 @@ export function testGenes({ control, treatment, genes: allGenes, nullGuides }: D
   // A guide that no sample has was never in the pool of cells, and says nothing of its gene.
   const seen = samplesWithReads(samples);
   const present = (guide: number): boolean => seen[guide] > 0;
+  const measured = seen.includes(0) ? indexes(seen.length).filter(present) : indexes(seen.length);
   const genes = allGenes.map((guides) => (guides.every(present) ? guides : guides.filter(present)));
-  const basis = nullGuides?.filter(present) ?? genes.flat();
+  const basis = nullGuides?.filter(present) ?? joined(genes);
 
   const factors = sizeFactors(samples, basis);
   const normalised = samples.map((counts, sample) =>
@@ -89,7 +99,7 @@ export function testGenes({ control, treatment, genes: allGenes, nullGuides }: D
   );
   const changes = guideChanges(normalised.slice(0, control.length), normalised.slice(control.length));
   const standardised = standardise(changes, basis, [control.length, treatment.length]);
-  const strata = stratify(standardised, changes.controlMean, [...seen.keys()].filter(present), basis);
+  const strata = stratify(standardised, changes.controlMean, measured, basis);
   let pool = basis;
   let scores = scoreGuides(strata, standardised, pool);
   for (let round = 0; round < ROUNDS && !nullGuides; round++) {
@@ -101,13 +111,12 @@ export function testGenes({ control, treatment, genes: allGenes, nullGuides }: D
 
   const [depletion, enrichment] = [-1, 1].map((sign) => testSide(genes, scores.score, pool, sign));
   // Both directions form one family, so the rate holds for all hits together. A gene without guides is no test.
-  const tested = [...genes.keys()].filter((gene) => genes[gene].length > 0);
-  const adjusted = benjaminiHochberg(
-    new Float64Array([depletion, enrichment].flatMap(({ p }) => tested.map((gene) => p[gene]))),
-  );
+  const tested = indexes(genes.length).filter((gene) => genes[gene].length > 0);
+  const family = tabulate(2 * tested.length, (i) => (i % 2 === 0 ? depletion : enrichment).p[tested[i >> 1]]);
+  const adjusted = benjaminiHochberg(family);
   const fdrFrom = (start: number): Float64Array => {
     const fdr = new Float64Array(genes.length).fill(1);
-    for (let i = 0; i < tested.length; i++) fdr[tested[i]] = adjusted[start + i];
+    for (let i = 0; i < tested.length; i++) fdr[tested[i]] = adjusted[start + 2 * i];
     return fdr;
   };
   return {
@@ -115,7 +124,7 @@ export function testGenes({ control, treatment, genes: allGenes, nullGuides }: D
     normalised,
     lfc: tabulate(genes.length, (gene) => median(genes[gene].map((guide) => changes.lfc[guide])) || 0),
     depletion: { ...depletion, fdr: fdrFrom(0) },
-    enrichment: { ...enrichment, fdr: fdrFrom(tested.length) },
+    enrichment: { ...enrichment, fdr: fdrFrom(1) },
     nullSize: pool.length,
   };
 }

@@ -13,6 +13,8 @@ export const HIT_SLOTS = 4;
 /** The kernel fetches each part of the rescue index once per batch, so a batch should be a whole block. */
 const BATCH_READS = 65_536;
 
+const SEED_BASES = 20;
+
 export type Strand = "forward" | "reverse";
 
 /** Distinct sequences as three words each: two bit planes, then the length times 2^24 plus the guide's number. */
@@ -74,9 +76,9 @@ export function reverseGuides(guides: PackedGuides): PackedGuides {
   return reversed;
 }
 
-/** Groups offsets into windows of 64 bases, each as its start, the bases that it needs, and its offsets as bits. */
+/** Groups offsets so that their seeds lie within 32 bases. A window is its start, the bases that it needs, and its offsets as bits. */
 function windowsOf(offsets: number[], longestGuide: number): Uint32Array {
-  const span = Math.min(32, 63 - longestGuide - MAX_EDITS);
+  const span = 32 - Math.min(longestGuide, SEED_BASES) - MAX_EDITS;
   const words: number[] = [];
   for (const offset of offsets) {
     if (words.length === 0 || offset - words[words.length - 3] >= span) words.push(offset, 0, 0);

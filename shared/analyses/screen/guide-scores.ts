@@ -64,7 +64,7 @@ export function standardise(
 export function stratify(
   changes: Float64Array,
   abundance: Float64Array,
-  measured: number[],
+  measured: Uint32Array,
   basis: number[],
 ): number[][] {
   const order = orderBy(abundance, new Uint32Array(basis));
@@ -76,7 +76,7 @@ export function stratify(
   );
   const edges = [...new Set(cuts)].filter((edge) => edge < abundance[order[basis.length - STRATUM_GUIDES / 2]]);
   const strata = Array.from({ length: edges.length + 1 }, (): number[] => []);
-  const byChange = orderBy(changes, new Uint32Array(measured));
+  const byChange = orderBy(changes, measured);
   for (let i = 0; i < byChange.length; i++) strata[countBelow(edges, abundance[byChange[i]])].push(byChange[i]);
   return strata;
 }

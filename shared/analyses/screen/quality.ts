@@ -43,9 +43,9 @@ function qualityOf({ record, counts, surveys }: SampleCounts, logs: Float64Array
 
 function flaggedGuides({ rows, samples }: Gathered): QualityView["mostlyRescued"] {
   const { exact, rescued } = pooled(samples);
-  const flagged = [...exact.keys()]
-    .filter((row) => isMostlyRescued(exact[row], rescued[row]))
-    .sort((a, b) => rescued[b] - rescued[a]);
+  const flagged: number[] = [];
+  for (let row = 0; row < exact.length; row++) if (isMostlyRescued(exact[row], rescued[row])) flagged.push(row);
+  flagged.sort((a, b) => rescued[b] - rescued[a]);
   const describe = (row: number) => ({
     id: idsOf(rows)[row],
     gene: genesOf(rows).names[rows.geneOfRow[row]],

@@ -10,7 +10,8 @@ export let ends: u64 = 0;
 
 // @inline
 function matchesOf(view: usize, low: u32, high: u32): u64 {
-  return load<u64>(view + <usize>(((low & 1) << 3) | ((high & 1) << 4)), 32);
+  const differing = (load<u64>(view) ^ -(<u64>low & 1)) | (load<u64>(view, 8) ^ -(<u64>high & 1));
+  return load<u64>(view, 16) & ~differing;
 }
 
 /** A level after one more base: by a match, or from the level below by a deletion, substitution or insertion. */

@@ -33,7 +33,7 @@ function fitAt(entry: usize, start: i32, end: i32): i32 {
 function fitOf(entry: usize, guide: usize, distance: i32): i32 {
   let best = MISFIT;
   for (let window = firstWindow; window < windowsEnd; window += WINDOW_BYTES) {
-    fillView(VIEW, entry, window, true);
+    fillView(VIEW, entry, window);
     for (let starts = offsetsOf(window); starts; starts &= starts - 1) {
       if (editDistance(VIEW, guide, starts & -starts) != distance) continue;
       for (let rest = ends; rest; rest &= rest - 1) {

@@ -9,7 +9,7 @@ import { addCandidate, verifyCandidates } from "./candidates";
 import { mismatches, withinOneEdit } from "./distance";
 import { addFind, bestDistance, clearFinds, firstFind, nextFind } from "./finds";
 import { bestFitting } from "./flanks";
-import { GUIDE_BYTES, highOf, lengthOf, lowBits, lowOf, numberOf } from "./guides";
+import { GUIDE_BYTES, lengthOf, lowBits, numberOf } from "./guides";
 import { Shelf, shelfAt, shelfCount } from "./library";
 import { scanSlices } from "./scan";
 import { PROBE_BYTES, probe, SeedTable } from "./seed-table";
@@ -21,6 +21,7 @@ import {
   firstWindow,
   offsetsOf,
   reach,
+  seedsOf,
   startOf,
   VIEW_BYTES,
   WINDOW_BYTES,
@@ -96,10 +97,9 @@ function findByHalf(half: SeedTable, window: usize, viewsEnd: usize, edits: i32)
   for (let one = PROBES, end = probe(half, views, viewsEnd, positions, PROBES); one < end; one += PROBE_BYTES) {
     const view = load<usize>(one);
     const at = <u64>load<u32>(one, 4);
-    const low = <u32>(load<u64>(view) >> at);
-    const high = <u32>(load<u64>(view, 8) >> at);
+    const seed = seedsOf(view) >> at;
     for (let guide = load<usize>(one, 8); guide < load<usize>(one, 12); guide += GUIDE_BYTES) {
-      if ((((lowOf(guide) >> start) ^ low) | ((highOf(guide) >> start) ^ high)) & mask) continue;
+      if (((load<u64>(guide) >> start) ^ seed) & mask) continue;
       if (edits > 1) addCandidate(view, guide);
       else if (withinOneEdit(view, guide, ((around << at) >> (start + 1)) & offsetsOf(window)))
         addFind(entryOf(view), guide, 1);
@@ -112,7 +112,7 @@ function findBySeeds(window: usize, edits: i32): void {
   for (let group = pending; group < pendingEnd; group += GROUP_READS * 4) {
     let viewsEnd = views;
     for (let read = group, end = min(pendingEnd, group + GROUP_READS * 4); read < end; read += 4) {
-      fillView(viewsEnd, load<usize>(read), window, edits > 1);
+      fillView(viewsEnd, load<usize>(read), window);
       viewsEnd += VIEW_BYTES;
     }
     for (let index = shelfCount - 1; index >= 0; index--) {
@@ -132,7 +132,7 @@ function findBySeeds(window: usize, edits: i32): void {
 function findBySlices(window: usize, right: bool): void {
   let viewsEnd = views;
   for (let read = pending, own = codes; read < pendingEnd; read += 4, own += CODES_BYTES) {
-    fillView(viewsEnd, load<usize>(read), window, true);
+    fillView(viewsEnd, load<usize>(read), window);
     fillCodes(own, load<usize>(read), window);
     viewsEnd += VIEW_BYTES;
   }

@@ -1,32 +1,31 @@
 // Finds the guides that have a given stretch of bases at a given place. A bitmap that fits in the
 // cache answers most questions with "none". Behind it the guides lie sorted by the hash of that stretch.
-import { copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "./guides";
-import { VIEW_BYTES } from "./views";
+import { copyGuide, GUIDE_BYTES, lowBits, take } from "./guides";
+import { seedsOf, VIEW_BYTES } from "./views";
 
 /** The bitmap has 16 bits for each bucket. */
 const BITMAP_EXTRA_BITS = 4;
 
-// @inline
-export function hashOf(low: u32, high: u32): u32 {
-  return low * 0x9e3779b1 + high * 0x85ebca6b;
-}
+const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
 
 export class SeedTable {
   start: i32 = 0;
-  mask: u32 = 0;
-  bitmapShift: i32 = 0;
+  /** The stretch's bits in both halves of a seed word. */
+  mask: u64 = 0;
+  bitmapShift: u64 = 0;
   bitmap: usize = 0;
   /** The address of each bucket's first guide, and one more for the end. */
   buckets: usize = 0;
 
+  /** The stretch's place in the bitmap. */
   // @inline
-  bucketOf(hash: u32): usize {
-    return this.buckets + <usize>(hash >> (this.bitmapShift + BITMAP_EXTRA_BITS)) * 4;
+  bitOfGuide(guide: usize): u32 {
+    return <u32>((((load<u64>(guide) >> this.start) & this.mask) * MULTIPLIER) >> this.bitmapShift);
   }
 
   // @inline
-  hashOfGuide(guide: usize): u32 {
-    return hashOf((lowOf(guide) >> this.start) & this.mask, (highOf(guide) >> this.start) & this.mask);
+  bucketOf(bit: u32): usize {
+    return this.buckets + <usize>(bit >> BITMAP_EXTRA_BITS) * 4;
   }
 }
 
@@ -48,10 +47,10 @@ export function probe(table: SeedTable, views: usize, viewsEnd: usize, positions
   for (let rest = positions; rest; rest &= rest - 1) {
     const at = ctz(rest);
     for (let view = views; view < viewsEnd; view += VIEW_BYTES) {
-      const hash = hashOf(<u32>(load<u64>(view) >> at) & mask, <u32>(load<u64>(view, 8) >> at) & mask);
-      const bit = hash >> shift;
-      store<u64>(end, <u64>view | (at << 32));
-      store<u32>(end, hash, 8);
+      const bit = <u32>((((seedsOf(view) >> at) & mask) * MULTIPLIER) >> shift);
+      store<usize>(end, view);
+      store<u32>(end, <u32>at, 4);
+      store<u32>(end, bit, 8);
       const isSet = (load<u32>(bitmap + <usize>(bit >> 5) * 4) >> bit) & 1;
       end += <usize>isSet * PROBE_BYTES;
     }
@@ -71,17 +70,16 @@ export function buildSeedTable(first: usize, end: usize, start: i32, length: i32
   const bucketCount: usize = 1 << bucketBits;
   const table = changetype<SeedTable>(take(offsetof<SeedTable>()));
   table.start = start;
-  table.mask = <u32>lowBits(length);
-  table.bitmapShift = 32 - bucketBits - BITMAP_EXTRA_BITS;
+  table.mask = lowBits(length) * 0x100000001;
+  table.bitmapShift = 64 - bucketBits - BITMAP_EXTRA_BITS;
   table.bitmap = take((bucketCount << BITMAP_EXTRA_BITS) / 8);
   table.buckets = take((bucketCount + 1) * 4);
 
   for (let guide = first; guide < end; guide += GUIDE_BYTES) {
-    const hash = table.hashOfGuide(guide);
-    const bit = hash >> table.bitmapShift;
+    const bit = table.bitOfGuide(guide);
     const word = table.bitmap + <usize>(bit >> 5) * 4;
     store<u32>(word, load<u32>(word) | (1 << bit));
-    store<usize>(table.bucketOf(hash), load<usize>(table.bucketOf(hash)) + GUIDE_BYTES);
+    store<usize>(table.bucketOf(bit), load<usize>(table.bucketOf(bit)) + GUIDE_BYTES);
   }
   // Each bucket's size becomes the address of its end, and filling it from there leaves that of its start.
   let address = take(end - first);
@@ -90,7 +88,7 @@ export function buildSeedTable(first: usize, end: usize, start: i32, length: i32
     store<usize>(bucket, address);
   }
   for (let guide = first; guide < end; guide += GUIDE_BYTES) {
-    const bucket = table.bucketOf(table.hashOfGuide(guide));
+    const bucket = table.bucketOf(table.bitOfGuide(guide));
     store<usize>(bucket, load<usize>(bucket) - GUIDE_BYTES);
     copyGuide(load<usize>(bucket), guide);
   }

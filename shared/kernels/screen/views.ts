@@ -1,7 +1,9 @@
 // A view is the part of a read in which a guide can lie, as bit planes like a guide's. Bit i is the read's base
 // at the window's start + i. Accepted offsets that lie far apart get windows of their own.
 //
-//   0 low plane   8 high plane   16 called bases   24 offsets   28 the read's entry   32 a mask for each base
+//   0 low plane   8 high plane   16 called bases   24 offsets   28 the read's entry   32 the seed word
+//
+// The seed word is the first 32 bits of the low plane and then of the high one. Windows are cut so that it holds every seed.
 //
 // A base is called if it is A, C, G, T or U and lies within the read. The planes make some base of every other
 // byte. The seeds take them at their word, which can only add candidates, and the final comparison does not.
@@ -49,6 +51,11 @@ export function entryOf(view: usize): usize {
   return load<usize>(view, 28);
 }
 
+// @inline
+export function seedsOf(view: usize): u64 {
+  return load<u64>(view, 32);
+}
+
 /** A read that ends before the window starts has no called bases in it. */
 // @inline
 function windowAt(entry: usize, window: usize): usize {
@@ -56,7 +63,7 @@ function windowAt(entry: usize, window: usize): usize {
 }
 
 // @inline
-export function fillView(view: usize, entry: usize, window: usize, withMasks: bool): void {
+export function fillView(view: usize, entry: usize, window: usize): void {
   // By their low four bits: a, c, t, u and g in lower case.
   const letters = i8x16(0, 97, 0, 99, 116, 117, 0, 103, 0, 0, 0, 0, 0, 0, 0, 0);
   const from = windowAt(entry, window);
@@ -76,11 +83,7 @@ export function fillView(view: usize, entry: usize, window: usize, withMasks: bo
   store<u64>(view, called, 16);
   store<u32>(view, load<u32>(window, 8), 24);
   store<usize>(view, entry, 28);
-  if (!withMasks) return;
-  store<u64>(view, called & ~high & ~low, 32);
-  store<u64>(view, called & ~high & low, 40);
-  store<u64>(view, called & high & ~low, 48);
-  store<u64>(view, called & high & low, 56);
+  store<u64>(view, (low & 0xffffffff) | (high << 32), 32);
 }
 
 /** The window's 64 bases, a byte each and times 16, and then the same from right to left. */
