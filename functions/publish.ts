@@ -1,4 +1,5 @@
 // Writes the results, marks the run as finished, and brings the dashboard up to date.
+
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
 import { DASHBOARD_KEY, FAILURE_FILE, RESULTS } from "../shared/aws/layout.ts";
 import { renderDashboard } from "../shared/cost/render-dashboard.ts";
@@ -9,6 +10,7 @@ import { s3Client, s3Store } from "../shared/storage/s3-store.ts";
 import { fileName } from "../shared/storage/uri.ts";
 import { formatSeconds, formatUsd } from "../shared/units.ts";
 import { StepEvent } from "./runtime/events.ts";
+import { checkFolders } from "./runtime/intake.ts";
 import { Invocation } from "./runtime/invocation.ts";
 import { handlerOf, logger, metrics, stack } from "./runtime/middleware.ts";
 
@@ -26,6 +28,8 @@ async function updateDashboard({ runs }: Invocation): Promise<void> {
 export const handler = handlerOf(StepEvent, async ({ request }) => {
   const { runId, attempt } = request;
   const invocation = new Invocation(request);
+  const { folders } = await invocation.admission();
+  if (folders) await checkFolders(invocation.objects, folders);
   const gathered = await invocation.output("gather");
   const record = await invocation.withRun((run) =>
     publishStep(run, gathered, invocation.taskOutputs("reduce", gathered), run.job.output as string),

@@ -22,11 +22,20 @@ export interface WorkflowProps {
 
 const JITTERED = { interval: Duration.seconds(2), backoffRate: 2, jitterStrategy: sfn.JitterType.FULL };
 
+/** By Lambda, DynamoDB and S3. */
+const THROTTLES = [
+  "Lambda.TooManyRequestsException",
+  "ThrottlingException",
+  "ProvisionedThroughputExceededException",
+  "RequestLimitExceeded",
+  "SlowDown",
+];
+
 /** The first entry that names an error decides. */
 const RETRIES: sfn.RetryProps[] = [
   { errors: ["InputError"], maxAttempts: 0 },
   // Runs share the account's quota, so a task may have to wait for others that take their full 15 minutes.
-  { errors: ["Lambda.TooManyRequestsException"], maxAttempts: 60, maxDelay: Duration.minutes(2), ...JITTERED },
+  { errors: THROTTLES, maxAttempts: 60, maxDelay: Duration.minutes(2), ...JITTERED },
   // A second timeout in a row is no accident, and each costs 15 minutes.
   { errors: ["Sandbox.Timedout", sfn.Errors.TIMEOUT], maxAttempts: 1, ...JITTERED },
   { errors: [sfn.Errors.ALL], maxAttempts: 3, ...JITTERED },

@@ -35,7 +35,8 @@ export async function follow(lab: Lab, request: RunRequest, progress: Progress):
       const item = await lab.runs.get(request.runId);
       throw new (item?.badInput ? InputError : Error)(item?.detail ?? cause ?? `The run ended as ${status}.`);
     }
-    const tasks = await lab.tasks(request);
+    // Progress is not worth failing for.
+    const tasks = await lab.tasks(request).catch(() => undefined);
     if (tasks) progress.onProgress?.(tasks.step, tasks.done / Math.max(1, tasks.total));
   }
   const record = await readRecord(lab, await lab.find(request.runId));

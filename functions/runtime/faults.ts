@@ -19,13 +19,13 @@ export function explainFault(fault: z.output<typeof Fault>, runId: string): stri
   const message = messageIn(fault.Cause).slice(0, LONGEST_MESSAGE);
   const resume = `run: fanseq runs resume ${runId}`;
   if (name === "InputError") return message;
-  if (/Timeout|Timedout/i.test(name) || /timed out/i.test(message)) {
+  if (name === "Sandbox.Timedout" || name === "States.Timeout" || /Task timed out after/.test(message)) {
     return "A task ran into Lambda's limit of 15 minutes. Run the job again with a smaller splitSize, or deploy with more memory.";
   }
   if (/OutOfMemory|ExitError/.test(name) || /signal: killed|worker thread died/.test(message)) {
     return `A task kept dying, most likely for lack of memory. Use a smaller splitSize, or deploy with more memory and ${resume}`;
   }
-  if (/TooManyRequests|Throttl|ProvisionedThroughput|SlowDown/.test(name + message)) {
+  if (/TooManyRequests|Throttl|ProvisionedThroughput|RequestLimit|SlowDown/.test(name + message)) {
     return `AWS kept throttling the run. Deploy with a lower concurrency or ask for a higher quota, and ${resume}`;
   }
   return `A task kept failing (${name}: ${message.replace(/\.$/, "")}). If the fault has passed, ${resume}`;

@@ -1,4 +1,5 @@
 // The AWS runner: one call of a function, working on one run.
+import { setFlagsFromString } from "node:v8";
 import { loadAnalysis } from "../../shared/analyses/index.ts";
 import { WORK } from "../../shared/aws/layout.ts";
 import { type RunItem, RunTable } from "../../shared/aws/run-table.ts";
@@ -19,11 +20,18 @@ import { formatCount } from "../../shared/units.ts";
 import { guarded } from "./guard.ts";
 import { stack } from "./middleware.ts";
 
+/** The inputs that are folders, and a digest of what they hold. */
+export interface Folders {
+  uris: string[];
+  digest: string;
+}
+
 /** The job as it was accepted, with its split size chosen. It is stored once, and every task works from it. */
 export interface Admission {
   job: Job;
   startedAt: number;
   predicted?: Expectation;
+  folders?: Folders;
 }
 
 const ADMISSION_KEY = "admission";
@@ -32,7 +40,11 @@ const NEXT_STEP = { plan: "map", gather: "reduce" } as const;
 // These outlive the call. While the same plan object is passed to the same threads, they keep their indexes.
 let pool: ThreadPool | undefined;
 let loaded = { runId: "", values: new Map<string, unknown>() };
-let isColdStart = true;
+/** How long the instance took to start. That is billed with its first call, which may come much later. */
+let startUpMilliseconds = performance.now();
+
+// Lambda sizes the young heap by the function's whole memory, and each thread would take as much again.
+setFlagsFromString("--max-semi-space-size=8");
 
 function outputKey(step: string, index = 0): string {
   return `output/${step}/${index}`;
@@ -40,23 +52,22 @@ function outputKey(step: string, index = 0): string {
 
 export class Invocation {
   readonly request: RunRequest;
-  /** A cold start is billed, so it counts as part of the first call. */
-  readonly startedAt = isColdStart ? performance.timeOrigin : now();
+  readonly startedAt = now() - startUpMilliseconds;
   readonly #requests = addRequests();
   readonly objects: ObjectStore;
   readonly partials: TableStore;
   readonly runs = new RunTable(stack.table, this.#requests);
 
   constructor(request: RunRequest) {
-    isColdStart = false;
+    startUpMilliseconds = 0;
     this.request = request;
     this.objects = guarded(s3Store(this.#requests), stack, request.runId);
     this.partials = new TableStore(stack, request.runId, this.#requests);
     if (loaded.runId !== request.runId) loaded = { runId: request.runId, values: new Map() };
   }
 
-  async setStatus(status: RunItem["status"], detail: string | null = null, badInput = false): Promise<void> {
-    await this.runs.update(
+  setStatus(status: RunItem["status"], detail: string | null = null, badInput = false): Promise<RunItem> {
+    return this.runs.update(
       this.request.runId,
       { request: this.request, status, detail, badInput },
       { startedAt: new Date().toISOString() },
@@ -86,6 +97,10 @@ export class Invocation {
     return (await this.#load(ADMISSION_KEY, decodeAdmission)) !== undefined;
   }
 
+  admission(): Promise<Admission> {
+    return this.#need(ADMISSION_KEY, decodeAdmission);
+  }
+
   async saveAdmission(admission: Admission): Promise<void> {
     await this.#save(ADMISSION_KEY, Buffer.from(JSON.stringify(admission)), decodeAdmission);
   }
@@ -101,7 +116,7 @@ export class Invocation {
   async withRun<T>(action: (run: Run) => Promise<T>, admission?: Admission): Promise<T> {
     const { setup, prices } = stack;
     if (!pool?.usable) pool = new ThreadPool(threadsFor(setup.memoryMb));
-    const { job, startedAt, predicted } = admission ?? (await this.#need(ADMISSION_KEY, decodeAdmission));
+    const { job, startedAt, predicted } = admission ?? (await this.admission());
     try {
       return await action({
         analysis: await loadAnalysis(job.analysis),

@@ -19,8 +19,8 @@ export const RUN_DAYS = 400;
 export const RUNS_PARTITION = "runs";
 export const PARTIAL_PREFIX = "partial/";
 
-/** Larger values go to S3, since an item holds 400 KB. */
-export const SPILL_BYTES = 350 * KIB;
+/** Larger values go to S3. An item holds 400 KB, but a new table takes only about 4 MB of writes a second. */
+export const SPILL_BYTES = 64 * KIB;
 /** About what an item's keys and attribute names add to its value. */
 export const ITEM_OVERHEAD_BYTES = 100;
 /** Of a multipart upload. */

@@ -6,6 +6,10 @@ import type { Pace } from "./model.ts";
 import type { RunSummary } from "./summary.ts";
 
 const RECENT_RUNS = 20;
+/** A shorter run is mostly cold starts, and says little of a long one. */
+const TELLING_TASK_SECONDS = 60;
+/** A correction can get jobs refused, and a refused job corrects nothing, so it is bounded. */
+const MOST_CORRECTION = 2;
 
 /** The time of a fixed piece of integer work on this thread. Its ratio between two machines compares their cores. */
 export function probeSeconds(): number {
@@ -28,13 +32,11 @@ export function calibratingRuns(runs: RunSummary[]): RunSummary[] {
 
 /** Measured over predicted task time, as the median over recent runs of this analysis. 1 if there are none. */
 export function correctionFrom(runs: RunSummary[], analysis: string): number {
-  const alike = calibratingRuns(runs)
-    .filter((run) => run.analysis === analysis)
-    .slice(0, RECENT_RUNS);
-  return (
-    median(alike.map(({ cost }) => cost.taskSeconds / (cost.predicted?.uncorrectedTaskSeconds ?? cost.taskSeconds))) ||
-    1
-  );
+  const ratios = calibratingRuns(runs).flatMap(({ cost: { taskSeconds, predicted }, ...run }) => {
+    const expected = predicted?.uncorrectedTaskSeconds ?? 0;
+    return run.analysis === analysis && expected >= TELLING_TASK_SECONDS ? taskSeconds / expected : [];
+  });
+  return Math.min(MOST_CORRECTION, Math.max(1 / MOST_CORRECTION, median(ratios.slice(0, RECENT_RUNS)) || 1));
 }
 
 /** For a kernel that was timed on a machine whose probe took `ownProbeSeconds`. */

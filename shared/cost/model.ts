@@ -35,7 +35,7 @@ export interface Prediction {
 
 /** The sizes of a run's stored settings, and of a task's entry in the ledger that travels with each output. */
 const SETTINGS_BYTES = 1500;
-export const LEDGER_BYTES = 410;
+const LEDGER_BYTES = 410;
 
 /** What a step's handler asks for once its task has ended: the task list, or the run's status and the dashboard. */
 export const CLOSING_REQUESTS: Record<Step, Partial<Requests>> = {
@@ -75,9 +75,13 @@ function countTasks(loads: Load[]): number {
   return sum(loads.map(({ tasks }) => tasks));
 }
 
-/** Plan and gather also store the list of the next tasks, and the ledger of all before them. */
+export function ledgerBytes(earlierTasks: number): number {
+  return LEDGER_BYTES * (1 + 0.9 * earlierTasks);
+}
+
+/** Gather also stores the ledger of all tasks before it. */
 function storedBytes(workload: Workload, step: Step, load: Load): number {
-  return load.outputBytes + LEDGER_BYTES * (step === "gather" ? 2 + 0.9 * countTasks(workload.map) : 1);
+  return load.outputBytes + ledgerBytes(step === "gather" ? 1 + countTasks(workload.map) : 0);
 }
 
 function transferOf(workload: Workload, step: Step, load: Load): Transfer {

@@ -37,19 +37,25 @@ export interface Billing {
   predicted?: Expectation;
 }
 
-type Timings = Pick<RunRecord, "tasks" | "cpuSeconds">;
+type Timings = Pick<RunRecord, "tasks" | "cpuSeconds" | "threads">;
 
 export function activeSeconds({ seconds, waitSeconds }: TaskRecord): number {
   return Math.max(0, seconds - waitSeconds);
 }
 
-/** The recorded tasks as loads. Processor time outside the threads is shared out by how long each task was active. */
-export function recordedWorkload({ tasks, cpuSeconds }: Timings): Workload {
+/** On AWS, the part of a task's time that neither its threads nor the model's own waiting explain. */
+function ownSeconds(task: TaskRecord, threads: number): number {
+  const streaming = (task.traffic.reads.bytes + task.traffic.results.bytes) / LAMBDA.bytesPerSecond;
+  return Math.max(0, activeSeconds(task) - Math.max(streaming, task.threadSeconds / threads) - LAMBDA.coldStartSeconds);
+}
+
+/** The recorded tasks as loads. Locally, processor time outside the threads is shared out by how long each task was active. */
+export function recordedWorkload({ tasks, cpuSeconds, threads }: Timings): Workload {
   const outside = Math.max(0, (cpuSeconds ?? 0) - sum(tasks.map(({ threadSeconds }) => threadSeconds)));
   const active = sum(tasks.map(activeSeconds)) || 1;
   const loadOf = (task: TaskRecord): Load => ({
     tasks: 1,
-    serialSeconds: (outside * activeSeconds(task)) / active,
+    serialSeconds: cpuSeconds === undefined ? ownSeconds(task, threads) : (outside * activeSeconds(task)) / active,
     parallelSeconds: task.threadSeconds,
     outputBytes: task.outputBytes,
     traffic: task.traffic,

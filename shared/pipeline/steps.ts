@@ -103,7 +103,7 @@ export async function publishStep(
       summary: outcome.summary,
       warnings,
       ...outcome.record,
-      cost: costOfRun({ ...timings, tasks: taskRecords }, run.billing),
+      cost: costOfRun({ ...timings, threads: run.pool.count, tasks: taskRecords }, run.billing),
       tasks: taskRecords,
     };
     await report.write(

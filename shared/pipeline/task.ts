@@ -1,5 +1,5 @@
 import { DefaultSerializer, deserialize, serialize } from "node:v8";
-import { CLOSING_REQUESTS, LEDGER_BYTES } from "../cost/model.ts";
+import { CLOSING_REQUESTS, ledgerBytes } from "../cost/model.ts";
 import { addRequests, putting, type Requests } from "../cost/requests.ts";
 import type { Billing } from "../cost/run-cost.ts";
 import type { ObjectStore, PartialStore } from "../storage/stores.ts";
@@ -121,7 +121,9 @@ export class Task {
     const made = this.#run.invocation?.requests;
     // The task ends before its output, or each result file, is stored.
     const storing =
-      this.#step === "publish" ? { s3Writes: this.#traffic.results.count } : putting(outputBytes + LEDGER_BYTES);
+      this.#step === "publish"
+        ? { s3Writes: this.#traffic.results.count }
+        : putting(outputBytes + ledgerBytes(this.#ledger.tasks.length));
     if (made) record.requests = addRequests(made, storing, CLOSING_REQUESTS[this.#step]);
     this.context.progress(1);
     return {

@@ -77,8 +77,8 @@ export function sourceOf(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): Byte
 }
 
 /** The same bytes as a Buffer, without a copy. */
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+export function asBuffer(bytes: ArrayBufferView): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 /** Frees a buffer's memory at once where Node can (from version 21), and makes every view of it empty. */
@@ -87,7 +87,6 @@ export function freeNow({ buffer }: Uint8Array): void {
 }
 
 /** Copies to the start of `target`. Unlike set(), Buffer.fill stays a plain memcpy when either is shared between threads. */
-export function copyBytes(source: ArrayBufferView, target: Uint8Array): void {
-  if (source.byteLength > 0)
-    asBuffer(target).fill(new Uint8Array(source.buffer, source.byteOffset, source.byteLength), 0, source.byteLength);
+export function copyBytes(source: ArrayBufferView, target: ArrayBufferView): void {
+  if (source.byteLength > 0) asBuffer(target).fill(asBuffer(source), 0, source.byteLength);
 }

@@ -37,7 +37,8 @@ export function explainS3Fault(uri: string, error: unknown): Error {
     return new InputError(`${uri}: no AWS credentials were found. Set AWS_PROFILE, or run: aws configure`);
   if (/Region is missing/.test(messageOf(error)))
     return new InputError(`${uri}: no AWS region is set. Set AWS_REGION.`);
-  return new Error(`${uri}: ${messageOf(error)}`);
+  // The state machine knows throttling by its name.
+  return Object.assign(new Error(`${uri}: ${messageOf(error)}`), { name: nameOf(error) ?? "Error" });
 }
 
 /** Streams a range of one version of an object. A stream that breaks off goes on from where it stopped. */

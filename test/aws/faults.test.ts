@@ -222,6 +222,27 @@ describe("lasting faults end in a clear failure", () => {
     expectFailure(await submit(), /Expected the result of map task 3/);
   });
 
+  test("a folder that grows during the run", async () => {
+    const records = (patient) => `G1,r1,P${patient},${patient}\nG2,r1,P${patient},${patient % 2}\n`;
+    for (const patient of [1, 2, 3]) await cloud.put(`inbox/growing/patients/${patient}.csv`, records(patient));
+    lambdas.interfere = async (name, _, next) => {
+      if (name === "gather") await cloud.put("inbox/growing/patients/4.csv", records(4));
+      return next();
+    };
+    expectFailure(
+      await cloud.submit("inbox/growing/r.job.json", { version: 1, analysis: "correlate", inputs: ["patients"] }),
+      /patients changed during the run/,
+    );
+  });
+
+  test("a run whose working data may have expired", async () => {
+    gateway.interfere = ({ operation, input }, next) => {
+      if (operation !== "UpdateItem") return next();
+      return next({ body: Buffer.from(JSON.stringify(input).replace(/\d{4}(-\d\d-\d\dT)/, "2001$1")) });
+    };
+    expectFailure(await submit(), /over 14 days ago/);
+  });
+
   test("a mapper that always dies", async () => {
     lambdas.interfere = (name, { index }, next) =>
       name === "map" && index === 1 ? Promise.reject(stateError("Runtime.OutOfMemory", "{}")) : next();

@@ -32,7 +32,7 @@ const workloadWith = (mapper = {}) => ({
 test("a bill worked out by hand, item by item, equals the model's", () => {
   const [s3, table, cold, rate] = [0.03, 0.008, 0.6, 75e6];
   // Stored with each output: 410 bytes of ledger, and with gather's that of every mapper too.
-  const gathered = 410 * (2 + 0.9 * 100);
+  const gathered = 410 * (1 + 0.9 * 101);
   const starting = (bytes) => cold + 2 * table + bytes / rate;
   const seconds = {
     // The job file twice, and the task list written and read.
@@ -108,12 +108,16 @@ test("finished runs give the pace of their architecture and the correction of th
   const cost = {
     basis: "measured",
     setup: twoVcpus,
-    taskSeconds: 30,
-    predicted: { uncorrectedTaskSeconds: 20, probeSeconds: 0.03 },
+    taskSeconds: 300,
+    predicted: { uncorrectedTaskSeconds: 200, probeSeconds: 0.03 },
   };
   const runs = [{ analysis: "screen", startedAt: "2026", cost }];
   expect(calibratedPace(runs, "screen", "arm64", 0.01)).toEqual({ slowdown: 3, correction: 1.5 });
   expect(calibratedPace(runs, "align", "x86_64", 0.01)).toEqual({ slowdown: 1.4, correction: 1 });
+  const correctionBy = (uncorrectedTaskSeconds) =>
+    calibratedPace([{ ...runs[0], cost: { ...cost, predicted: { uncorrectedTaskSeconds } } }], "screen", "arm64", 1)
+      .correction;
+  expect([10, 60, 6000].map(correctionBy)).toEqual([1, 2, 0.5]);
 });
 
 test("PACS's published rates scale with the reads", () => {

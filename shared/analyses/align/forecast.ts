@@ -18,7 +18,7 @@ import { CHROMOSOME_LETTERS, extentOf, REQUESTS_AT_ONCE } from "./plan.ts";
 import { type Sample, sampleFile } from "./sample.ts";
 import { chooseScoring } from "./scheme.ts";
 import { copyOf, isHugePair } from "./wavefront.ts";
-import { type AlignModel, type FileModel, workloadAt } from "./workload.ts";
+import { type AlignModel, alignWorkload, type FileModel } from "./workload.ts";
 
 const SAMPLED_FILES = 6;
 const TIMED_QUERIES = 8;
@@ -125,7 +125,7 @@ async function timeHits({ work, setting }: Crew, chunks: Uint8Array[]): Promise<
   return (await timeRounds(() => work.alignChunks(setting, searched))).warm / searched.length;
 }
 
-export async function measure(context: Context<AlignJob>): Promise<AlignModel> {
+export async function measureAlign(context: Context<AlignJob>): Promise<AlignModel> {
   const { job, objects } = context;
   const matrix = job.matrix === undefined ? undefined : await loadMatrix(objects, job.matrix);
   const uris = [job.queries, ...spread(job.references, SAMPLED_FILES)];
@@ -169,9 +169,12 @@ export async function measure(context: Context<AlignJob>): Promise<AlignModel> {
     : { ...model, perHit: (model.perHit * rows) / TIMED_ROWS + tracing };
 }
 
-export async function forecast(context: Context<AlignJob>): Promise<Forecast> {
-  const model = await measure(context);
+export function alignForecast(model: AlignModel): Forecast {
   const largest = [model.queries, ...model.references].reduce((most, { extent }) => Math.max(most, extent.size), 0);
   // Every letter costs a whole column of cells, so small splits are worth a task each.
-  return { splitSizes: doublingSizes(largest, 256 * KIB, GIB), at: (splitBytes) => workloadAt(model, splitBytes) };
+  return { splitSizes: doublingSizes(largest, 256 * KIB, GIB), at: (splitBytes) => alignWorkload(model, splitBytes) };
+}
+
+export async function forecast(context: Context<AlignJob>): Promise<Forecast> {
+  return alignForecast(await measureAlign(context));
 }

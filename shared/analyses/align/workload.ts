@@ -40,8 +40,10 @@ const PER_ROW_LETTER = 4e-8;
 
 const HEAD_BYTES = 256 * KIB;
 const OVERRUN_BYTES = 32 * KIB;
-const COMMON_BYTES = 5 * KIB;
-const TASK_BYTES = 100;
+const COMMON_BYTES = 2.5 * KIB;
+const TASK_BYTES = 60;
+/** Serialised sizes. */
+const STORED = { hit: 56, wanted: 105, traced: 110, catalogue: 100 };
 const REPORT_BYTES = 500 * KIB;
 
 function tally(count: number, bytes: number): Tally {
@@ -63,7 +65,7 @@ function shareOut({ extent, records, letters }: FileModel, splitBytes: number) {
   return { idle: splits - busy, busy, records: records / busy, letters: letters / busy, reads: tally(reads, bytes) };
 }
 
-export function workloadAt(model: AlignModel, splitBytes: number): Workload {
+export function alignWorkload(model: AlignModel, splitBytes: number): Workload {
   const { queries, references, top, nameBytes, warmUp, perLetter } = model;
   const meanQuery = queries.letters / queries.records;
   const weight = batchWeight(
@@ -88,7 +90,10 @@ export function workloadAt(model: AlignModel, splitBytes: number): Workload {
       serialSeconds: letters * perLetter + records * PER_RECORD,
       parallelSeconds:
         letters * batch.letters * model.strands * model.perCell + warmUp / (busy * batches * shares.length),
-      outputBytes: records * (8 + (8 + nameBytes) / batches) + batch.queries * Math.min(top, records) * HIT_BYTES,
+      outputBytes:
+        records * (8 + (8 + nameBytes) / batches) +
+        batch.queries * Math.min(top, records) * STORED.hit +
+        STORED.catalogue / batches,
       memoryBytes: threadMemoryBytes + records * (40 + 3 * nameBytes) + 4 * hitsPerBatch * HIT_BYTES,
       threadMemoryBytes,
       traffic: { reads, partialReads },
@@ -109,10 +114,10 @@ export function workloadAt(model: AlignModel, splitBytes: number): Workload {
       tasks,
       serialSeconds: (letters * perLetter * own) / (own + 1),
       parallelSeconds: own * model.perHit + warmUp / (tasks * shares.length),
-      outputBytes: own * (2 * HIT_BYTES + meanQuery),
+      outputBytes: own * (STORED.traced + meanQuery),
       memoryBytes: threadMemoryBytes + queries.longest * TRACE_BYTES_PER_LETTER,
       threadMemoryBytes,
-      traffic: { reads, partialReads: tally(2, batch.bytes + own * HIT_BYTES) },
+      traffic: { reads, partialReads: tally(2, batch.bytes + own * STORED.wanted) },
     };
     return tasks > 0 ? [load] : [];
   });
@@ -144,7 +149,7 @@ export function workloadAt(model: AlignModel, splitBytes: number): Workload {
     gather: single((records + hits * sum(shares, (share) => share.busy)) * PER_RECORD, {
       outputBytes: COMMON_BYTES + parts * TASK_BYTES,
       memoryBytes: hits * HIT_BYTES + Math.min(records, PAGING.pageSize * PAGING.pagesPerRun) * (30 + 3 * nameBytes),
-      traffic: { partialWrites: tally(lists.count + parts, lists.bytes + hits * HIT_BYTES) },
+      traffic: { partialWrites: tally(lists.count + parts, lists.bytes + hits * STORED.wanted) },
     }),
     reduce,
     publish: single(2 * PER_STEP + records * PER_RECORD + hits * (PER_ROW + meanQuery * PER_ROW_LETTER), {

@@ -1,8 +1,10 @@
 // A band is a run of genes, packed in the kernel's panels.
+
 import { moved } from "../../pipeline/thread-messages.ts";
 import { countBelow } from "../../stats/order.ts";
+import { copyBytes } from "../../storage/bytes.ts";
 import { withKernel } from "./kernel.ts";
-import { copyInto, isShared } from "./shared-memory.ts";
+import { isShared } from "./shared-memory.ts";
 import { PANEL_GENES, packedBytes, panelLayout } from "./tiles.ts";
 
 export interface Band {
@@ -55,7 +57,7 @@ export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patien
       }
       band.varied += kernel.exports.packPanel(scratch, count, panel);
       band.hasGaps ||= packed[HAS_GAPS_AT] !== 0;
-      copyInto(bytes.subarray(at), packed);
+      copyBytes(packed, bytes.subarray(at));
     }
     return isShared(bytes) ? band : moved(band, bytes);
   });

@@ -1,5 +1,6 @@
 // Rows of the result, column by column. Genes are their places in the order of names.
-import { borrow, copyInto } from "./shared-memory.ts";
+import { copyBytes } from "../../storage/bytes.ts";
+import { borrow } from "./shared-memory.ts";
 
 export interface Pairs {
   a: Uint32Array;
@@ -49,7 +50,7 @@ export async function* inBatches(pieces: AsyncIterable<Pairs>, size: number): As
     for (let at = 0; at < piece.a.length; ) {
       batch ??= borrowPairs(size, piece.q !== undefined);
       const taken = columnsOf(rowsOf(piece, at, at + size - filled));
-      for (const [i, column] of columnsOf(batch).entries()) copyInto(column.subarray(filled), taken[i]);
+      for (const [i, column] of columnsOf(batch).entries()) copyBytes(taken[i], column.subarray(filled));
       at += taken[0].length;
       filled += taken[0].length;
       if (filled < size) continue;

@@ -1,13 +1,14 @@
 import { serialize } from "node:v8";
 import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder } from "../../pipeline/in-order.ts";
+import { copyBytes } from "../../storage/bytes.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { MIB } from "../../units.ts";
 import { fetchPartial, type Gathered } from "./gather.ts";
 import type { CorrelateJob } from "./job.ts";
 import type { Pairs } from "./pairs.ts";
 import { Partners } from "./partners.ts";
-import { borrow, copyInto, giveBack, isShared } from "./shared-memory.ts";
+import { borrow, giveBack, isShared } from "./shared-memory.ts";
 import { BINS, type Rules, type Slice } from "./slice.ts";
 import {
   bandKey,
@@ -44,7 +45,7 @@ const BANDS_AHEAD = 2;
 function share(bytes: Uint8Array, capacity: number): Uint8Array {
   if (isShared(bytes)) return bytes;
   const shared = borrow(capacity).subarray(0, bytes.length);
-  copyInto(shared, bytes);
+  copyBytes(bytes, shared);
   return shared;
 }
 
@@ -127,7 +128,8 @@ export async function reduce({ tiling }: Gathered, part: Part, context: Context<
     reduced.pieces.push(pairs);
     heldBytes += pairs.a.length * PAIR_BYTES;
     if (heldBytes < STORED_BYTES) continue;
-    const key = `pairs/${part.row}/${part.column}/${reduced.stored.length}`;
+    // Where these are cut depends on the slices, so a repeat of the task with more threads must not share its keys.
+    const key = `pairs/${part.row}/${part.column}/${sliceGenes}/${reduced.stored.length}`;
     await partials.put(key, serialize(reduced.pieces.splice(0)));
     reduced.stored.push(key);
     heldBytes = 0;

@@ -21,9 +21,3 @@ export function borrow(bytes: number): Uint8Array {
 export function giveBack({ buffer }: ArrayBufferView): void {
   if (lent.delete(buffer) && spare.push(buffer as SharedArrayBuffer) > SPARE_BUFFERS) spare.shift();
 }
-
-/** Unlike set(), Buffer.fill stays a plain memcpy when either side is shared. `source` is not empty. */
-export function copyInto(target: ArrayBufferView, source: ArrayBufferView): void {
-  const bytes = new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  Buffer.from(target.buffer, target.byteOffset, bytes.length).fill(bytes);
-}

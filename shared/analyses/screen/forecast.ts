@@ -53,7 +53,15 @@ const SECONDS = {
   comparisonPerRow: 9e-6,
   perBlockByte: 1.2e-10,
 };
-const BYTES = { tableRow: 22, tableCell: 10, comparisonRow: 144, comparisonCell: 7, indexPerRow: 220, heapPerRow: 900 };
+const BYTES = {
+  split: 50,
+  tableRow: 22,
+  tableCell: 10,
+  comparisonRow: 144,
+  comparisonCell: 7,
+  indexPerRow: 220,
+  heapPerRow: 900,
+};
 
 async function timeFile(
   context: Context<ScreenJob>,
@@ -135,7 +143,7 @@ export function screenWorkload(rates: ScreenRates, splitBytes: number): Workload
         tasks: 1,
         serialSeconds: rates.planSeconds,
         parallelSeconds: 0,
-        outputBytes: rates.planBytes,
+        outputBytes: rates.planBytes + BYTES.split * sum(map.map(({ tasks }) => tasks)),
         ...memory,
         traffic: { lookups: rates.tables + files, reads },
       },

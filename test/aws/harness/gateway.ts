@@ -84,7 +84,8 @@ export async function startGateway(policies, answer) {
     if (reply.cutAt === undefined) outgoing.end(reply.body);
     else outgoing.write(reply.body.subarray(0, reply.cutAt), () => setTimeout(() => outgoing.destroy(), 10));
   });
-  server.keepAliveTimeout = 600_000;
+  // A server that closes an idle connection can do so just as it is used again.
+  for (const listener of [server, table, s3.server]) listener.keepAliveTimeout = 3_600_000;
   gateway.url = `http://127.0.0.1:${await listen(server)}`;
   return gateway;
 }

@@ -12,7 +12,7 @@ export function startLambdas(functions, endpoint) {
   const children = new Set();
 
   function start(name) {
-    const { folder, Handler, Environment } = functions.find((lambda) => lambda.name === name);
+    const { folder, Handler, Environment, MemorySize } = functions.find((lambda) => lambda.name === name);
     const inherited = Object.entries(process.env).filter(([key]) => key.startsWith("AWS_"));
     const env = {
       ...Object.fromEntries(inherited),
@@ -23,7 +23,7 @@ export function startLambdas(functions, endpoint) {
     const child = fork(join(import.meta.dirname, "container.mjs"), [Handler], {
       cwd: folder,
       env,
-      execArgv: [],
+      execArgv: [`--max-semi-space-size=${Math.floor(MemorySize / 20)}`],
       silent: true,
     });
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => lambdas.logs.push(String(text)));
