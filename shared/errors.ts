@@ -14,3 +14,6 @@ export function codeOf(error: unknown): string | undefined {
 
 /** On AWS, a run waits for such an input to arrive. */
 export class MissingFileError extends InputError {}
+
+/** A whole, valid compressed file with nothing in it. Demultiplexing writes these for samples without reads. */
+export class EmptyFileError extends InputError {}

@@ -1,4 +1,5 @@
 // `--aws`: upload, start, follow, download.
+
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { CheckedJob } from "../../shared/analyses/jobs.ts";
@@ -6,6 +7,7 @@ import { startAttempt } from "../../shared/aws/executions.ts";
 import { JOB_SUFFIX, runIdOf, UPLOADS } from "../../shared/aws/layout.ts";
 import type { RunRequest } from "../../shared/aws/stack-settings.ts";
 import { InputError } from "../../shared/errors.ts";
+import { inputsOf } from "../../shared/pipeline/analysis.ts";
 import type { RunRecord } from "../../shared/pipeline/run-record.ts";
 import { writeObject } from "../../shared/storage/bytes.ts";
 import { localStore } from "../../shared/storage/local-store.ts";
@@ -63,6 +65,6 @@ export async function runOnAws(lab: Lab, checked: CheckedJob, progress: Progress
   progress.onProgress?.("plan", 0);
   const record = await follow(lab, request, progress);
   progress.onProgress?.("download", 0);
-  await downloadResults(record, prefix);
+  await downloadResults(record, prefix, inputsOf(checked));
   return record;
 }

@@ -60,11 +60,15 @@ export async function readRecord({ settings }: Lab, { runId, status, recordName 
   return JSON.parse((await readRange(localStore, file)).toString());
 }
 
-/** The files appear together once all have arrived. */
-export async function downloadResults({ job, results: suffixes }: RunRecord, prefix: string): Promise<void> {
-  const results = new Results(localStore, prefix);
+/** The files appear together once all have arrived. None replaces one of the `inputs`. */
+export async function downloadResults(
+  { job, results: suffixes }: RunRecord,
+  prefix: string,
+  inputs: string[] = [],
+): Promise<void> {
+  const results = new Results(localStore, prefix, inputs);
   try {
-    for (const suffix of suffixes) {
+    for (const suffix of suffixes.filter((name) => !results.isInput(name))) {
       const writer = await results.create(suffix);
       for await (const chunk of contentOf(await localStore.stat(job.output + suffix))) await writer.write(chunk);
     }

@@ -1,8 +1,14 @@
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { type Flags, number, runsAnalysis, withExamples } from "../options.ts";
 
+/** A comma joins lanes, unless it is part of a real file's path. */
+function keepWhole(replicate: unknown): unknown {
+  return String(replicate).includes(",") && existsSync(String(replicate)) ? [replicate] : replicate;
+}
+
 function withoutAliases({ control, treatment, ...flags }: Flags): Flags {
-  const joined = (a: unknown, b: unknown): unknown => (a || b ? [a ?? [], b ?? []].flat() : undefined);
+  const joined = (a: unknown, b: unknown): unknown => (a || b ? [a ?? [], b ?? []].flat().map(keepWhole) : undefined);
   return { ...flags, unsorted: joined(flags.unsorted, control), sorted: joined(flags.sorted, treatment) };
 }
 

@@ -1,12 +1,12 @@
 // Tells a file's format and compression from its content, and cuts it into splits.
-import { InputError } from "../errors.ts";
+import { EmptyFileError, InputError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import { asBuffer, readRange } from "../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../storage/stores.ts";
 import { formatBytes, KIB, MIB } from "../units.ts";
 import { blockSize, END_MARKER, findBlock, followBlocks, HEADER_BYTES, MAX_BLOCK_BYTES } from "./bgzf.ts";
 import { type Format, hasBareReturns, walkFastq } from "./boundaries.ts";
-import { inflateHead, isGzip, refuseOtherFormats } from "./gzip.ts";
+import { inflateHead, inflateMembers, isGzip, refuseOtherFormats } from "./gzip.ts";
 import { decodeText, detectEncoding, type Encoding, excerpt, hasUtf8Mark } from "./text.ts";
 
 export type Compression = "none" | "gzip" | "bgzf";
@@ -32,7 +32,8 @@ export interface Split {
 }
 
 export const DEFAULT_SPLIT_BYTES = 64 * MIB;
-const HEAD_BYTES = 256 * KIB;
+/** What is read of a file to tell what it is. */
+export const HEAD_BYTES = 256 * KIB;
 
 async function detectCompression(objects: ObjectStore, file: StoredFile, head: Buffer): Promise<Compression> {
   if (!isGzip(head)) return "none";
@@ -52,6 +53,8 @@ export async function sniffText(objects: ObjectStore, stored: StoredFile): Promi
   const raw = await readRange(objects, stored, 0, HEAD_BYTES);
   const compression = await detectCompression(objects, stored, raw);
   const start = compression === "none" ? raw : inflateHead(stored.uri, raw).subarray(0, HEAD_BYTES);
+  if (start.length === 0 && compression !== "none" && raw.length === stored.size)
+    await inflateMembers(stored.uri, raw, 0);
   refuseOtherFormats(stored.uri, start);
   const encoding = detectEncoding(start);
   if (encoding === "utf-8" && !hasBareReturns(start)) {
@@ -65,12 +68,9 @@ function detectFormat({ uri, size, compression }: TextFile, head: Buffer): Forma
   const text = head.toString("latin1");
   const first = /^(?![#;])[ \t]*\S.*/m.exec(text)?.[0];
   if (first === undefined) {
-    const cause =
-      compression !== "none" && head.length === 0
-        ? "is empty or truncated"
-        : size === 0
-          ? "is empty"
-          : "holds no sequences";
+    if (compression !== "none" && head.length === 0 && size < KIB)
+      throw new EmptyFileError(`${uri} is empty once it is inflated.`);
+    const cause = size === 0 ? "is empty" : "holds no sequences";
     throw new InputError(`${uri} ${cause}. Check that it was copied whole.`);
   }
   if (/^@(HD|SQ)\t/.test(first)) throw new InputError(`${uri} holds alignments. Convert it with samtools fastq.`);

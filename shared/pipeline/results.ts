@@ -1,3 +1,5 @@
+import { resolve } from "node:path";
+import { InputError } from "../errors.ts";
 import type { Draft, ObjectStore } from "../storage/stores.ts";
 import { MIB } from "../units.ts";
 
@@ -14,9 +16,11 @@ const FLUSH_BYTES = MIB;
 export class Results {
   readonly #objects: ObjectStore;
   readonly #prefix: string;
+  readonly #inputs: Set<string>;
   readonly #open: { suffix: string; draft: Draft; flush(): Promise<void> }[] = [];
 
-  constructor(objects: ObjectStore, prefix: string) {
+  constructor(objects: ObjectStore, prefix: string, inputs: string[] = []) {
+    this.#inputs = new Set(inputs.map((path) => resolve(path)));
     this.#objects = objects;
     this.#prefix = prefix;
   }
@@ -25,8 +29,14 @@ export class Results {
     return this.#open.map(({ suffix }) => suffix);
   }
 
+  isInput(suffix: string): boolean {
+    return this.#inputs.has(resolve(this.#prefix + suffix));
+  }
+
   /** Starts the file named PREFIX followed by `suffix`, such as ".hits.tsv". */
   async create(suffix: string): Promise<ResultWriter> {
+    if (this.isInput(suffix))
+      throw new InputError(`${this.#prefix + suffix} is an input, and a result would replace it. Choose another -o.`);
     const draft = await this.#objects.create(this.#prefix + suffix);
     let pieces: Uint8Array[] = [];
     let pending = 0;

@@ -78,7 +78,7 @@ export async function publishStep(
   const task = new Task(run, "publish");
   task.inherit(gathered.ledger);
   const { common, tasks } = gathered.value;
-  const results = new Results(task.context.objects, prefix);
+  const results = new Results(task.context.objects, prefix, inputsOf(run));
   try {
     const outcome = await run.analysis.publish(common, task.receive("reduce", tasks, reduced), results, task.context);
     const report = await results.create(".report.html");

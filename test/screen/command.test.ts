@@ -154,6 +154,30 @@ describe("counting", () => {
     expect(counts).toEqual(Array(200).fill(2));
   });
 
+  test("an empty lane and a water control are warned of, and stop nothing", async () => {
+    const [good, empty, water] = Object.entries({
+      "good.fq": fastq(GUIDES),
+      "empty.fq.gz": gzipSync(""),
+      "water.fq": fastq([SCAFFOLD]),
+    }).map(([name, content]) => folder.write(`Smith, J/${name}`, content));
+    const { samples, warnings } = await screen({ unsorted: [[good, empty], [water]] });
+    expect(samples.map(({ exact }) => exact)).toEqual([200, 0]);
+    expect(warnings.join()).toMatch(/empty.fq.gz is empty.*water.fq: 0.0% of/s);
+    expect(
+      (await fanseq(["screen", "-g", LIBRARY, "-u", good, "-s", water, "-o", folder.path("water")])).stderr,
+    ).toMatch(/^fanseq: .*water.fq: 0.0% of/);
+  });
+
+  test("no result replaces an input", async () => {
+    const text = "sgRNA\tGene\ta\tb\tc\nx\tG\t1\t2\t3\n";
+    const job = { version: 1, analysis: "screen", output: folder.path("own"), unsorted: ["a"], sorted: ["b"] };
+    expect((await run({ ...job, counts: folder.write("own.count.txt", text) })).warnings.join()).toMatch(
+      /single guide/,
+    );
+    await expect(run({ ...job, counts: folder.write("own.sgrna_summary.txt", text) })).rejects.toThrow(/is an input/);
+    expect([folder.read("own.count.txt"), folder.read("own.sgrna_summary.txt")]).toEqual([text, text]);
+  });
+
   test("a guide that is mostly rescued is flagged", async () => {
     const { output, warnings } = await count([
       ...GUIDES,

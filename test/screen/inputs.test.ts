@@ -52,7 +52,7 @@ describe("libraries", () => {
   test.each([
     ["a header", `sgRNA,Sequence,Gene\n${lines(({ id, gene, sequence }) => [id, sequence, gene])}`],
     ["no header, in another order", lines(({ id, gene, sequence }) => [gene, id, sequence].join("\t"))],
-    ["a header that says nothing", `a;b;c\n${lines(({ id, gene, sequence }) => [sequence, gene, id].join(";"))}`],
+    ["no header, and positions", lines(({ id, gene, sequence }, i) => [id, sequence, gene, `chr1:${i}`])],
     [
       "a title and empty rows",
       `Our library, v2\n,,\nid,gene,seq\n\n${lines(({ id, gene, sequence }) => [id, gene, sequence])}\n,,\n`,
@@ -75,6 +75,31 @@ describe("libraries", () => {
       warnings: [],
     });
   });
+
+  test("a gene column that is only guessed is named, and IDs that hold the gene win over it", async () => {
+    const guessed = await library(`a;b;c\n${lines(({ id, gene, sequence }) => [sequence, gene, id].join(";"))}`);
+    expect(guessed).toMatchObject({
+      genes: column("gene"),
+      warnings: [expect.stringContaining('"b" is taken for it')],
+    });
+    expect(
+      (await library(`id,sequence,pool\n${lines(({ gene, sequence }, i) => [`${gene}_${i}`, sequence, "AB"[i % 2]])}`))
+        .genes,
+    ).toEqual(column("gene"));
+  });
+
+  test.each(["", "NA"])(
+    "a first row with the sequence %j is left out with a warning, and hides no header",
+    async (blank) => {
+      const found = await library(
+        `gene,seq,id\nnone,${blank},empty\n${lines(({ id, gene, sequence }) => [gene, sequence, id])}`,
+      );
+      expect(found).toMatchObject({
+        ids: column("id"),
+        warnings: [expect.stringContaining("no sequence on 1 line (2)")],
+      });
+    },
+  );
 
   test("flags override what is found", async () => {
     const content = `gene,pathway,id,seq\n${lines(({ id, gene, sequence }) => [gene, "all", id, sequence])}`;
@@ -113,6 +138,7 @@ describe("count tables", () => {
     "sgRNA\tGene\tday 0\tother\tend\na\tG\t1234\t7\t2.5\nb\tG\t0\t7\t3\n",
     "Counts from May\n\nsgRNA;Gene;Day 0;End\na;G;1.234;2,5\nb;G;0;3\n",
     'end,gene,day 0,id\n2.5,G,"1,234",a\n3,G,0,b\n',
+    "sgRNA,plasmid,Gene,day 0,end\na,5,G,1234,2.5\nb,6,G,0,3\n",
     '"Gene" "day 0" "end"\n"a" "G" 1234 2.5\n"b" "G" 0 3\n',
   ])("%j", async (content) => {
     expect(await counts(content)).toEqual({
@@ -123,6 +149,20 @@ describe("count tables", () => {
         [2.5, 3],
       ],
     });
+  });
+
+  test("1.234 among whole counts is over a thousand, and a column of counts is never the gene", async () => {
+    expect(await counts("sgRNA\tplasmid\tday 0\tend\nG_1\t5\t1.234\t987\n")).toEqual({
+      ids: ["G_1"],
+      genes: ["G"],
+      counts: [[1234], [987]],
+    });
+  });
+
+  test("a row of counts is not taken for the header of samples that are named by numbers", async () => {
+    const parse = (text) => parseCountTable({ uri: "file", bytes: Buffer.from(text) }, ["0", "1"], {}, () => {});
+    await expect(parse("id,gene,a,b\nx,G,5,6\ny,G,1,0\nz,G,3,4\n")).rejects.toThrow(/no column 0/);
+    expect((await parse("id,gene,1,0\nx,G,5,6\n")).counts.map(([count]) => count)).toEqual([6, 5]);
   });
 
   test.each([
@@ -159,7 +199,13 @@ describe("sample sheets", () => {
     ]);
   });
 
+  test("#1 is a sample, and files of one name are not lanes", async () => {
+    const { samples } = await sheet("sample,read1\n#1,a.fq\n# a note\n,x/reads.fq\n,y/reads.fq\n");
+    expect(samples.map(({ name }) => name)).toEqual(["#1", "reads", "reads_2"]);
+  });
+
   test.each([
+    ["sample,read1\n#a,f\n", /lists no samples/],
     ["sample,condition,read1\na,x,f\nb,y,f\n", /line 3: f is listed twice/],
     ["sample,condition,read1\na,x,f\na,y,g\n", /line 3: a is in the condition y here, and in x above/],
     ["sample,condition,read1,control\na,x,f,z\n", /line 2: the control z is not a condition/],

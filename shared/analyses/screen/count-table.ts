@@ -1,6 +1,6 @@
 // Reads counts that another tool, or an earlier run, has made.
 import { InputError } from "../../errors.ts";
-import { detectDecimalMark, parseNumber } from "../../formats/cells.ts";
+import { type DecimalMark, detectDecimalMark, parseNumber } from "../../formats/cells.ts";
 import { columnKey, parseTable, type RawTable, type Table } from "../../formats/table.ts";
 import { excerpt } from "../../formats/text.ts";
 import { LIMITS } from "../../limits.ts";
@@ -26,7 +26,17 @@ function findSample(header: string[], name: string): number[] {
 }
 
 function findHeader({ uri, rows }: Table, samples: string[]): { at: number; header: string[]; columns: number[] } {
-  const top = rows.slice(0, HEADER_ROWS);
+  // Samples may be named by numbers, but a row below one with counts is no header.
+  const firstCounts = rows.findIndex(
+    (row, i) => i > 0 && row.length > 2 && isNumber(row.at(-1)) && rows[i - 1].filter(Boolean).length > 1,
+  );
+  const top = rows.slice(
+    0,
+    Math.min(
+      HEADER_ROWS,
+      firstCounts < 0 ? HEADER_ROWS : firstCounts + Number(samples.some((name) => !isNumber(name))),
+    ),
+  );
   const hits = top.map((row) => samples.filter((name) => findSample(row, name).length > 0).length);
   const most = Math.max(...hits);
   const at =
@@ -53,6 +63,18 @@ function findHeader({ uri, rows }: Table, samples: string[]): { at: number; head
   return { at, header, columns };
 }
 
+/** Where no cell tells, counts are whole: 1.234 is over a thousand, unless the table writes thousands without a mark. */
+function guessDecimalMark(uri: string, cells: string[], warn: (message: string) => void): DecimalMark {
+  const marked = cells.find((cell) => cell.includes(".") || cell.includes(","));
+  if (marked === undefined) return ".";
+  const groups = !cells.some((cell) => /^\d{4,}$/.test(cell)) && cells.some((cell) => /^\d+$/.test(cell));
+  const decimal = marked.includes(".") === groups ? "," : ".";
+  warn(
+    `${uri} has counts such as ${marked}, which was read as ${parseNumber(marked, decimal)}. If that is wrong, save it without separators between thousands.`,
+  );
+  return decimal;
+}
+
 export async function parseCountTable(
   raw: RawTable,
   samples: string[],
@@ -75,12 +97,11 @@ export async function parseCountTable(
   function* cells(): Generator<string> {
     for (const row of rows) for (const column of columns) yield row[column] ?? "";
   }
-  // Where no cell tells, 1,234 is a whole count, and so is 1.234 in a file with semicolons.
-  const decimal = detectDecimalMark(cells());
+  const decimal = detectDecimalMark(cells()) ?? guessDecimalMark(uri, [...cells()], warn);
   const counts = columns.map((column) =>
     new Float64Array(rows.length).map((_, i) => {
       const cell = rows[i][column] ?? "";
-      const count = parseNumber(cell, decimal ?? (cell.includes(".") && table.delimiter === ";" ? "," : "."));
+      const count = parseNumber(cell, decimal);
       if (count >= 0 && count <= Number.MAX_SAFE_INTEGER / LIMITS.guides) return count;
       const found = cell === "" ? "is empty" : `has ${excerpt(cell)}`;
       throw new InputError(
@@ -90,11 +111,10 @@ export async function parseCountTable(
   );
 
   const free = header.flatMap((heading, column) => {
-    const holdsCounts =
-      columns.includes(column) || (!/gene|id$/i.test(heading) && column > 1 && isNumber(rows[0][column]));
-    return holdsCounts || !rows.some((row) => row[column]) ? [] : column;
+    const holdsNames = /^$|gene|entrez|sgrna|guide|(^|[ _.])id$/i.test(heading) || !isNumber(rows[0][column]);
+    return columns.includes(column) || !holdsNames || !rows.some((row) => row[column]) ? [] : column;
   });
-  const { id, gene } = findNameColumns(uri, header, rows, free, choice);
+  const { id, gene } = findNameColumns(uri, header, rows, free, choice, warn);
   if (id < 0 && gene < 0)
     throw new InputError(`${uri} has no column of guide or gene names. Add the columns sgRNA and Gene.`);
   const names = (column: number): string[] => rows.map((row) => (column < 0 ? "" : (row[column] ?? "")));

@@ -1,6 +1,8 @@
 // Which samples there are and which are compared, however the job names them.
+
 import { InputError } from "../../errors.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
+import { formatSome } from "../../units.ts";
 import { type Experiment, lanesOf, type Sample, type ScreenJob } from "./job.ts";
 import { distinctNames, sampleNameOf } from "./names.ts";
 import { readSampleSheet } from "./sample-sheet.ts";
@@ -56,5 +58,14 @@ export async function readExperiment(
     experiment = await readSampleSheet(objects, job.sampleSheet, !job.counts, warn);
   }
   check(experiment, !job.counts);
+  const files = experiment.samples.flatMap(({ lanes }) => lanes.map(({ read1 }) => read1));
+  const repeated = new Set(files.filter((file, i) => files.indexOf(file) < i));
+  if (repeated.size > 0) warn(`${formatSome([...repeated])} is named more than once, and is counted each time.`);
   return experiment;
+}
+
+/** The job with its sample sheet written into it. */
+export async function expand(job: ScreenJob, objects: ObjectStore): Promise<ScreenJob> {
+  const { sampleSheet, ...rest } = job;
+  return sampleSheet ? { ...rest, ...(await readExperiment(job, objects, () => {})) } : job;
 }

@@ -17,7 +17,7 @@ export interface ColumnChoice {
   sequenceColumn?: string | number;
 }
 
-const GENE_HEADINGS = [
+export const GENE_HEADINGS = [
   "gene",
   "genesymbol",
   "targetgenesymbol",
@@ -74,6 +74,7 @@ export function findNameColumns(
   rows: string[][],
   free: number[],
   choice: ColumnChoice,
+  warn: (message: string) => void,
 ): { id: number; gene: number } {
   const width = Math.max(header.length, rows[0].length);
   let id = chosenColumn(uri, header, width, choice.idColumn);
@@ -94,13 +95,24 @@ export function findNameColumns(
     .map((column) => ({ column, distinct: new Set(rows.map((row) => row[column])).size }))
     .sort((a, b) => b.distinct - a.distinct);
   if (id < 0 && candidates[0]?.distinct > 0.6 * rows.length) id = candidates.shift()?.column ?? -1;
-  if (gene < 0) gene = candidates[0]?.column ?? -1;
+  if (gene >= 0) return { id, gene };
+
+  // A column under some other heading, such as pool or strand, is the gene only if the IDs name no genes.
+  const idsNameGenes =
+    id >= 0 &&
+    new Set(rows.map((row) => geneInId(row[id] ?? ""))).size > Math.max(2, rows.length / 50) &&
+    rows.every((row) => geneInId(row[id] ?? "") !== row[id]);
+  if (header.length > 0 && idsNameGenes) return { id, gene };
+  const plausible = candidates.filter(({ column }) => !/^(\w+:\d+.*|[+-]|(anti)?sense)$/i.test(rows[0][column] ?? ""));
+  gene = (plausible.find(({ distinct }) => distinct < rows.length) ?? plausible[0])?.column ?? -1;
+  if (gene >= 0 && header.length > 0)
+    warn(`${uri} has no column headed as the gene, so "${header[gene]}" is taken for it. --gene-column names another.`);
   return { id, gene };
 }
 
 /** TP53_3, TP53.3, TP53|sg3 and sgTP53-3 all belong to TP53. */
 export function geneInId(id: string): string {
-  return /^(?:sg(?=[A-Z]))?(.+?)(?:[_|.-](?:sg(?:RNA)?|g(?:uide)?)?_?\d+)$/.exec(id)?.[1] ?? id;
+  return /^(?:sg(?=[A-Z]))?(.+?)(?:[_|.-](?:sg(?:RNA)?|g(?:uide)?)?_?\d{1,3})$/.exec(id)?.[1] ?? id;
 }
 
 function warnOfDates(uri: string, genes: string[], warn: (message: string) => void): void {

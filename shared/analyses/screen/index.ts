@@ -1,6 +1,5 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
-import { readExperiment } from "./experiment.ts";
-import { forecast } from "./forecast.ts";
+import { expand } from "./experiment.ts";
 import { gather } from "./gather.ts";
 import { mapInputs, schema } from "./job.ts";
 import { map } from "./map.ts";
@@ -14,11 +13,8 @@ export { schema };
 export const analysis: Analysis<ScreenShapes> = {
   schema,
   mapInputs,
-  async expand(job, objects) {
-    const { sampleSheet, ...rest } = job;
-    return sampleSheet ? { ...rest, ...(await readExperiment(job, objects, () => {})) } : job;
-  },
-  forecast,
+  expand,
+  forecast: async (context) => (await import("./forecast.ts")).forecast(context),
   plan,
   map,
   gather,

@@ -1,6 +1,6 @@
 // Reads a guide library as it is distributed.
 import { InputError } from "../../errors.ts";
-import { columnKey, contentOf, type RawTable, type Table, tableOf } from "../../formats/table.ts";
+import { columnKey, contentOf, findColumn, type RawTable, type Table, tableOf } from "../../formats/table.ts";
 import { excerpt } from "../../formats/text.ts";
 import { LIMITS } from "../../limits.ts";
 import { median } from "../../stats/summaries.ts";
@@ -11,6 +11,7 @@ import {
   chosenColumn,
   completeNames,
   findNameColumns,
+  GENE_HEADINGS,
   type GuideNames,
   geneInId,
 } from "./guide-names.ts";
@@ -36,9 +37,11 @@ function looksLikeGuide(cell = ""): boolean {
   return /^[ACGTU]{4,}$/i.test(cell) || (cell.length >= 12 && cell.replace(/[ACGTUN]/gi, "").length <= cell.length / 5);
 }
 
-/** The header is the row above the first guide, unless that is only a title. */
+/** The header is the nearest row above the first guide with a known heading, or else the row just above, if it is no title. */
 function headerAbove(rows: string[][], first: number, column: number): string[] {
-  const above = rows[first - 1] ?? [];
+  const isHeading = (row: string[]): boolean =>
+    row.length > 1 && (/seq|spacer|grna|guide/i.test(row[column] ?? "") || findColumn(row, GENE_HEADINGS) >= 0);
+  const above = rows.slice(0, first).findLast((row) => isHeading(row) && row[column]) ?? rows[first - 1] ?? [];
   return above[column] && (above.filter(Boolean).length > 1 || rows[first].length === 1) ? above : [];
 }
 
@@ -79,10 +82,14 @@ function entriesOfTable(table: Table, choice: ColumnChoice, warn: (message: stri
   const rows: string[][] = [];
   const lines: number[] = [];
   const skipped: string[] = [];
-  for (let i = first; i < table.rows.length; i++) {
+  for (let i = header.length > 0 ? table.rows.indexOf(header) + 1 : first; i < table.rows.length; i++) {
     const row = table.rows[i];
     if (row[column] === header[column] && row[column] !== undefined) continue;
-    if (!row[column] || (row[0].startsWith("#") && !looksLikeGuide(row[column]))) {
+    if (
+      /^(NA|N\/A|-|)$/.test(row[column] ?? "") ||
+      (i < first && !looksLikeGuide(row[column])) ||
+      (row[0].startsWith("#") && !looksLikeGuide(row[column]))
+    ) {
       skipped.push(String(table.lines[i]));
       continue;
     }
@@ -98,7 +105,7 @@ function entriesOfTable(table: Table, choice: ColumnChoice, warn: (message: stri
   const others = Array.from({ length: Math.max(header.length, rows[0].length) }, (_, other) => other).filter(
     (other) => other !== column && rows.some((row) => row[other]) && !isContext(other),
   );
-  const { id, gene } = findNameColumns(table.uri, header, rows, others, choice);
+  const { id, gene } = findNameColumns(table.uri, header, rows, others, choice, warn);
   const cells = (at: number): string[] => rows.map((row) => (at < 0 ? "" : (row[at] ?? "")));
   return { ids: cells(id), genes: cells(gene), sequences: cells(column), lines };
 }

@@ -1,4 +1,5 @@
-import { InputError } from "../../errors.ts";
+import { EmptyFileError, InputError } from "../../errors.ts";
+import { releaseBlock } from "../../formats/blocks.ts";
 import { cutSplits, openSequenceFile } from "../../formats/sequence-file.ts";
 import { readRaw, readTable } from "../../formats/table.ts";
 import type { Context } from "../../pipeline/analysis.ts";
@@ -31,29 +32,48 @@ async function planLane(
   const { job, objects, threads, warn } = context;
   const offsets = job.offsets === "auto" ? undefined : parseOffsets(job.offsets);
   const settings = { offsets, strand: job.strand === "auto" ? undefined : job.strand, maxEdits: job.maxEdits };
-  const mates = await mapInOrder(read2 ? [read1, read2] : [read1], 2, async (uri) => {
-    const file = await openSequenceFile(objects, uri);
+  const surveyed = await mapInOrder(read2 ? [read1, read2] : [read1], 2, async (uri) => {
+    const file = await openSequenceFile(objects, uri).catch((error) =>
+      error instanceof EmptyFileError ? warn(`${error.message} It counts as no reads.`) : Promise.reject(error),
+    );
+    if (!file) return [];
     const sample = await sampleReads(objects, file);
     const survey = await threads.work<typeof Work>("screen").survey(await guides, sample, settings);
     listener?.({ file, survey }, sample);
-    return { file, survey, name: sample.firstName.replace(/[/._][12]$/, "") };
+    releaseBlock(sample.block);
+    return [{ file, survey, name: sample.firstName.replace(/[/._][12]$/, "") }];
   });
+  const mates = surveyed.flat();
   if (new Set(mates.map(({ name }) => name)).size > 1) {
     throw new InputError(
       `${read1} and ${read2} are not a pair: their first reads are ${mates[0].name} and ${mates[1].name}. Check the sample sheet.`,
     );
   }
   const most = Math.max(...mates.map(({ survey }) => survey.exact));
-  const useful = mates.filter(({ survey }) => survey.exact >= BLIND_MATE_SHARE * most);
-  for (const { file, survey } of useful) {
-    if (!offsets && survey.exact < DETECTABLE_SHARE * survey.reads) {
-      throw new InputError(
-        `${file.uri}: ${survey.problem}\nTo count this file all the same, say where the guides are with --offsets.`,
-      );
+  return mates
+    .filter(({ survey }) => survey.exact >= BLIND_MATE_SHARE * most)
+    .map(({ file, survey }) => ({ file, survey }));
+}
+
+/** A file in which no guides can be found stops the run if a comparison would rest on it, or if all are like that. */
+function reportProblems(
+  lanes: PlannedLane[],
+  compared: (sample: number) => boolean,
+  { job, warn }: Context<ScreenJob>,
+): void {
+  const isUsable = ({ mates }: PlannedLane): boolean =>
+    job.offsets !== "auto" || mates.some(({ survey }) => survey.exact >= DETECTABLE_SHARE * survey.reads);
+  const usable = new Set(lanes.filter(isUsable).map(({ sample }) => sample));
+  for (const { sample, mates } of lanes) {
+    for (const { file, survey } of mates) {
+      if (!usable.has(sample) && (usable.size === 0 || compared(sample))) {
+        throw new InputError(
+          `${file.uri}: ${survey.problem}\nTo count this file all the same, say where the guides are with --offsets.`,
+        );
+      }
+      if (survey.problem) warn(`${file.uri}: ${survey.problem}`);
     }
-    if (survey.problem) warn(`${file.uri}: ${survey.problem}`);
   }
-  return useful.map(({ file, survey }) => ({ file, survey }));
 }
 
 export function splitLanes(
@@ -93,7 +113,13 @@ export async function surveyScreen(context: Context<ScreenJob>, listener?: Sampl
     sample,
     mates: await planLane(context, guides, lane, listener),
   }));
-  const [{ rows, counts }, lanes] = await Promise.all([loading, surveying, guides]);
+  const [{ rows, counts }, surveyed] = await Promise.all([loading, surveying, guides]);
+  const lanes = surveyed.filter(({ mates }) => mates.length > 0);
+  reportProblems(
+    lanes,
+    (sample) => comparisons.some(({ control, treatment }) => [...control, ...treatment].includes(names[sample])),
+    context,
+  );
   return { samples: names, comparisons, rows, guides: await guides, lanes, counts };
 }
 

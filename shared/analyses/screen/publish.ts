@@ -46,6 +46,15 @@ function warnOfQuality({ quality, comparisons }: ScreenView, warn: Context["warn
       `${name} is a control sample, and has no reads for ${formatPercent(zeroGuides, quality.guides)} of the guides. Their depletion cannot be seen. Was it sequenced deeply enough?`,
     );
   }
+  if (
+    comparisons.some(
+      ({ nullFrom, guides }) => nullFrom === "data" && 2 * guides.filter((count) => count === 1).length > guides.length,
+    )
+  ) {
+    warn(
+      "Most genes have a single guide, which cannot stand out from a null made of the same guides. Check the gene column, or name many control guides.",
+    );
+  }
   const groups = comparisons.flatMap(({ control, treatment }) => [control, treatment]);
   for (const { a, b, r } of quality.agreement) {
     if (r === null || !(r < POOR_AGREEMENT) || !groups.some((group) => group.includes(a) && group.includes(b)))
@@ -69,7 +78,11 @@ export async function publish(
   let quality: QualityView | undefined;
   for await (const { task, value } of reduced) {
     const infix = task !== "counts" && infixes.length > 1 ? infixes[task] : "";
-    for (const [suffix, content] of value.files) await results.write(infix + suffix, content);
+    for (const [suffix, content] of value.files) {
+      // MAGeCK's users test PREFIX.count.txt under the same prefix. That table stays as it is.
+      if (gathered.fromReads || suffix !== ".count.txt" || !results.isInput(suffix))
+        await results.write(infix + suffix, content);
+    }
     if (value.comparison) comparisons.push(value.comparison);
     quality ??= value.quality;
   }

@@ -1,7 +1,9 @@
 // The first reads of a file, from which its layout is learned. They are the same however the file is compressed.
+
 import { type Block, readBlocks, releaseBlock } from "../../formats/blocks.ts";
 import { parseRecords } from "../../formats/records.ts";
 import { type SequenceFile, wholeFile } from "../../formats/sequence-file.ts";
+import { borrow } from "../../pipeline/shared-memory.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { MIB } from "../../units.ts";
 import { GUIDE_LENGTHS, MAX_OFFSET } from "./guide-index.ts";
@@ -11,7 +13,7 @@ const SAMPLE_BYTES = 32 * MIB;
 const LONGEST_READ = MAX_OFFSET + 2 * GUIDE_LENGTHS.most;
 
 export interface ReadSample {
-  /** The reads as FASTA without names. */
+  /** The reads as FASTA without names. Release it when the sample is no longer needed. */
   block: Block;
   /** Where each read's bases begin in the block, and then where those of one more would. */
   starts: Uint32Array;
@@ -39,7 +41,7 @@ export function blockOf({ block, starts }: ReadSample, reads: number[]): Block {
 }
 
 export async function sampleReads(objects: ObjectStore, file: SequenceFile): Promise<ReadSample> {
-  const text = Buffer.from(new SharedArrayBuffer(SAMPLE_BYTES + 2 * LONGEST_READ));
+  const text = borrow(SAMPLE_BYTES + 2 * LONGEST_READ);
   const starts = new Uint32Array(SAMPLE_READS + 1);
   let [reads, filled, parsed, textBytes, share] = [0, 0, 0, 0, 1];
   let firstName = "";

@@ -5,7 +5,7 @@ import type { ObjectStore } from "../../storage/stores.ts";
 import { besideFile } from "../../storage/uri.ts";
 import { formatSome } from "../../units.ts";
 import type { Comparison, Experiment, Sample } from "./job.ts";
-import { sampleNameOf } from "./names.ts";
+import { distinctNames, sampleNameOf } from "./names.ts";
 
 const HEADINGS = {
   sample: ["sample", "samplename", "sampleid", "name", "label", "id"],
@@ -20,7 +20,12 @@ type Row = Record<keyof typeof HEADINGS, string> & { place: string };
 /** Conditions that are taken as the control when the sheet has no control column. */
 const CONTROL_NAMES = ["control", "ctrl", "unsorted", "untreated", "vehicle", "dmso", "t0", "day0", "d0", "plasmid"];
 
-async function readRows(objects: ObjectStore, uri: string, needsReads: boolean): Promise<Row[]> {
+async function readRows(
+  objects: ObjectStore,
+  uri: string,
+  needsReads: boolean,
+  warn: (message: string) => void,
+): Promise<Row[]> {
   const { rows, lines } = await readTable(objects, uri);
   const key = needsReads ? "read1" : "sample";
   const headerAt = rows.findIndex((row) => findColumn(row, HEADINGS[key]) >= 0);
@@ -30,16 +35,31 @@ async function readRows(objects: ObjectStore, uri: string, needsReads: boolean):
     );
   }
   const columns = Object.entries(HEADINGS).map(([field, names]) => [field, findColumn(rows[headerAt], names)] as const);
-  return rows.flatMap((cells, i) => {
-    if (i <= headerAt || cells[0].startsWith("#") || cells.join() === rows[headerAt].join()) return [];
+  const listed = rows.flatMap((cells, i) => {
+    if (i <= headerAt || cells.join() === rows[headerAt].join()) return [];
     const row = {
       ...Object.fromEntries(columns.map(([field, at]) => [field, cells[at] ?? ""])),
       place: `${uri}, line ${lines[i]}`,
     } as Row;
+    // #1 is the name of a mouse or a clone.
+    if (/^#(?!\d)/.test(cells[0])) {
+      if (cells.length >= rows[headerAt].length) warn(`${row.place} begins with #, and is left out.`);
+      return [];
+    }
     if (row[key] === "")
       throw new InputError(`${row.place}: the ${key} column is empty. Fill it in, or remove the row.`);
-    const sample = row.sample || sampleNameOf(row.read1);
-    return [{ ...row, sample, condition: row.condition || sample }];
+    return [row];
+  });
+  if (listed.length === 0) throw new InputError(`${uri} lists no samples below its header. Add a row for each lane.`);
+  // Only names that are written make rows lanes of one sample.
+  const written = [...new Set(listed.map((row) => row.sample).filter(Boolean))];
+  const unwritten = distinctNames([
+    ...written,
+    ...listed.filter((row) => !row.sample).map((row) => sampleNameOf(row.read1)),
+  ]).slice(written.length);
+  return listed.map((row) => {
+    const sample = row.sample || (unwritten.shift() as string);
+    return { ...row, sample, condition: row.condition || sample };
   });
 }
 
@@ -98,7 +118,7 @@ export async function readSampleSheet(
   needsReads: boolean,
   warn: (message: string) => void,
 ): Promise<Experiment> {
-  const rows = await readRows(objects, uri, needsReads);
+  const rows = await readRows(objects, uri, needsReads, warn);
   const experiment = { samples: samplesOf(uri, rows, needsReads), comparisons: comparisonsOf(rows) };
   if (experiment.comparisons.length === 0 && experiment.samples.length > 1) {
     warn(
