@@ -74,7 +74,7 @@ export function target(label: string, value: number, bound: { atLeast?: number; 
     bound.atMost !== undefined && `at most ${atMost}`,
   ];
   console.log(
-    `  ${met ? "met   " : "MISSED"} ${label}: ${Number(value.toPrecision(4))} (${wanted.filter(Boolean).join(", ")})`,
+    `  ${met ? "met   " : "MISSED"} ${label}: ${Number.isInteger(value) ? value : Number(value.toPrecision(4))} (${wanted.filter(Boolean).join(", ")})`,
   );
   if (!met) process.exitCode = 1;
 }

@@ -1,6 +1,9 @@
 // Cuts a split's text into blocks of whole records, which threads can parse independently.
+
 import { InputError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
+import { borrow, giveBack } from "../pipeline/shared-memory.ts";
+import { asBuffer } from "../storage/bytes.ts";
 import type { ObjectStore } from "../storage/stores.ts";
 import { formatBytes, KIB, MIB } from "../units.ts";
 import { type Format, findRecordStart, lastCut } from "./boundaries.ts";
@@ -30,22 +33,12 @@ export interface BlockSource {
 }
 
 export const BLOCK_BYTES = MIB;
-const SPARE_BYTES = 48 * MIB;
 /** How far beyond a split's end to read before looking for its last record's end. */
-const LOOKAHEAD_BYTES = 4 * KIB;
-
-// Fresh memory costs a page fault every 4 KiB, which is as slow as reading the file. Spares are all of one size.
-let spare: SharedArrayBuffer[] = [];
-
-function takeBuffer(size: number): Buffer {
-  if (spare[0]?.byteLength !== size && size >= BLOCK_BYTES) spare = [];
-  return Buffer.from((size >= BLOCK_BYTES && spare.pop()) || new SharedArrayBuffer(size));
-}
+export const LOOKAHEAD_BYTES = 4 * KIB;
 
 /** Gives a block's memory back, once no thread is reading it. */
-export function releaseBlock({ bytes: { buffer } }: Pick<Block, "bytes">): void {
-  const fits = buffer.byteLength === (spare[0] ?? buffer).byteLength && buffer.byteLength >= BLOCK_BYTES;
-  if (fits && (spare.length + 1) * buffer.byteLength <= SPARE_BYTES) spare.push(buffer as SharedArrayBuffer);
+export function releaseBlock({ bytes }: Pick<Block, "bytes">): void {
+  giveBack(bytes);
 }
 
 /** A sliding window on a stream. */
@@ -61,7 +54,7 @@ class Window {
   constructor(stream: SplitStream, size: number) {
     this.#stream = stream;
     this.#size = size;
-    this.#buffer = takeBuffer(size);
+    this.#buffer = asBuffer(borrow(size));
   }
 
   get bytes(): Buffer {
@@ -89,7 +82,7 @@ class Window {
   /** Hands over the first `count` bytes, and keeps the rest in a new buffer with room to spare. */
   take(count: number): Buffer {
     const [taken, rest] = [this.#buffer.subarray(0, count), this.#buffer.subarray(count, this.#filled)];
-    this.#buffer = takeBuffer(Math.max(this.#size, 2 * rest.length));
+    this.#buffer = asBuffer(borrow(Math.max(this.#size, 2 * rest.length)));
     this.#filled = rest.copy(this.#buffer);
     this.base += count;
     return taken;

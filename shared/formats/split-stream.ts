@@ -19,7 +19,7 @@ export interface SplitStream extends ByteSource {
 }
 
 /** What is asked for beyond a split's end in the first request. It is nearly always enough. */
-const OVERRUN_BYTES = 32 * KIB;
+export const OVERRUN_BYTES = 32 * KIB;
 const COMPRESSED_CHUNK_BYTES = 256 * KIB;
 const BGZF_RUNS_AHEAD = 3;
 

@@ -1,7 +1,11 @@
 // Memory that threads share is freed only once every one of them has collected its garbage, which an idle heap may
 // never do, and fresh memory costs a page fault every 4 KiB. So it is lent, and used again.
 
-const SPARE_BUFFERS = 12;
+import { copyBytes } from "../storage/bytes.ts";
+import { MIB } from "../units.ts";
+
+const SPARE_BUFFERS = 32;
+const SPARE_BYTES = 192 * MIB;
 
 const spare: SharedArrayBuffer[] = [];
 const lent = new WeakSet<ArrayBufferLike>();
@@ -11,7 +15,7 @@ export function isShared(array: ArrayBufferView): boolean {
 }
 
 export function borrow(bytes: number): Uint8Array {
-  const fitting = spare.findIndex(({ byteLength }) => byteLength === bytes);
+  const fitting = spare.findLastIndex(({ byteLength }) => byteLength === bytes);
   const buffer = fitting < 0 ? new SharedArrayBuffer(bytes) : spare.splice(fitting, 1)[0];
   lent.add(buffer);
   return new Uint8Array(buffer);
@@ -19,5 +23,16 @@ export function borrow(bytes: number): Uint8Array {
 
 /** Call it once no thread reads the array. One that was not borrowed is left alone. */
 export function giveBack({ buffer }: ArrayBufferView): void {
-  if (lent.delete(buffer) && spare.push(buffer as SharedArrayBuffer) > SPARE_BUFFERS) spare.shift();
+  if (!lent.delete(buffer)) return;
+  spare.push(buffer as SharedArrayBuffer);
+  while (spare.length > SPARE_BUFFERS || spare.reduce((bytes, one) => bytes + one.byteLength, 0) > SPARE_BYTES)
+    spare.shift();
+}
+
+/** The bytes in shared memory: themselves if they lie there, or else a copy in a borrowed buffer of `capacity`. */
+export function shared(bytes: Uint8Array, capacity = bytes.length): Uint8Array {
+  if (isShared(bytes)) return bytes;
+  const copy = borrow(Math.max(capacity, bytes.length)).subarray(0, bytes.length);
+  copyBytes(bytes, copy);
+  return copy;
 }

@@ -1,4 +1,4 @@
-import type { ByteSource, ObjectStore, StoredFile } from "./stores.ts";
+import type { ByteSource, ObjectStore, PartialStore, StoredFile } from "./stores.ts";
 
 /** Reads until `target` is full or the source ends, and says how many bytes came. */
 export async function fill(source: ByteSource, target: Uint8Array): Promise<number> {
@@ -89,4 +89,11 @@ export function freeNow({ buffer }: Uint8Array): void {
 /** Copies to the start of `target`. Unlike set(), Buffer.fill stays a plain memcpy when either is shared between threads. */
 export function copyBytes(source: ArrayBufferView, target: ArrayBufferView): void {
   if (source.byteLength > 0) asBuffer(target).fill(asBuffer(source), 0, source.byteLength);
+}
+
+/** A partial result that an earlier step must have left. */
+export async function fetchPartial(partials: PartialStore, key: string): Promise<Uint8Array> {
+  const bytes = await partials.get(key);
+  if (bytes === undefined) throw new Error(`The partial result ${key} is missing.`);
+  return bytes;
 }

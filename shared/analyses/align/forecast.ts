@@ -1,6 +1,6 @@
 // Samples the inputs and times the kernels on them. workload.ts does the arithmetic.
 import { inflateHead } from "../../formats/gzip.ts";
-import { wholeFile } from "../../formats/sequence-file.ts";
+import { HEAD_BYTES, wholeFile } from "../../formats/sequence-file.ts";
 import type { Context } from "../../pipeline/analysis.ts";
 import { doublingSizes, type Forecast, timed } from "../../pipeline/forecast.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
@@ -29,7 +29,6 @@ const TIMED_LETTERS = 2 * MIB;
 /** A hit on a long reference is looked for in one lane's share of a parcel. */
 const LOCATED_LETTERS = 64 * KIB;
 const COMPRESSED_SAMPLE = 64 * KIB;
-const SNIFFED_BYTES = 256 * KIB;
 const ROUNDS = 3;
 
 function spread<T>(items: T[], most: number): T[] {
@@ -54,7 +53,7 @@ async function modelOf(objects: ObjectStore, sample: Sample): Promise<FileModel>
     extent,
     letters,
     records: extent.longRecords ? Math.ceil(letters / CHROMOSOME_LETTERS) || 1 : (records.length * textBytes) / bytes,
-    sniffs: file.compression === "bgzf" && file.size > SNIFFED_BYTES ? 2 : 1,
+    sniffs: file.compression === "bgzf" && file.size > HEAD_BYTES ? 2 : 1,
   };
 }
 
@@ -92,7 +91,7 @@ async function timeReading(
     }
   });
   const chunks = parcels.flatMap((parcel) => parcel.indexes.map((_, i) => lettersOf(parcel, i)));
-  return { perLetter: warm / Math.max(letters, SNIFFED_BYTES), chunks };
+  return { perLetter: warm / Math.max(letters, HEAD_BYTES), chunks };
 }
 
 async function timeLanes({ work, setting }: Crew, chunks: Uint8Array[]): Promise<{ perCell: number; warmUp: number }> {

@@ -1,8 +1,7 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
 import { gather } from "./gather.ts";
-import { schema } from "./job.ts";
+import { mapInputs, schema } from "./job.ts";
 import { map } from "./map.ts";
-import { isMatrixName } from "./matrix.ts";
 import { plan } from "./plan.ts";
 import { publish } from "./publish.ts";
 import { reduce } from "./reduce.ts";
@@ -12,12 +11,7 @@ export { schema };
 
 export const analysis: Analysis<AlignShapes> = {
   schema,
-  mapInputs: (job, rename) => ({
-    ...job,
-    queries: rename(job.queries),
-    references: job.references.map((path) => rename(path)),
-    ...(job.matrix !== undefined && !isMatrixName(job.matrix) && { matrix: rename(job.matrix) }),
-  }),
+  mapInputs,
   forecast: async (context) => (await import("./forecast.ts")).forecast(context),
   plan,
   map,

@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
 import { jobSchema, listOf, path, wholeNumber } from "../../pipeline/job.ts";
+import { isMatrixName } from "./matrix.ts";
 import { MAX_MAGNITUDE } from "./scoring.ts";
 
 const score = z.optional(wholeNumber(1, MAX_MAGNITUDE));
@@ -33,3 +34,12 @@ export const schema = jobSchema("align", {
 );
 
 export type AlignJob = z.output<typeof schema>;
+
+export function mapInputs(job: AlignJob, rename: (path: string) => string): AlignJob {
+  return {
+    ...job,
+    queries: rename(job.queries),
+    references: job.references.map((path) => rename(path)),
+    ...(job.matrix !== undefined && !isMatrixName(job.matrix) && { matrix: rename(job.matrix) }),
+  };
+}

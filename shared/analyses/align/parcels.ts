@@ -1,8 +1,10 @@
 // A split's references, packed for the threads. Long ones are cut into chunks whose overlap loses no alignment.
 // Unlike readChunks this makes no object for each record, which for millions of them would outweigh the scoring.
+
 import { readBlocks, releaseBlock } from "../../formats/blocks.ts";
 import { parseRecords } from "../../formats/records.ts";
 import type { Split } from "../../formats/sequence-file.ts";
+import { giveBack, shared } from "../../pipeline/shared-memory.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { KIB, MIB } from "../../units.ts";
 import { type Batch, lettersOf, type Packed } from "./packed.ts";
@@ -40,23 +42,12 @@ export function overlapFor(scoring: Scoring, batch: Batch): number {
   return overlap;
 }
 
-// Parcels are made faster than dead ones are collected, so their memory is used again.
-const SPARE_BYTES = 2 * MIB;
-const MOST_SPARE = 32;
-const spare: SharedArrayBuffer[] = [];
-
-function sharedCopy(letters: Uint8Array): Uint8Array {
-  const memory =
-    (letters.length <= SPARE_BYTES && spare.pop()) || new SharedArrayBuffer(Math.max(SPARE_BYTES, letters.length));
-  const copy = Buffer.from(memory, 0, letters.length);
-  // Unlike set(), Buffer.fill stays a plain memcpy when the target is shared between threads.
-  return letters.length > 0 ? copy.fill(letters) : copy;
-}
+/** Parcels borrow buffers of one size, so that each can use another's. */
+const BUFFER_BYTES = 2 * MIB;
 
 /** Gives a parcel's memory back, once no thread is reading it. */
 export function releaseParcel({ letters }: Parcel): void {
-  if (letters.buffer.byteLength === SPARE_BYTES && spare.length < MOST_SPARE)
-    spare.push(letters.buffer as SharedArrayBuffer);
+  giveBack(letters);
 }
 
 function noChunks(): Omit<Parcel, keyof Packed> {
@@ -124,7 +115,7 @@ class Packer {
   }
 
   #closeParcel(): void {
-    const letters = sharedCopy(this.#buffer.subarray(0, this.#filled));
+    const letters = shared(this.#buffer.subarray(0, this.#filled), BUFFER_BYTES);
     this.ready.push({ letters, starts: Uint32Array.from(this.#starts), ...this.#chunks });
     [this.#filled, this.#starts, this.#chunks] = [0, [0], noChunks()];
   }

@@ -1,5 +1,7 @@
 // The values that the steps leave for each other in the partial store.
+
 import { deserialize, serialize } from "node:v8";
+import { fetchPartial } from "../../storage/bytes.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 
 export interface Shelf<T> {
@@ -11,10 +13,6 @@ export interface Shelf<T> {
 export function shelf<T>(kind: string): Shelf<T> {
   return {
     put: (partials, index, value) => partials.put(`${kind}/${index}`, serialize(value)),
-    async get(partials, index) {
-      const bytes = await partials.get(`${kind}/${index}`);
-      if (!bytes) throw new Error(`The partial result ${kind}/${index} is missing.`);
-      return deserialize(bytes);
-    },
+    get: async (partials, index) => deserialize(await fetchPartial(partials, `${kind}/${index}`)),
   };
 }

@@ -1,4 +1,6 @@
 // The work of each step, as arithmetic on a few sizes and measured rates.
+import { HEAD_BYTES } from "../../formats/sequence-file.ts";
+import { OVERRUN_BYTES } from "../../formats/split-stream.ts";
 import type { Load, Workload } from "../../pipeline/forecast.ts";
 import type { Tally } from "../../storage/traffic.ts";
 import { KIB, MIB } from "../../units.ts";
@@ -38,8 +40,6 @@ const PER_RECORD = 7e-7;
 const PER_ROW = 8e-6;
 const PER_ROW_LETTER = 4e-8;
 
-const HEAD_BYTES = 256 * KIB;
-const OVERRUN_BYTES = 32 * KIB;
 const COMMON_BYTES = 2.5 * KIB;
 const TASK_BYTES = 60;
 /** Serialised sizes. */

@@ -1,5 +1,4 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
-import { forecast } from "./forecast.ts";
 import { gather } from "./gather.ts";
 import { mapInputs, schema } from "./job.ts";
 import { map } from "./map.ts";
@@ -10,4 +9,13 @@ import type { CompareShapes } from "./shapes.ts";
 
 export { schema };
 
-export const analysis: Analysis<CompareShapes> = { schema, mapInputs, forecast, plan, map, gather, reduce, publish };
+export const analysis: Analysis<CompareShapes> = {
+  schema,
+  mapInputs,
+  forecast: async (context) => (await import("./forecast.ts")).forecast(context),
+  plan,
+  map,
+  gather,
+  reduce,
+  publish,
+};

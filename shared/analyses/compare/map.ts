@@ -1,7 +1,10 @@
 // Searches one block of the plane.
+
 import type { Context } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
+import { shared } from "../../pipeline/shared-memory.ts";
 import { sum } from "../../stats/summaries.ts";
+import { fetchPartial } from "../../storage/bytes.ts";
 import { chunkKey, chunkOrigin, chunkStart, type Layout, type Side } from "./axis.ts";
 import type { CompareJob } from "./job.ts";
 import { checkMatchCount, type Page, PageWriter } from "./pages.ts";
@@ -28,10 +31,7 @@ const LOPSIDED = 64;
 const SLICE_LETTERS = 2_000_000;
 
 async function loadChunk(side: Side, index: number, layout: Layout, { partials }: Context): Promise<Chunk> {
-  const stored = (await partials.get(chunkKey(side, index))) as Uint8Array;
-  const isShared = stored.buffer instanceof SharedArrayBuffer;
-  const bytes = isShared ? stored : Buffer.from(new SharedArrayBuffer(stored.length)).fill(stored);
-  return { origin: chunkOrigin(index, layout), bytes };
+  return { origin: chunkOrigin(index, layout), bytes: shared(await fetchPartial(partials, chunkKey(side, index))) };
 }
 
 /** The part of a chunk that lies between two walls. */

@@ -1,8 +1,10 @@
 // Packs a stream of records into chunks of bit planes.
+
 import { InputError } from "../../errors.ts";
 import { ENTRY_WORDS, parseBlock } from "../../formats/block-parser.ts";
 import type { Block } from "../../formats/blocks.ts";
 import { RecordBatch } from "../../formats/records.ts";
+import { LIMITS } from "../../limits.ts";
 import { Kernel } from "../../pipeline/kernel.ts";
 import { formatCount } from "../../units.ts";
 import { type Axis, type Catalogue, chunkCount, type Layout, lettersOf, planesOf } from "./axis.ts";
@@ -10,8 +12,6 @@ import { ChunkWriter } from "./chunk-writer.ts";
 import type { CompareExports } from "./kernel.ts";
 
 /** Names and starts are held in memory. */
-const MOST_RECORDS = 5_000_000;
-const MOST_NAME_LENGTH = 1000;
 /** The kernel packs into a window of this many positions. */
 const WINDOW = 1 << 18;
 const WINDOW_STRIDE = WINDOW / 8 + 32;
@@ -77,14 +77,14 @@ export class Packer {
   }
 
   #begin(name: string): void {
-    if (this.names.length === MOST_RECORDS) {
+    if (this.names.length === LIMITS.comparedRecords) {
       throw new InputError(
-        `${this.#uri} has more than ${formatCount(MOST_RECORDS)} sequences, the limit for compare. Divide the file.`,
+        `${this.#uri} has more than ${formatCount(LIMITS.comparedRecords)} sequences, the limit for compare. Divide the file.`,
       );
     }
-    if (name.length > MOST_NAME_LENGTH) {
+    if (name.length > LIMITS.comparedNameLength) {
       throw new InputError(
-        `${this.#uri}: the name of record ${formatCount(this.names.length + 1)} has more than ${formatCount(MOST_NAME_LENGTH)} characters. Is a line end missing after it?`,
+        `${this.#uri}: the name of record ${formatCount(this.names.length + 1)} has more than ${formatCount(LIMITS.comparedNameLength)} characters. Is a line end missing after it?`,
       );
     }
     this.#append(0, 1);

@@ -1,10 +1,10 @@
 // A band is a run of genes, packed in the kernel's panels.
 
+import { isShared } from "../../pipeline/shared-memory.ts";
 import { moved } from "../../pipeline/thread-messages.ts";
 import { countBelow } from "../../stats/order.ts";
 import { copyBytes } from "../../storage/bytes.ts";
 import { withKernel } from "./kernel.ts";
-import { isShared } from "./shared-memory.ts";
 import { PANEL_GENES, packedBytes, panelLayout } from "./tiles.ts";
 
 export interface Band {

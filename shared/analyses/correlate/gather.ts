@@ -1,7 +1,9 @@
 import { InputError } from "../../errors.ts";
 import type { Context, Finished } from "../../pipeline/analysis.ts";
 import { inOrder, mapInOrder } from "../../pipeline/in-order.ts";
+import { isShared } from "../../pipeline/shared-memory.ts";
 import { moved } from "../../pipeline/thread-messages.ts";
+import { fetchPartial } from "../../storage/bytes.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { formatSome, MIB, plural } from "../../units.ts";
 import { Averages } from "./averages.ts";
@@ -13,7 +15,6 @@ import { Names } from "./names.ts";
 import { DEFAULT_SPLIT_BYTES, type Split } from "./plan.ts";
 import { checkResultSize } from "./result-size.ts";
 import { type Chunk, chunkKey, chunkOf, type Run } from "./run.ts";
-import { isShared } from "./shared-memory.ts";
 import { bandKey, cutParts, genesInBand, type Part, packedBytes, type Tiling, tilingOf } from "./tiles.ts";
 
 export interface Gathered {
@@ -39,12 +40,6 @@ interface Cursor extends Omit<Run, "genes" | "patients"> {
 
 /** A matrix this small is made in shared memory. If the store keeps it there, reducers need not copy it. */
 const SHARED_BYTES = 32 * MIB;
-
-export async function fetchPartial(partials: PartialStore, key: string): Promise<Uint8Array> {
-  const bytes = await partials.get(key);
-  if (bytes === undefined) throw new Error(`The partial result ${key} is missing.`);
-  return bytes;
-}
 
 function checkReferences(bits: number, { job, warn }: Context<CorrelateJob>): void {
   const seen = REFERENCES.filter((_, i) => bits & (2 << i));

@@ -1,33 +1,18 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
-import { type Gathered, gather } from "./gather.ts";
+import { gather } from "./gather.ts";
 import { expand } from "./inputs.ts";
-import { type CorrelateJob, schema } from "./job.ts";
+import { mapInputs, schema } from "./job.ts";
 import { map } from "./map.ts";
-import { plan, type Split } from "./plan.ts";
+import { plan } from "./plan.ts";
 import { publish } from "./publish.ts";
-import { type Reduced, reduce } from "./reduce.ts";
-import type { Run } from "./run.ts";
-import type { Part } from "./tiles.ts";
+import { reduce } from "./reduce.ts";
+import type { CorrelateShapes } from "./shapes.ts";
 
 export { schema };
 
-export interface CorrelateShapes {
-  job: CorrelateJob;
-  plan: null;
-  split: Split;
-  mapped: Run[];
-  gathered: Gathered;
-  part: Part;
-  reduced: Reduced;
-}
-
 export const analysis: Analysis<CorrelateShapes> = {
   schema,
-  mapInputs: (job, rename) => ({
-    ...job,
-    inputs: job.inputs.map((input) => rename(input)),
-    ...(job.list && { list: rename(job.list) }),
-  }),
+  mapInputs,
   expand,
   forecast: async (context) => (await import("./forecast.ts")).forecast(context),
   plan,

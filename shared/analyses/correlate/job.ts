@@ -23,3 +23,11 @@ export const schema = jobSchema("correlate", {
 );
 
 export type CorrelateJob = z.output<typeof schema>;
+
+export function mapInputs(job: CorrelateJob, rename: (path: string) => string): CorrelateJob {
+  return {
+    ...job,
+    inputs: job.inputs.map((input) => rename(input)),
+    ...(job.list && { list: rename(job.list) }),
+  };
+}

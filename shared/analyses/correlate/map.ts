@@ -3,6 +3,7 @@ import { BLOCK_BYTES, type BlockSource, readBlocks, releaseBlock } from "../../f
 import { excerpt } from "../../formats/text.ts";
 import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder } from "../../pipeline/in-order.ts";
+import { isShared } from "../../pipeline/shared-memory.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { formatCount } from "../../units.ts";
@@ -12,7 +13,6 @@ import type { CorrelateJob } from "./job.ts";
 import type { Layout } from "./layout.ts";
 import { bytesOf, type Piece, type Split } from "./plan.ts";
 import { RUN_VALUES, type Run, type Sheet, storeRun } from "./run.ts";
-import { isShared } from "./shared-memory.ts";
 import { openSource } from "./source.ts";
 
 type Work = typeof import("./work.ts");

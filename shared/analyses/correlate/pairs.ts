@@ -1,6 +1,7 @@
 // Rows of the result, column by column. Genes are their places in the order of names.
+
+import { borrow } from "../../pipeline/shared-memory.ts";
 import { copyBytes } from "../../storage/bytes.ts";
-import { borrow } from "./shared-memory.ts";
 
 export interface Pairs {
   a: Uint32Array;

@@ -1,14 +1,14 @@
 import { serialize } from "node:v8";
 import type { Context } from "../../pipeline/analysis.ts";
 import { inOrder } from "../../pipeline/in-order.ts";
-import { copyBytes } from "../../storage/bytes.ts";
+import { giveBack, shared } from "../../pipeline/shared-memory.ts";
+import { fetchPartial } from "../../storage/bytes.ts";
 import type { PartialStore } from "../../storage/stores.ts";
 import { MIB } from "../../units.ts";
-import { fetchPartial, type Gathered } from "./gather.ts";
+import type { Gathered } from "./gather.ts";
 import type { CorrelateJob } from "./job.ts";
 import type { Pairs } from "./pairs.ts";
 import { Partners } from "./partners.ts";
-import { borrow, giveBack, isShared } from "./shared-memory.ts";
 import { BINS, type Rules, type Slice } from "./slice.ts";
 import {
   bandKey,
@@ -42,13 +42,6 @@ interface Step extends Slice {
 export const STORED_BYTES = 32 * MIB;
 const BANDS_AHEAD = 2;
 
-function share(bytes: Uint8Array, capacity: number): Uint8Array {
-  if (isShared(bytes)) return bytes;
-  const shared = borrow(capacity).subarray(0, bytes.length);
-  copyBytes(bytes, shared);
-  return shared;
-}
-
 export function rulesOf({ genes, patients }: Tiling, { method, minAbsR, maxP, topK }: CorrelateJob): Rules {
   return { genes, patients, ranked: method === "spearman", minAbsR, maxP, topK };
 }
@@ -67,8 +60,8 @@ async function* stepsOf(tiling: Tiling, part: Part, sliceGenes: number, partials
   });
   let rows: Uint8Array = new Uint8Array(0);
   for await (const tile of fetched) {
-    if (tile.rows) rows = share(tile.rows, capacity);
-    const columns = tile.columns ? share(tile.columns, capacity) : rows;
+    if (tile.rows) rows = shared(tile.rows, capacity);
+    const columns = tile.columns ? shared(tile.columns, capacity) : rows;
     for (let at = 0, first = 0; at < rows.length; at += sliceBytes, first += sliceGenes) {
       const endsTile = at + sliceBytes >= rows.length;
       const endsBand = endsTile && tile.endsRow;

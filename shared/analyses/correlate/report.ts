@@ -1,9 +1,11 @@
 // What page.ts draws.
+
 import type { Context } from "../../pipeline/analysis.ts";
 import { mapInOrder } from "../../pipeline/in-order.ts";
+import { fetchPartial } from "../../storage/bytes.ts";
 import { emptyBand, unpackGene } from "./band.ts";
 import { clusterOrder } from "./cluster.ts";
-import { fetchPartial, type Gathered } from "./gather.ts";
+import type { Gathered } from "./gather.ts";
 import type { Highlights, Pair } from "./highlights.ts";
 import type { CorrelateJob } from "./job.ts";
 import { bandKey } from "./tiles.ts";

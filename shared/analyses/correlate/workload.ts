@@ -1,7 +1,9 @@
 // The arithmetic of a forecast: from measured rates and sizes to the tasks of each step.
+import { LOOKAHEAD_BYTES } from "../../formats/blocks.ts";
+import { OVERRUN_BYTES } from "../../formats/split-stream.ts";
 import type { Load, Workload } from "../../pipeline/forecast.ts";
 import { sum } from "../../stats/summaries.ts";
-import { KIB, MIB } from "../../units.ts";
+import { MIB } from "../../units.ts";
 import type { CorrelateJob } from "./job.ts";
 import { pack } from "./plan.ts";
 import { keepsLowestP } from "./publish.ts";
@@ -70,8 +72,6 @@ const SECONDS = {
   row: { tsv: 2.1e-7, parquet: 1.1e-7 },
 };
 const TASK_BYTES = 100;
-/** A last line that goes further than this beyond its split takes a second read. */
-const OVERRUN_BYTES = 28 * KIB;
 
 interface ModelPiece {
   size: number;
@@ -85,7 +85,8 @@ function warmUpSeconds({ genes, patients }: InputRates): number {
 
 function mapLoad(rates: CorrelateRates, splitBytes: number): Load {
   const { genes, patients, nameBytes, extraReads } = rates;
-  const overruns = Math.max(0, 1 - OVERRUN_BYTES / rates.lineBytes);
+  // A last line that ends within the look-ahead of the overrun's end, or beyond it, takes a second read.
+  const overruns = Math.max(0, 1 - (OVERRUN_BYTES - LOOKAHEAD_BYTES) / rates.lineBytes);
   const pieces = rates.files.flatMap(({ count, size, splittable }) => {
     const cuts = splittable ? Math.ceil(size / splitBytes) : 1;
     const reads = size > splitBytes ? 1 + (overruns * (cuts - 1)) / cuts : size > FIRST_BYTES ? 2 + extraReads : 1;
