@@ -43,7 +43,7 @@ export async function readJobFile(objects: ObjectStore, file: StoredFile): Promi
     value = JSON.parse(text);
   } catch (error) {
     throw new InputError(
-      `${file.uri} is not valid JSON: ${messageOf(error)}. --print-job writes a job file for any command.`,
+      `${file.uri} is not valid JSON: ${messageOf(error).replace(/\s+/g, " ")}. --print-job writes a job file for any command.`,
     );
   }
   const { analysis, job } = await parseJob(value, file.uri);

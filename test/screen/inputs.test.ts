@@ -139,6 +139,7 @@ describe("count tables", () => {
     "Counts from May\n\nsgRNA;Gene;Day 0;End\na;G;1.234;2,5\nb;G;0;3\n",
     'end,gene,day 0,id\n2.5,G,"1,234",a\n3,G,0,b\n',
     "sgRNA,plasmid,Gene,day 0,end\na,5,G,1234,2.5\nb,6,G,0,3\n",
+    "sgRNA,Gene,day 0,end\na,G,1234,2.5\nb,G,0,3\nTotal,,1234,5.5\n",
     '"Gene" "day 0" "end"\n"a" "G" 1234 2.5\n"b" "G" 0 3\n',
   ])("%j", async (content) => {
     expect(await counts(content)).toEqual({
