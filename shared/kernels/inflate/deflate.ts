@@ -123,14 +123,15 @@ function decode(inputLimit: usize, outputLimit: usize): i32 {
   const earliest = history;
   let input: usize = (bitPosition >> 3) + 1;
   let count: u32 = 8 - (bitPosition & 7);
-  let bits: u64 = load<u8>(input - 1) >> <u8>(bitPosition & 7);
+  let bits = load<u64>(input - 1) >> (bitPosition & 7);
   let to = output;
   let status = PAUSED;
   do {
+    // A refill leaves all 64 bits valid, so enough remain to look up the next symbol without waiting for another.
+    let symbol = load<u32>((<u32>bits & ((1 << LITERAL_BITS) - 1)) * 4, LITERAL_CODE);
     bits |= load<u64>(input) << count;
     input += (63 - count) >> 3;
     count |= 56;
-    let symbol = load<u32>((<u32>bits & ((1 << LITERAL_BITS) - 1)) * 4, LITERAL_CODE);
     if (symbol & (IS_UNKNOWN | ENDS_BLOCK)) {
       symbol = decodeSlowly(LITERAL_CODE, <u32>bits);
       if (symbol & (IS_UNKNOWN | ENDS_BLOCK)) {
