@@ -1,5 +1,5 @@
 import type { Context } from "../../pipeline/analysis.ts";
-import { resident } from "../../pipeline/thread-messages.ts";
+import { moved, resident } from "../../pipeline/thread-messages.ts";
 import type { ScreenJob } from "./job.ts";
 import type { Gathered, Reduced, ScreenShapes } from "./shapes.ts";
 import type * as Work from "./work.ts";
@@ -13,13 +13,13 @@ export async function reduce(
   resident(gathered);
   if (part === "counts") return work.describeCounts(gathered);
   const comparison = gathered.comparisons[part];
-  const [test, { csv, ...fisher }] = await Promise.all([
+  const [{ byGuide, byGene }, { csv, ...fisher }] = await Promise.all([
     work.testComparison(gathered, comparison),
     work.testEnrichment(gathered, comparison),
   ]);
   const [guideTable, { table, view }] = await Promise.all([
-    work.summariseGuides(gathered, comparison, test),
-    work.summariseGenes(gathered, comparison, test, fisher),
+    work.summariseGuides(gathered, comparison, moved(byGuide, ...Object.values(byGuide.guides), ...byGuide.normalised)),
+    work.summariseGenes(gathered, comparison, byGene, fisher),
   ]);
   const files: Reduced["files"] = [
     [".gene_summary.txt", table],

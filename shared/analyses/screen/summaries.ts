@@ -40,7 +40,11 @@ const GUIDE_COLUMNS = [
 const RESCUE_COLUMNS = ["exact", "rescued", "mostly_rescued"];
 const USUAL_LINE_BYTES = 160;
 
-export function testComparison(gathered: Gathered, comparison: Comparison): GeneTest {
+/** What the table of guides needs of a test, and what the table of genes needs. Each goes to a thread of its own. */
+type ByGuide = Pick<GeneTest, "guides" | "normalised">;
+type ByGene = Omit<GeneTest, keyof ByGuide> & { quantile: Float64Array };
+
+export function testComparison(gathered: Gathered, comparison: Comparison): { byGuide: ByGuide; byGene: ByGene } {
   const { rows } = gathered;
   const [control, treatment] = [comparison.control, comparison.treatment].map((names) =>
     samplesNamed(gathered, names).map(({ counts }) => counts),
@@ -49,12 +53,10 @@ export function testComparison(gathered: Gathered, comparison: Comparison): Gene
     genesOf(rows)
       .rows.flat()
       .filter((row) => rows.isControl[row]);
-  return testGenes({
-    control,
-    treatment,
-    genes: genesOf(rows).tested,
-    nullGuides: rows.nullFrom === "controls" ? controls() : undefined,
-  });
+  const nullGuides = rows.nullFrom === "controls" ? controls() : undefined;
+  const { guides, normalised, ...genes } = testGenes({ control, treatment, genes: genesOf(rows).tested, nullGuides });
+  const halves = { byGuide: { guides, normalised }, byGene: { ...genes, quantile: guides.quantile.slice() } };
+  return moved(halves, ...Object.values(guides), ...normalised, halves.byGene.quantile);
 }
 
 /** Genes by p-value, then by the strength of their change, and controls last. */
@@ -65,7 +67,7 @@ function ranked(p: Float64Array, strength: (gene: number) => number, tested: num
   );
 }
 
-function viewOf(gathered: Gathered, comparison: Comparison, test: GeneTest, fisher: Enrichment): ComparisonView {
+function viewOf(gathered: Gathered, comparison: Comparison, test: ByGene, fisher: Enrichment): ComparisonView {
   const { names, tested } = genesOf(gathered.rows);
   const sideOf = (gene: number): Side =>
     test.depletion.p[gene] <= test.enrichment.p[gene] ? test.depletion : test.enrichment;
@@ -90,7 +92,7 @@ function viewOf(gathered: Gathered, comparison: Comparison, test: GeneTest, fish
 export function summariseGenes(
   gathered: Gathered,
   comparison: Comparison,
-  test: GeneTest,
+  test: ByGene,
   fisher: Enrichment,
 ): { table: Uint8Array; view: ComparisonView } {
   const { cells, rows, tested } = genesOf(gathered.rows);
@@ -107,7 +109,7 @@ export function summariseGenes(
     table.text(cells[gene]).number(guides.length || rows[gene].length);
     for (const { score, p, fdr, rank, sign } of sides) {
       let good = 0;
-      for (const row of guides) good += Number(sign * (test.guides.quantile[row] - 0.5) >= 0.5 - GOOD_GUIDE_TAIL);
+      for (const row of guides) good += Number(sign * (test.quantile[row] - 0.5) >= 0.5 - GOOD_GUIDE_TAIL);
       // As in MAGeCK, a lower score is a stronger gene in either direction.
       table.brief(-score[gene]).brief(p[gene]).brief(fdr[gene]).number(rank[gene]).number(good).brief(test.lfc[gene]);
     }
@@ -122,7 +124,7 @@ export function summariseGenes(
 export function summariseGuides(
   gathered: Gathered,
   { control, treatment }: Comparison,
-  { guides, normalised }: GeneTest,
+  { guides, normalised }: ByGuide,
 ): Uint8Array {
   const { quantile, score, lfc, controlMean, treatmentMean } = guides;
   const twoSided = tabulate(quantile.length, (row) => 2 * Math.min(quantile[row], 1 - quantile[row]));
