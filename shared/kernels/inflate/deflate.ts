@@ -1,20 +1,6 @@
 // Inflates a deflate stream (RFC 1951), stopping and going on wherever input or room runs out.
-// In reads, literals and matches follow each other at random, and the usual branch between them is mostly
-// mispredicted. Here a literal is a match of one byte, copied from a table of all bytes.
-import {
-  buildCode,
-  CODE_LENGTHS,
-  DISTANCE_BITS,
-  DISTANCE_CODE,
-  DISTANCES,
-  decodeSlowly,
-  ENDS_BLOCK,
-  IS_MATCH,
-  IS_UNKNOWN,
-  LITERAL_BITS,
-  LITERAL_CODE,
-  LITERALS,
-} from "./huffman";
+import { buildCopies, COPIES, COPY_BITS, copyAt, fillAllBytes, IS_END, NEEDS_CARE, NO_COPY } from "./copies";
+import { buildCode, CODE_LENGTHS, DISTANCE_CODE, DISTANCES, IS_UNKNOWN, LITERAL_CODE, LITERALS } from "./huffman";
 
 // Mirrored in shared/formats/inflater.ts.
 const PAUSED = 0;
@@ -27,7 +13,6 @@ const CODED = 2;
 
 const LENGTHS: usize = memory.data(320 + 144);
 const LENGTH_ORDER: usize = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
-const ALL_BYTES: usize = memory.data(256 + 32);
 
 /** The next input bit, as 8 times its byte's address plus its place in that byte. */
 export let bitPosition: u32 = 0;
@@ -47,7 +32,7 @@ export function setPositions(bit: u32, next: usize, earliest: usize): void {
 export function beginStream(): void {
   phase = BETWEEN_BLOCKS;
   isLastBlock = false;
-  for (let byte: usize = 0; byte < 256; byte++) store<u8>(ALL_BYTES + byte, <u8>byte);
+  fillAllBytes();
 }
 
 /** At least 25 bits. */
@@ -59,6 +44,13 @@ function take(count: u32): u32 {
   const value = peek() & ((1 << count) - 1);
   bitPosition += count;
   return value;
+}
+
+function buildCodes(literals: u32, distances: u32): bool {
+  if (!buildCode(LITERAL_CODE, LITERALS, LENGTHS, literals)) return false;
+  if (!buildCode(DISTANCE_CODE, DISTANCES, LENGTHS + literals, distances)) return false;
+  buildCopies();
+  return true;
 }
 
 function readCodes(): bool {
@@ -82,10 +74,7 @@ function readCodes(): bool {
     filled += repeats;
     if (filled > total) return false;
   }
-  return (
-    buildCode(LITERAL_CODE, LITERALS, LENGTHS, literals) &&
-    buildCode(DISTANCE_CODE, DISTANCES, LENGTHS + literals, total - literals)
-  );
+  return buildCodes(literals, total - literals);
 }
 
 function beginBlock(): bool {
@@ -101,68 +90,48 @@ function beginBlock(): bool {
   for (let symbol: u32 = 0; symbol < 320; symbol++) {
     store<u8>(LENGTHS + symbol, symbol >= 288 ? 5 : symbol < 144 || symbol >= 280 ? 8 : symbol < 256 ? 9 : 7);
   }
-  return buildCode(LITERAL_CODE, LITERALS, LENGTHS, 288) && buildCode(DISTANCE_CODE, DISTANCES, LENGTHS + 288, 32);
-}
-
-/** The symbol's least value plus its extra bits. */
-// @inline
-function valueIn(entry: u32, bits: u32): u32 {
-  const own = bits & ((1 << entry) - 1);
-  return (entry >> 16) + (own >> ((entry >> 8) & 15));
+  return buildCodes(288, 32);
 }
 
 // @inline
 function copyCarefully(to: usize, from: usize, length: u32): void {
-  if (to - from >= 16) for (let at: usize = 32; at < length; at += 16) v128.store(to + at, v128.load(from + at));
+  if (to - from >= 16) for (let at: usize = 48; at < length; at += 16) v128.store(to + at, v128.load(from + at));
   else if (to - from == 1) for (let at: usize = 0; at < length; at += 16) v128.store(to + at, v128.load8_splat(from));
   else for (let at: usize = 0; at < length; at++) store<u8>(to + at, load<u8>(from + at));
 }
 
-/** Decodes until the block ends or a limit is passed. A symbol and its distance take 48 bits at most. */
-function decode(inputLimit: usize, outputLimit: usize): i32 {
+/**
+ * Makes `first`, and then copies from the table until one is not in it or a limit is passed. False if one reaches
+ * back too far. A copy takes 48 bits at most. The loop calls nothing, so that its state stays in registers.
+ */
+function makeCopies(first: u64, inputLimit: usize, outputLimit: usize): bool {
   const earliest = history;
   let input: usize = (bitPosition >> 3) + 1;
   let count: u32 = 8 - (bitPosition & 7);
   let bits = load<u64>(input - 1) >> (bitPosition & 7);
   let to = output;
-  let status = PAUSED;
+  let copy = first;
   do {
-    // A refill leaves all 64 bits valid, so enough remain to look up the next symbol without waiting for another.
-    let symbol = load<u32>((<u32>bits & ((1 << LITERAL_BITS) - 1)) * 4, LITERAL_CODE);
+    // A refill leaves all 64 bits valid, so enough remain to look up the next copy without waiting for another.
     bits |= load<u64>(input) << count;
     input += (63 - count) >> 3;
-    count |= 56;
-    if (symbol & (IS_UNKNOWN | ENDS_BLOCK)) {
-      symbol = decodeSlowly(LITERAL_CODE, <u32>bits);
-      if (symbol & (IS_UNKNOWN | ENDS_BLOCK)) {
-        count -= symbol & 63;
-        status = symbol & ENDS_BLOCK ? ENDED : DAMAGED;
-        break;
-      }
-    }
-    const value = valueIn(symbol, <u32>bits);
-    bits >>= symbol;
-    const ifMatch = <u32>(<i32>(symbol << 19) >> 31);
-    let far = load<u32>((<u32>bits & ((1 << DISTANCE_BITS) - 1)) * 4, DISTANCE_CODE) & ifMatch;
-    if (far & IS_UNKNOWN) far = decodeSlowly(DISTANCE_CODE, <u32>bits);
-    const distance = valueIn(far, <u32>bits);
-    bits >>= far;
-    count -= (symbol + far) & 63;
-    if ((far & IS_UNKNOWN) | <u32>(distance > to - earliest)) {
-      status = DAMAGED;
-      break;
-    }
-    const length = ((value - 1) & ifMatch) + 1;
-    const from = select(to - distance, ALL_BYTES + value, symbol & IS_MATCH);
+    count = (count | 56) - (<u32>copy & 63);
+    const rest = bits >> copy;
+    const distance = <i32>(copy >> 32) + <i32>((bits ^ (rest << copy)) >> (copy >> 8));
+    if (distance > <i32>(to - earliest)) return false;
+    const length = (<u32>copy >> 16) & 511;
+    const from = (to & <usize>(<i32>copy >> 31)) - <usize>distance;
     v128.store(to, v128.load(from));
     v128.store(to, v128.load(from, 16), 16);
-    // Those 32 bytes are enough unless the match is longer, or overlaps itself within one vector.
-    if (length > select<u32>(32, distance, distance - 1 >= 15)) copyCarefully(to, from, length);
+    v128.store(to, v128.load(from, 32), 32);
+    if (<u32>copy & NEEDS_CARE) copyCarefully(to, from, length);
     to += length;
-  } while (input < inputLimit && to < outputLimit);
+    bits = rest;
+    copy = load<u64>((<u32>bits & ((1 << COPY_BITS) - 1)) * 8, COPIES);
+  } while (!(<u32>copy & NO_COPY) && input < inputLimit && to < outputLimit);
   bitPosition = <u32>input * 8 - count;
   output = to;
-  return status;
+  return true;
 }
 
 /** Stops soon after either limit. 1,024 bytes after the one must be readable, and after the other writable. */
@@ -180,9 +149,10 @@ export function inflate(inputLimit: usize, outputLimit: usize): i32 {
       storedBytes -= <u32>count;
       if (storedBytes > 0) continue;
     } else {
-      const status = decode(inputLimit, outputLimit);
-      if (status == DAMAGED) return DAMAGED;
-      if (status == PAUSED) continue;
+      const copy = copyAt(load<u64>(bitPosition >> 3) >> (bitPosition & 7));
+      if (!(copy & NO_COPY) && makeCopies(copy, inputLimit, outputLimit)) continue;
+      if (!(copy & IS_END)) return DAMAGED;
+      bitPosition += <u32>copy & 63;
     }
     if (isLastBlock) return ENDED;
     phase = BETWEEN_BLOCKS;
