@@ -9,7 +9,7 @@ import type * as Work from "./work.ts";
 type InflateInto = (target: Uint8Array, input?: Uint8Array) => Promise<ReturnType<typeof Work.inflateInto>>;
 
 /** A smaller file is inflated in less time than a thread takes to start. */
-const OWN_THREAD_BYTES = 24 * MIB;
+export const OWN_THREAD_BYTES = 24 * MIB;
 
 /** Threads whose stream has ended. They do not keep the process alive. */
 const idle: ThreadPool[] = [];

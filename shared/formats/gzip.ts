@@ -1,5 +1,4 @@
-import { promisify } from "node:util";
-import { constants, gunzip, gunzipSync } from "node:zlib";
+import { constants, gunzipSync } from "node:zlib";
 import { codeOf, InputError, messageOf } from "../errors.ts";
 import { asBuffer } from "../storage/bytes.ts";
 import { KIB } from "../units.ts";
@@ -44,8 +43,11 @@ export function inflateHead(uri: string, head: Uint8Array): Buffer {
   }
 }
 
-/** Inflates whole gzip members whose size is known, off the calling thread. */
-export function inflateMembers(uri: string, bytes: Uint8Array, size: number): Promise<Buffer> {
-  const options = { chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) };
-  return promisify(gunzip)(bytes, options).catch((error) => Promise.reject(explain(uri, error)));
+/** Fails unless these bytes, which begin to inflate to nothing, are a whole gzip file. */
+export function checkEmpty(uri: string, bytes: Uint8Array): void {
+  try {
+    gunzipSync(bytes);
+  } catch (error) {
+    throw explain(uri, error);
+  }
 }

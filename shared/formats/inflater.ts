@@ -37,12 +37,13 @@ export function damagedFault(uri: string, cause: string): InputError {
 }
 
 export class Inflater {
+  /** The file that faults name. */
+  uri: string;
   readonly #kernel = new Kernel<Exports>("inflate");
   readonly #input = this.#kernel.allocate(2 * FEED_BYTES + LOW_INPUT_BYTES + OVERRUN_BYTES);
   readonly #output = this.#kernel.allocate(HISTORY_BYTES + OUTPUT_BYTES + OVERRUN_BYTES) + HISTORY_BYTES;
   readonly #scratch = this.#kernel.allocate(CRC_TAIL_BYTES + OUTPUT_BYTES + OVERRUN_BYTES) + CRC_TAIL_BYTES;
   readonly #memory = Buffer.from(this.#kernel.view(Uint8Array, 0, 0).buffer);
-  readonly #uri: string;
   #bit = 8 * this.#input;
   #inputEnd = this.#input;
   #isLast = false;
@@ -54,7 +55,7 @@ export class Inflater {
   #sawPadding = false;
 
   constructor(uri: string) {
-    this.#uri = uri;
+    this.uri = uri;
   }
 
   /** The bytes that have been fed and not yet used. */
@@ -102,14 +103,14 @@ export class Inflater {
         ? bytes.some((byte) => byte !== 0)
         : Buffer.of(0x1f, 0x8b, 8).compare(bytes, 0, Math.min(3, bytes.length), 0, Math.min(3, bytes.length)) !== 0
     ) {
-      throw damagedFault(this.#uri, "something other than gzip follows the end of the compressed data");
+      throw damagedFault(this.uri, "something other than gzip follows the end of the compressed data");
     }
     let end = this.#sawPadding ? bytes.length : 10;
     if (bytes[3] & FLAGS.extra) end += 2 + (bytes[end] | (bytes[end + 1] << 8));
     for (const text of [FLAGS.name, FLAGS.comment])
       if (bytes[3] & text) end = bytes.indexOf(0, end) + 1 || Number.POSITIVE_INFINITY;
     if (bytes[3] & FLAGS.headerCrc) end += 2;
-    if (end > bytes.length) throw truncatedFault(this.#uri);
+    if (end > bytes.length) throw truncatedFault(this.uri);
     this.#bit += 8 * end;
     if (this.#sawPadding) return;
     this.#member = { crc: 0, size: 0, ended: false };
@@ -123,8 +124,8 @@ export class Inflater {
     exports.setPositions(this.#bit, this.#output, this.#output - kept);
     const status = exports.inflate(this.#inputEnd - (this.#isLast ? 0 : OVERRUN_BYTES), this.#output + OUTPUT_BYTES);
     this.#bit = exports.bitPosition.value;
-    if (this.unread < TRAILER_BYTES) throw truncatedFault(this.#uri);
-    if (status === DAMAGED) throw damagedFault(this.#uri, "the compressed data is not valid");
+    if (this.unread < TRAILER_BYTES) throw truncatedFault(this.uri);
+    if (status === DAMAGED) throw damagedFault(this.uri, "the compressed data is not valid");
     this.#pending = this.#output;
     this.#outputEnd = exports.output.value;
     member.crc = this.#checksum(member.crc);
@@ -146,9 +147,9 @@ export class Inflater {
 
   #readTrailer({ crc, size }: { crc: number; size: number }): void {
     const at = (this.#bit + 7) >>> 3;
-    if (at + TRAILER_BYTES > this.#inputEnd) throw truncatedFault(this.#uri);
+    if (at + TRAILER_BYTES > this.#inputEnd) throw truncatedFault(this.uri);
     if (this.#memory.readUInt32LE(at) !== crc || this.#memory.readUInt32LE(at + 4) !== size % 2 ** 32) {
-      throw damagedFault(this.#uri, "its content does not match its checksum");
+      throw damagedFault(this.uri, "its content does not match its checksum");
     }
     this.#bit = 8 * (at + TRAILER_BYTES);
     this.#member = undefined;

@@ -6,7 +6,7 @@ import type { ObjectStore, StoredFile } from "../storage/stores.ts";
 import { formatBytes, KIB, MIB } from "../units.ts";
 import { blockSize, END_MARKER, findBlock, followBlocks, HEADER_BYTES, MAX_BLOCK_BYTES } from "./bgzf.ts";
 import { type Format, hasBareReturns, walkFastq } from "./boundaries.ts";
-import { inflateHead, inflateMembers, isGzip, refuseOtherFormats } from "./gzip.ts";
+import { checkEmpty, inflateHead, isGzip, refuseOtherFormats } from "./gzip.ts";
 import { decodeText, detectEncoding, type Encoding, excerpt, hasUtf8Mark } from "./text.ts";
 
 export type Compression = "none" | "gzip" | "bgzf";
@@ -53,8 +53,7 @@ export async function sniffText(objects: ObjectStore, stored: StoredFile): Promi
   const raw = await readRange(objects, stored, 0, HEAD_BYTES);
   const compression = await detectCompression(objects, stored, raw);
   const start = compression === "none" ? raw : inflateHead(stored.uri, raw).subarray(0, HEAD_BYTES);
-  if (start.length === 0 && compression !== "none" && raw.length === stored.size)
-    await inflateMembers(stored.uri, raw, 0);
+  if (start.length === 0 && compression !== "none" && raw.length === stored.size) checkEmpty(stored.uri, raw);
   refuseOtherFormats(stored.uri, start);
   const encoding = detectEncoding(start);
   if (encoding === "utf-8" && !hasBareReturns(start)) {

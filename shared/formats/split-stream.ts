@@ -1,11 +1,12 @@
 // The text of a split, and as much after it as its last record needs.
 
 import { inOrder } from "../pipeline/in-order.ts";
-import { chunksOf, freeNow, sourceOf } from "../storage/bytes.ts";
+import { giveBack } from "../pipeline/shared-memory.ts";
+import { chunksOf, sourceOf } from "../storage/bytes.ts";
 import type { ByteSource, ObjectStore, StoredFile } from "../storage/stores.ts";
 import { KIB, MIB } from "../units.ts";
 import { blockRuns, MAX_BLOCK_BYTES } from "./bgzf.ts";
-import { inflateMembers } from "./gzip.ts";
+import { BGZF_THREADS, inflateRun } from "./bgzf-source.ts";
 import { openGzip } from "./gzip-source.ts";
 import type { TextFile } from "./sequence-file.ts";
 import { normaliseText } from "./text.ts";
@@ -21,7 +22,7 @@ export interface SplitStream extends ByteSource {
 /** What is asked for beyond a split's end in the first request. It is nearly always enough. */
 export const OVERRUN_BYTES = 32 * KIB;
 const COMPRESSED_CHUNK_BYTES = 256 * KIB;
-const BGZF_RUNS_AHEAD = 3;
+const BGZF_RUNS_AHEAD = BGZF_THREADS + 2;
 
 /** Reads up to `firstEnd` in one request and then, only if asked to, on to the file's end in ever larger ones. */
 function readOnward(
@@ -92,7 +93,7 @@ function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: numb
     const inflate = async ({ bytes, blocks }: { bytes: Buffer; blocks: { position: number; size: number }[] }) => {
       const sizeBefore = (position: number): number =>
         blocks.reduce((sum, block) => sum + (block.position < position ? block.size : 0), 0);
-      const data = await inflateMembers(file.uri, bytes, sizeBefore(file.size));
+      const data = await inflateRun(file, bytes, sizeBefore(file.size));
       return { data, skipped: sizeBefore(start), owned: sizeBefore(end) };
     };
     let before: Uint8Array | undefined = start > 0 ? Buffer.from("\n") : undefined;
@@ -103,14 +104,15 @@ function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: numb
       [file.size, 1],
     ]) {
       for await (const { data, skipped, owned } of inOrder(runsUntil(until), ahead, inflate)) {
-        if (skipped > 0) before = data.subarray(skipped - 1, skipped);
-        if (skipped === data.length) continue;
-        if (owned < data.length) limit = Math.min(limit, delivered + owned - skipped);
-        if (before) yield before;
-        before = undefined;
-        delivered += data.length - skipped;
-        yield data.subarray(skipped);
-        if (data.length >= MAX_BLOCK_BYTES) freeNow(data);
+        if (skipped > 0) before = Uint8Array.of(data[skipped - 1]);
+        if (skipped < data.length) {
+          if (owned < data.length) limit = Math.min(limit, delivered + owned - skipped);
+          if (before) yield before;
+          before = undefined;
+          delivered += data.length - skipped;
+          yield data.subarray(skipped);
+        }
+        giveBack(data);
       }
     }
   }

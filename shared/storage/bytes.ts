@@ -81,11 +81,6 @@ export function asBuffer(bytes: ArrayBufferView): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-/** Frees a buffer's memory at once where Node can (from version 21), and makes every view of it empty. */
-export function freeNow({ buffer }: Uint8Array): void {
-  (buffer as ArrayBuffer).transfer?.(0);
-}
-
 /** Copies to the start of `target`. Unlike set(), Buffer.fill stays a plain memcpy when either is shared between threads. */
 export function copyBytes(source: ArrayBufferView, target: ArrayBufferView): void {
   if (source.byteLength > 0) asBuffer(target).fill(asBuffer(source), 0, source.byteLength);

@@ -6,6 +6,7 @@ import { inspect } from "../../index.ts";
 import { openGzip } from "../../shared/formats/gzip-source.ts";
 import { Random } from "../../shared/random.ts";
 import { chunksOf, sourceOf } from "../../shared/storage/bytes.ts";
+import { bgzip } from "../support/bgzf.ts";
 import { scratch } from "../support/command.ts";
 
 const folder = scratch();
@@ -89,4 +90,25 @@ test("a large file is inflated by a thread of its own, with the same result and 
     message: expect.stringContaining("truncated"),
   });
   expect(await inspect(folder.write("large.gz", packed))).toMatchObject({ records: 280_000, bases: 28_000_000 });
+});
+
+test.each([
+  ["on the calling thread", 1],
+  ["by other threads", 40],
+])("BGZF is inflated %s, and a block that misstates its size or its checksum is refused", async (_, copies) => {
+  const random = new Random(2);
+  const part = bgzip(Array.from({ length: 20_000 }, () => `>r\n${random.sequence(100)}\n`).join(""));
+  const packed = Buffer.concat(Array(copies).fill(part));
+  expect(packed.length > 24 << 20).toBe(copies > 1);
+  // The last block with data ends with its checksum and its size, and the empty block follows.
+  for (const fromEnd of [28 + 4, 28 + 8]) {
+    const damaged = Buffer.from(packed);
+    damaged[damaged.length - fromEnd] ^= 1;
+    await expect(inspect(folder.write("damaged.gz", damaged))).rejects.toThrow(/damaged\.gz is damaged/);
+  }
+  expect(await inspect(folder.write("blocks.gz", packed))).toMatchObject({
+    compression: "bgzf",
+    records: 20_000 * copies,
+    bases: 2_000_000 * copies,
+  });
 });
