@@ -65,14 +65,17 @@ export function logFisher(a: number, totalA: number, b: number, totalB: number):
   const step = a > mode ? 1 : -1;
   let sum = tail(a, step);
 
-  // On the other side of the mode, bisect for the nearest table that is no more likely.
+  // On the other side of the mode, find the nearest table that is no more likely. It lies near the mirror image of
+  // the observed one, so the search starts there with growing strides, and bisects once it has overshot.
   let inside = mode;
   let outside = step > 0 ? least : most;
   if (logChance(outside) <= observed + TIE_TOLERANCE) {
-    while (Math.abs(outside - inside) > 1) {
-      const middle = Math.floor((inside + outside) / 2);
-      if (logChance(middle) <= observed + TIE_TOLERANCE) outside = middle;
-      else inside = middle;
+    for (let next = 2 * mode - a, stride = 1; Math.abs(outside - inside) > 1; stride *= 2) {
+      if ((next - inside) * (outside - next) <= 0) next = Math.floor((inside + outside) / 2);
+      const isOutside = logChance(next) <= observed + TIE_TOLERANCE;
+      if (isOutside) outside = next;
+      else inside = next;
+      next += isOutside ? step * stride : -step * stride;
     }
     sum += Math.exp(logChance(outside) - observed) * tail(outside, -step);
   }

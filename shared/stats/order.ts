@@ -20,8 +20,8 @@ export function indexes(length: number): Uint32Array {
 /** For fewer values than this, clearing the tables of a radix sort takes longer than comparing them. */
 const RADIX_LEAST = 2000;
 
-function sortByDigit(digits: Uint16Array, order: Uint32Array, sorted: Uint32Array): void {
-  const next = new Uint32Array(65_537);
+function sortByDigit(digits: Uint16Array, order: Uint32Array, sorted: Uint32Array, next: Uint32Array): void {
+  next.fill(0);
   for (let i = 0; i < order.length; i++) next[digits[4 * order[i]] + 1]++;
   for (let digit = 0; digit < 65_536; digit++) next[digit + 1] += next[digit];
   for (let i = 0; i < order.length; i++) sorted[next[digits[4 * order[i]]]++] = order[i];
@@ -43,8 +43,9 @@ export function orderBy(values: Float64Array, among: Uint32Array = indexes(value
     words[i + 1] ^= negative | (1 << 31);
   }
   let [order, spare] = [among.slice(), new Uint32Array(among.length)];
+  const next = new Uint32Array(65_537);
   for (let digit = 0; digit < 4; digit++) {
-    sortByDigit(new Uint16Array(keys.buffer).subarray(digit), order, spare);
+    sortByDigit(new Uint16Array(keys.buffer).subarray(digit), order, spare, next);
     [order, spare] = [spare, order];
   }
   return order;

@@ -8,15 +8,12 @@ import { sum } from "../../stats/summaries.ts";
 import { MIB } from "../../units.ts";
 import { MAX_EDITS, type PackedGuides } from "./guide-index.ts";
 import type { ScreenJob } from "./job.ts";
-import { AMBIGUOUS, combineMates, UNMATCHED } from "./outcome.ts";
+import { AMBIGUOUS, combineMates, distanceOf, guideOf, UNMATCHED } from "./outcome.ts";
 import type { LaneSplit, Plan, ReadFile, Tally } from "./shapes.ts";
 import type * as Work from "./work.ts";
 
 /** A block passes once over the whole rescue index, so it should be large, and still fit the cache. */
 export const MATCHED_BLOCK_BYTES = 2 * MIB;
-
-/** Outcomes start at this, so it is taken off to index an array by them. */
-const LEAST_OUTCOME = AMBIGUOUS * 4;
 
 /** The outcome of each read of a split, a block at a time and in order. */
 function matchSplit(
@@ -68,29 +65,27 @@ async function* matchPairs(
   }
 }
 
+/** The counts are a row for each distance, so that the exact ones stay in the cache. A row begins with the two non-guides. */
 function countOutcomes(counts: Uint32Array, outcomes: Int32Array): void {
-  for (let i = 0; i < outcomes.length; i++) counts[outcomes[i] - LEAST_OUTCOME]++;
+  const width = counts.length >> 2;
+  for (let i = 0; i < outcomes.length; i++)
+    counts[distanceOf(outcomes[i]) * width + guideOf(outcomes[i]) - AMBIGUOUS]++;
 }
 
-function tallyOf(counts: Uint32Array, guideCount: number): Tally {
-  const tally: Tally = {
-    exact: new Uint32Array(guideCount),
-    rescued: new Uint32Array(guideCount),
-    byEdits: Array<number>(MAX_EDITS + 1).fill(0),
-    ambiguous: sum(counts.subarray(0, 4)),
-    unmatched: counts[UNMATCHED - LEAST_OUTCOME],
+function tallyOf(counts: Uint32Array): Tally {
+  const width = counts.length >> 2;
+  const rows = Array.from({ length: MAX_EDITS + 1 }, (_, edits) => counts.subarray(edits * width, (edits + 1) * width));
+  const byGuide = rows.map((row) => row.subarray(-AMBIGUOUS));
+  const [exact, one, two, three] = byGuide;
+  const rescued = new Uint32Array(exact.length);
+  for (let guide = 0; guide < rescued.length; guide++) rescued[guide] = one[guide] + two[guide] + three[guide];
+  return {
+    exact,
+    rescued,
+    byEdits: byGuide.map(sum),
+    ambiguous: sum(rows.map((row) => row[0])),
+    unmatched: sum(rows.map((row) => row[UNMATCHED - AMBIGUOUS])),
   };
-  for (let edits = 0; edits <= MAX_EDITS; edits++) {
-    const byGuide = edits === 0 ? tally.exact : tally.rescued;
-    let reads = 0;
-    for (let guide = 0; guide < guideCount; guide++) {
-      const count = counts[4 * guide + edits - LEAST_OUTCOME];
-      byGuide[guide] += count;
-      reads += count;
-    }
-    tally.byEdits[edits] = reads;
-  }
-  return tally;
 }
 
 export async function map(
@@ -99,12 +94,11 @@ export async function map(
   context: Context<ScreenJob>,
 ): Promise<Tally> {
   const { mates } = lanes[lane];
-  const guideCount = guides.length / 3;
-  const counts = new Uint32Array(4 * guideCount - LEAST_OUTCOME);
+  const counts = new Uint32Array((MAX_EDITS + 1) * (guides.length / 3 - AMBIGUOUS));
   const blocks =
     mates.length > 1
       ? matchPairs(context, guides, mates)
       : matchSplit(context, guides, mates[0], { file: mates[0].file, ...range });
   for await (const outcomes of blocks) countOutcomes(counts, outcomes);
-  return tallyOf(counts, guideCount);
+  return tallyOf(counts);
 }
