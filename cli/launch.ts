@@ -2,7 +2,6 @@
 import { type CheckedJob, parseJob, readJobFile } from "../shared/analyses/jobs.ts";
 import { JOB_VERSION } from "../shared/pipeline/job.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
-import type { ThreadPool } from "../shared/pipeline/thread-pool.ts";
 import { localStore } from "../shared/storage/local-store.ts";
 import { runLocally } from "./local-runner.ts";
 import type { Flags } from "./options.ts";
@@ -20,11 +19,11 @@ async function runOnStack(checked: CheckedJob, lab: string | undefined, progress
   return runOnAws(await Lab.open(lab), checked, progress);
 }
 
-async function launch(checked: CheckedJob, { printJob, aws, lab }: Mode, pool?: ThreadPool): Promise<void> {
+async function launch(checked: CheckedJob, { printJob, aws, lab }: Mode): Promise<void> {
   const { job } = checked;
   if (printJob) return console.log(JSON.stringify(job, null, 2));
   const progress = await openProgress(job.quiet);
-  const record = await (aws ? runOnStack(checked, lab, progress) : runLocally(checked, progress, pool)).finally(
+  const record = await (aws ? runOnStack(checked, lab, progress) : runLocally(checked, progress)).finally(
     progress.close,
   );
   if (!job.quiet) printSummary(record, job.output as string);
@@ -35,9 +34,9 @@ function partition({ printJob, aws, lab, ...fields }: Flags): { mode: Mode; fiel
   return { mode: { printJob, aws, lab } as Mode, fields };
 }
 
-export async function launchFromFlags(analysis: string, flags: Flags, pool?: ThreadPool): Promise<void> {
+export async function launchFromFlags(analysis: string, flags: Flags): Promise<void> {
   const { mode, fields } = partition(flags);
-  await launch(await parseJob({ version: JOB_VERSION, analysis, ...fields }), mode, pool);
+  await launch(await parseJob({ version: JOB_VERSION, analysis, ...fields }), mode);
 }
 
 /** Flags on the command line win over the fields in the file. */

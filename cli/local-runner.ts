@@ -1,5 +1,5 @@
 import { existsSync, statfsSync } from "node:fs";
-import { availableParallelism, totalmem } from "node:os";
+import { totalmem } from "node:os";
 import { dirname, resolve } from "node:path";
 import type { CheckedJob } from "../shared/analyses/jobs.ts";
 import { readPrices } from "../shared/cost/price-file.ts";
@@ -13,6 +13,7 @@ import { ThreadPool } from "../shared/pipeline/thread-pool.ts";
 import { localStore } from "../shared/storage/local-store.ts";
 import { SpillStore } from "../shared/storage/spill-store.ts";
 import { isS3 } from "../shared/storage/uri.ts";
+import { threadsFor } from "./early-threads.ts";
 
 export interface RunOptions {
   onWarning?(message: string): void;
@@ -130,13 +131,9 @@ async function withLocalRun<T>(
   }
 }
 
-/** Runs a job on this machine. A pool that is passed in, so that it could start early, is closed all the same. */
-export function runLocally(
-  checked: CheckedJob,
-  { onWarning, onProgress }: RunOptions = {},
-  pool = new ThreadPool(checked.job.threads ?? availableParallelism(), checked.job.analysis),
-): Promise<RunRecord> {
-  return withLocalRun(checked, pool, async (base, spill) => {
+/** Runs a job on this machine. */
+export function runLocally(checked: CheckedJob, { onWarning, onProgress }: RunOptions = {}): Promise<RunRecord> {
+  return withLocalRun(checked, threadsFor(checked.job), async (base, spill) => {
     const prefix = await checkPrefix(checked.job.output);
     const counts: Partial<Record<Step, number>> = {};
     const run = { ...base, capacity: localCapacity(prefix), onWarning, onProgress: trackProgress(counts, onProgress) };
@@ -150,10 +147,10 @@ export function runLocally(
 
 /** Samples a job's inputs and times its kernel on one thread of this machine. */
 export function forecastLocally(checked: CheckedJob): ReturnType<typeof forecastStep> {
-  return withLocalRun(checked, new ThreadPool(1), forecastStep);
+  return withLocalRun(checked, new ThreadPool(1, checked.job.analysis), forecastStep);
 }
 
 /** Lends an analysis's context outside a run, as the benchmarks need to scale a forecast. */
 export function withLocalContext<T>(checked: CheckedJob, action: (context: Context) => Promise<T>): Promise<T> {
-  return withLocalRun(checked, new ThreadPool(1), (run) => action(new Task(run, "plan").context));
+  return withLocalRun(checked, new ThreadPool(1, checked.job.analysis), (run) => action(new Task(run, "plan").context));
 }

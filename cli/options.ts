@@ -1,7 +1,5 @@
 // The flags that commands share. Nothing heavy is imported here, so that --help stays quick.
-import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { ThreadPool } from "../shared/pipeline/thread-pool.ts";
 
 export type Flags = Record<string, unknown>;
 
@@ -38,15 +36,6 @@ export function withRunOptions(command: Command): Command {
     .option("--max-cost <usd>", "on AWS, refuse a run that is predicted to cost more", number);
 }
 
-/** Threads take as long to start as the analysis takes to load, so a run on this machine starts them first. */
-function startThreadsEarly(
-  analysis: string,
-  { threads = availableParallelism(), printJob, aws }: Flags,
-): ThreadPool | undefined {
-  const valid = Number.isInteger(threads) && Number(threads) >= 1 && Number(threads) <= availableParallelism();
-  return valid && !printJob && !aws ? new ThreadPool(Number(threads), analysis) : undefined;
-}
-
 /**
  * Makes a command run the analysis of its name. Its flags, in camelCase, are the fields of the job.
  * `toFields` is for commands that have aliases or positional arguments.
@@ -56,9 +45,7 @@ export function runsAnalysis(
   toFields: (flags: Flags, operands: string[]) => Flags = (flags) => flags,
 ): Command {
   return withRunOptions(command).action(async () => {
-    const flags = toFields(command.opts(), command.args);
-    const pool = startThreadsEarly(command.name(), flags);
     const { launchFromFlags } = await import("./launch.ts");
-    await launchFromFlags(command.name(), flags, pool);
+    await launchFromFlags(command.name(), toFields(command.opts(), command.args));
   });
 }

@@ -1,6 +1,7 @@
 // Builds dist/. `--no-types` leaves out the declarations, and `--no-kernels` keeps the WebAssembly that is there.
 import { execFileSync } from "node:child_process";
 import { chmodSync, globSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { basename, dirname } from "node:path";
 import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
 import { writeNotices } from "./notices.ts";
@@ -20,32 +21,61 @@ const FOR_NODE = {
   logLevel: "warning",
 } satisfies BuildOptions;
 
-/** Importing one of Node's modules evaluates every export, which loads a dozen more in each thread. Requiring it does not. */
+const requireHere = createRequire(import.meta.url);
+
+/**
+ * Importing one of Node's modules evaluates every export, which loads a dozen more modules. So an import becomes a
+ * require, and each export a read that the bundler drops if nothing uses it.
+ */
 const requireBuiltins: Plugin = {
   name: "require-builtins",
   setup(bundler) {
     bundler.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
       kind === "import-statement" ? { path, namespace: "builtin" } : { path, external: true },
     );
-    bundler.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
-      contents: `module.exports = require("${path}");`,
-    }));
+    bundler.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => {
+      const reads = Object.keys(requireHere(path)).map(
+        (name) => `export const ${name} = /* @__PURE__ */ (() => all.${name})();`,
+      );
+      return { contents: `const all = require("${path}"); export default all; ${reads.join("")}` };
+    });
   },
 };
+
+const BUNDLED = {
+  ...FOR_NODE,
+  metafile: true as const,
+  mainFields: ["module", "main"],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  plugins: [requireBuiltins],
+} satisfies BuildOptions;
 
 /** Entries that are built together share chunks. Each that starts often is built alone, so that it has few to load. */
 async function buildProgram(entryPoints: Record<string, string>): Promise<Metafile> {
   const { metafile } = await build({
-    ...FOR_NODE,
+    ...BUNDLED,
     entryPoints,
-    metafile: true,
     splitting: true,
     chunkNames: `${Object.keys(entryPoints)[0].replace(/-.*/, "")}-[name]-[hash]`,
-    mainFields: ["module", "main"],
-    minifyWhitespace: true,
-    minifySyntax: true,
     banner: { js: REQUIRE },
-    plugins: [requireBuiltins],
+  });
+  return metafile;
+}
+
+/** Bundles a work.ts to dist/FOLDER.work.cjs. A thread starts sooner on one CommonJS file than on ES modules. */
+async function buildWork(entry: string): Promise<Metafile> {
+  const contents = `import { serveCalls } from "./shared/pipeline/thread.ts";
+    import * as work from ${JSON.stringify(`./${entry}`)};
+    serveCalls(work);`;
+  const { metafile } = await build({
+    ...BUNDLED,
+    stdin: { contents, resolveDir: "." },
+    outdir: undefined,
+    outfile: `dist/${basename(dirname(entry))}.work.cjs`,
+    format: "cjs",
+    define: { "import.meta.url": "__url" },
+    banner: { js: '"use strict";const __url=require("node:url").pathToFileURL(__filename).href;' },
   });
   return metafile;
 }
@@ -72,13 +102,14 @@ async function buildPages(): Promise<Metafile> {
 }
 
 mkdirSync("dist", { recursive: true });
-for (const stale of globSync("dist/*.js")) rmSync(stale);
+for (const stale of globSync("dist/*.{js,cjs}")) rmSync(stale);
 const handlers = Object.fromEntries(
   globSync("functions/*.ts").map((entry) => [`lambda-${basename(entry, ".ts")}`, entry]),
 );
-const programs = [{ fanseq: "cli/main.ts" }, { index: "index.ts" }, { worker: "shared/analyses/worker.ts" }, handlers];
+const programs = [{ fanseq: "cli/main.ts" }, { index: "index.ts" }, handlers];
 await buildInfrastructure();
-writeNotices(await Promise.all([...programs.map(buildProgram), buildPages()]));
+const works = globSync("shared/**/work.ts");
+writeNotices(await Promise.all([...programs.map(buildProgram), ...works.map(buildWork), buildPages()]));
 chmodSync("dist/fanseq.js", 0o755);
 // The folder is deployed as it is, and Lambda must know that its files are ES modules.
 writeFileSync("dist/package.json", '{ "type": "module" }\n');

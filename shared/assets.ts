@@ -1,5 +1,5 @@
 /**
- * The address of a built file: a kernel, a page script or the worker.
+ * The address of a built file: a kernel, a page script or a thread's script.
  * They lie beside the bundles. Tests and benchmarks also load this module from its source.
  */
 export function assetUrl(name: string): URL {

@@ -115,8 +115,9 @@ export class Invocation {
 
   async withRun<T>(action: (run: Run) => Promise<T>, admission?: Admission): Promise<T> {
     const { setup, prices } = stack;
-    if (!pool?.usable) pool = new ThreadPool(threadsFor(setup.memoryMb));
     const { job, startedAt, predicted } = admission ?? (await this.admission());
+    if (pool?.module !== job.analysis) pool?.close();
+    if (!pool?.usable) pool = new ThreadPool(threadsFor(setup.memoryMb), job.analysis);
     try {
       return await action({
         analysis: await loadAnalysis(job.analysis),

@@ -26,7 +26,7 @@ export async function inflateRun(file: StoredFile, blocks: Uint8Array, size: num
   } else {
     if (!pool?.usable) pool = new ThreadPool(BGZF_THREADS, "formats");
     const input = shared(blocks, roomFor(blocks.length));
-    await pool.forTask().work<typeof work>("formats").inflateBlocks(file.uri, input, target, size);
+    await pool.forTask().work<typeof work>().inflateBlocks(file.uri, input, target, size);
     giveBack(input);
   }
   return target.subarray(0, size);

@@ -23,7 +23,7 @@ function inflateHere(uri: string): InflateInto {
 }
 
 function inflateOn(thread: ThreadPool, uri: string): InflateInto {
-  const work = thread.forTask().work<typeof Work>("formats");
+  const work = thread.forTask().work<typeof Work>();
   let begun: Promise<void> | undefined;
   return async (target, input) => {
     begun ??= work.beginStream(uri);

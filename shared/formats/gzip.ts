@@ -11,21 +11,23 @@ export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
 }
 
-const OTHER_FORMATS: [magic: RegExp, advice: string][] = [
-  [/^BZh[1-9]1AY&SY/, "is compressed with bzip2. Unpack it, or compress it with gzip or bgzip"],
-  [/^\xfd7zXZ/, "is compressed with xz. Unpack it, or compress it with gzip or bgzip"],
-  [/^\x28\xb5\x2f\xfd/, "is compressed with zstd. Unpack it, or compress it with gzip or bgzip"],
-  [/^PK\p{Cc}\p{Cc}/u, "is a zip archive. Unpack it first"],
-  [/^\p{Cc}\x8b/u, "is compressed twice. Run gunzip on it once"],
-  [/^(BAM|CRAM)\p{Cc}/u, "holds alignments. Convert it with samtools fastq"],
-  [/^\xd0\xcf\p{Cc}\xe0/u, "is an old Excel workbook (.xls). Save it as .xlsx or .csv"],
-  [/^.{257}ustar/s, "is a tar archive. Unpack it first"],
+const OTHER_FORMATS: [magics: string[], advice: string, at?: number][] = [
+  [["1AY&SY"], "is compressed with bzip2. Unpack it, or compress it with gzip or bgzip", 4],
+  [["\xfd7zXZ"], "is compressed with xz. Unpack it, or compress it with gzip or bgzip"],
+  [["\x28\xb5\x2f\xfd"], "is compressed with zstd. Unpack it, or compress it with gzip or bgzip"],
+  [["PK\x03\x04", "PK\x05\x06", "PK\x07\x08"], "is a zip archive. Unpack it first"],
+  [["\x1f\x8b"], "is compressed twice. Run gunzip on it once"],
+  [["BAM\x01", "CRAM\x02", "CRAM\x03", "CRAM\x04"], "holds alignments. Convert it with samtools fastq"],
+  [["\xd0\xcf\x11\xe0"], "is an old Excel workbook (.xls). Save it as .xlsx or .csv"],
+  [["ustar"], "is a tar archive. Unpack it first", 257],
 ];
 
 /** Names a binary format that is often brought by mistake. */
 export function refuseOtherFormats(uri: string, head: Uint8Array): void {
   const start = asBuffer(head).toString("latin1", 0, 512);
-  for (const [magic, advice] of OTHER_FORMATS) if (magic.test(start)) throw new InputError(`${uri} ${advice}.`);
+  for (const [magics, advice, at] of OTHER_FORMATS) {
+    if (magics.some((magic) => start.startsWith(magic, at))) throw new InputError(`${uri} ${advice}.`);
+  }
 }
 
 function explain(uri: string, error: unknown): unknown {

@@ -1,8 +1,6 @@
 // How values travel between the coordinating thread and the pool's threads.
 
 export interface Call {
-  /** The analysis whose work.ts exports the function. */
-  module: string;
   name: string;
   args: unknown[];
   /** The arguments that the thread keeps. One that it holds already is left out of `args`. */

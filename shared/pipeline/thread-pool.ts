@@ -16,12 +16,11 @@ export interface Threads {
   readonly width: number;
   /** Seconds that threads have spent on this task's calls. */
   readonly busySeconds: number;
-  /** The functions of shared/analyses/ANALYSIS/work.ts. Each call runs on the next free thread. */
-  work<Module>(analysis: string): Remote<Module>;
+  /** The functions of the analysis's work.ts. Each call runs on the next free thread. */
+  work<Module>(): Remote<Module>;
 }
 
 interface Pending {
-  module: string;
   name: string;
   args: unknown[];
   settle(reply: Reply): void;
@@ -45,15 +44,17 @@ const YOUNG_HEAP_MB = 24;
  */
 export class ThreadPool {
   readonly count: number;
+  /** The folder whose work.ts the threads run: an analysis, or "formats". */
+  readonly module: string;
   readonly #threads: Thread[];
   readonly #waiting: Pending[] = [];
   #busyTasks = 0;
   #fault: Error | undefined;
 
-  /** Threads that are told the `analysis` load its code while they wait for their first call. */
-  constructor(count: number, analysis?: string) {
+  constructor(count: number, module: string) {
     this.count = count;
-    this.#threads = Array.from({ length: count }, () => this.#start(analysis));
+    this.module = module;
+    this.#threads = Array.from({ length: count }, () => this.#start());
   }
 
   /** False once the pool is closed or has lost a thread. */
@@ -71,13 +72,13 @@ export class ThreadPool {
         return Math.ceil(pool.count / Math.max(1, pool.#busyTasks)) + 2;
       },
       busySeconds: 0,
-      work: <Module>(module: string): Remote<Module> =>
+      work: <Module>(): Remote<Module> =>
         new Proxy({} as Remote<Module>, {
           get:
             (_, name: string) =>
             async (...args: unknown[]) => {
               if (calls++ === 0) this.#busyTasks++;
-              const reply = await new Promise<Reply>((settle) => this.#submit({ module, name, args, settle }));
+              const reply = await new Promise<Reply>((settle) => this.#submit({ name, args, settle }));
               if (--calls === 0) this.#busyTasks--;
               threads.busySeconds += reply.seconds;
               if ("value" in reply) return reply.value;
@@ -94,12 +95,11 @@ export class ThreadPool {
     this.#fail(new Error("The run was stopped."));
   }
 
-  #start(workerData?: string): Thread {
+  #start(): Thread {
     // Flags such as --input-type belong to the program that uses the library, and would stop a worker.
     const execArgv = process.execArgv.filter((flag) => flag.startsWith("--cpu-prof"));
-    const worker = new Worker(assetUrl("worker.js"), {
+    const worker = new Worker(assetUrl(`${this.module}.work.cjs`), {
       execArgv,
-      workerData,
       // Threads print nothing, and connecting them to the terminal takes time.
       stdout: true,
       stderr: true,
@@ -135,7 +135,6 @@ export class ThreadPool {
 
   #send(thread: Thread, pending: Pending): void {
     const call: Call = {
-      module: pending.module,
       name: pending.name,
       args: [...pending.args],
       residents: [],

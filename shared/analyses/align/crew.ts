@@ -20,7 +20,7 @@ export interface Crew {
 const TRACED_BY_ONE_THREAD = 2 ** 26;
 
 export function crewFor({ threads }: Pick<Context, "threads">, setting: Setting): Crew {
-  const work = threads.work<Work>("align");
+  const work = threads.work<Work>();
   resident(setting);
   return {
     setting,

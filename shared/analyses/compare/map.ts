@@ -92,7 +92,7 @@ export async function map(plan: Plan, block: PlaneBlock, context: Context<Compar
     regionsOf(plan, block, context),
   ]);
   const calls = callsFor(rules, regions, threads.count);
-  const work = threads.work<typeof Work>("compare");
+  const work = threads.work<typeof Work>();
   const writer = new PageWriter(plan, context);
   const pieces: Float64Array[] = [];
   const mostRows = Math.min(ROWS_PER_CALL, job.maxMatches + 1);

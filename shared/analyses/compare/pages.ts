@@ -66,7 +66,7 @@ export class PageWriter {
     this.held = [];
     this.#heldRows = 0;
     this.#bStarts ??= loadCatalogue(partials, "b").then(({ starts }) => starts);
-    const rows = await threads.work<typeof Work>("compare").sortMatches(tables, this.#plan.x, await this.#bStarts);
+    const rows = await threads.work<typeof Work>().sortMatches(tables, this.#plan.x, await this.#bStarts);
     const pageFields = this.#pageRows * ROW_FIELDS;
     const slices = Array.from({ length: Math.ceil(rows.length / pageFields) }, (_, i) =>
       rows.subarray(i * pageFields, (i + 1) * pageFields),

@@ -131,7 +131,7 @@ export async function measureCompare(context: Context<CompareJob>): Promise<Comp
     if (seconds > SAMPLE_SECONDS || matches > SAMPLE_ROWS / 2) continue;
     const shares: [number, number] = [0, sharesOf(seeding)];
     const request = { rules, chunks: { x: x.chunk, y: y.chunk }, regions, seeding, shares, mostRows: SAMPLE_ROWS };
-    const timed = await threads.work<typeof Work>("compare").timeSearch(request);
+    const timed = await threads.work<typeof Work>().timeSearch(request);
     if (!timed) continue;
     const letters = total(Math.min);
     const hits = Math.max(0, timed.hits - total((w, h) => chanceHits(rules, seeding, w, h)));

@@ -22,5 +22,5 @@ export async function reduce(
     }),
   ]);
   const options = { catalogues, strands: rules.strands, from, to };
-  return threads.work<typeof Work>("compare").writeMatches(moved(tables, ...tables), options);
+  return threads.work<typeof Work>().writeMatches(moved(tables, ...tables), options);
 }

@@ -31,7 +31,7 @@ async function timePairs(
   context: Context<CorrelateJob>,
 ): Promise<Pick<CorrelateRates, "pairSeconds" | "partnerSeconds" | "keptShare">> {
   const { job, threads } = context;
-  const work = threads.work<Work>("correlate");
+  const work = threads.work<Work>();
   const { patients } = sample;
   const tiling = tilingOf(sample.genes, patients, job);
   const widest = Math.max(TIMED_ROWS, tiling.bandGenes);
@@ -63,7 +63,7 @@ async function timePairs(
 
 export async function measureCorrelate(context: Context<CorrelateJob>): Promise<CorrelateRates> {
   const { job, threads } = context;
-  const work = threads.work<Work>("correlate");
+  const work = threads.work<Work>();
   const sample = await sampleInputs(context);
   const { rows, ...inputs } = sample;
   const genes = rows.length / sample.patients;

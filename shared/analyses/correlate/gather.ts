@@ -144,7 +144,7 @@ export async function gather(
   const tiling = tilingOf(genes.length, patients.length, job);
   checkResultSize(genes, patients.length, context);
 
-  const work = threads.work<typeof import("./work.ts")>("correlate");
+  const work = threads.work<typeof import("./work.ts")>();
   const bands = await mapInOrder(
     mergeRuns(cursors, tiling, partials),
     threads.count + 1,

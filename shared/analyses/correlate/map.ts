@@ -118,7 +118,7 @@ async function* batchesOf(split: Piece[], context: Context): AsyncGenerator<Stre
 }
 
 export async function parseBatch(batch: Stretch[], { job, threads }: Context<CorrelateJob>): Promise<Sheet> {
-  const work = threads.work<Work>("correlate");
+  const work = threads.work<Work>();
   const texts = batch.map(({ bytes, layout }) => ({ bytes, grid: layout.grid }));
   const { grid, columns } = batch[0].layout;
   const wanted = job.reference ? 2 << REFERENCES.indexOf(job.reference) : -1;

@@ -78,7 +78,7 @@ async function writePairs(
   results: Results,
   { job, threads }: Context<CorrelateJob>,
 ): Promise<void> {
-  const work = threads.work<typeof import("./work.ts")>("correlate");
+  const work = threads.work<typeof import("./work.ts")>();
   const names = ["gene_a", "gene_b", "r", "p", "n", ...(hasQ ? ["q"] : [])];
   const file = await results.create(`.pairs.${job.format}`);
   const encoded = <T>(encode: (pairs: Pairs, genes: string[]) => Promise<T>): AsyncGenerator<T> =>

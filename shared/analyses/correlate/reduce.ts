@@ -80,7 +80,7 @@ async function* stepsOf(tiling: Tiling, part: Part, sliceGenes: number, partials
 
 export async function reduce({ tiling }: Gathered, part: Part, context: Context<CorrelateJob>): Promise<Reduced> {
   const { job, partials, threads } = context;
-  const work = threads.work<typeof import("./work.ts")>("correlate");
+  const work = threads.work<typeof import("./work.ts")>();
   const rules = rulesOf(tiling, job);
   const sliceGenes = genesPerSlice(tiling, part.tiles, threads.count);
   const strongest = new Map<number, Partners>();

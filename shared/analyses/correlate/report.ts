@@ -60,7 +60,7 @@ async function valuesOf(
 /** Every r among a few genes, whatever the filter. */
 async function correlateAll(values: Float64Array[], { job, threads }: Context<CorrelateJob>): Promise<number[][]> {
   if (values.length === 0) return [];
-  const work = threads.work<typeof import("./work.ts")>("correlate");
+  const work = threads.work<typeof import("./work.ts")>();
   const rules = { genes: values.length, patients: values[0].length, ranked: job.method === "spearman" };
   const { rows, ...band } = emptyBand(rules.genes, rules.patients);
   for (const [gene, row] of values.entries()) rows.set(row, gene * rules.patients);

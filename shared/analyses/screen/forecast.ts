@@ -68,7 +68,7 @@ async function timeFile(
   plan: Plan,
   { file, survey }: ReadFile,
 ): Promise<Pick<LaneRates, "serialSecondsPerByte" | "parallelSecondsPerByte">> {
-  const work = context.threads.work<typeof Work>("screen");
+  const work = context.threads.work<typeof Work>();
   let [textBytes, readSeconds] = [0, 0];
   const rates: number[] = [];
   const blocks = readBlocks(context.objects, wholeFile(file), MATCHED_BLOCK_BYTES);

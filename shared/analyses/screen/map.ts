@@ -22,7 +22,7 @@ function matchSplit(
   { survey }: ReadFile,
   split: BlockSource,
 ): AsyncGenerator<Int32Array> {
-  const work = context.threads.work<typeof Work>("screen");
+  const work = context.threads.work<typeof Work>();
   const layout = { strand: survey.strand, offsets: survey.offsets, flanks: survey.flanks };
   return inOrder(
     readBlocks(context.objects, split, MATCHED_BLOCK_BYTES),

@@ -38,7 +38,7 @@ async function planLane(
     );
     if (!file) return [];
     const sample = await sampleReads(objects, file);
-    const survey = await threads.work<typeof Work>("screen").survey(await guides, sample, settings);
+    const survey = await threads.work<typeof Work>().survey(await guides, sample, settings);
     listener?.({ file, survey }, sample);
     releaseBlock(sample.block);
     return [{ file, survey, name: sample.firstName.replace(/[/._][12]$/, "") }];
@@ -103,7 +103,7 @@ export async function surveyScreen(context: Context<ScreenJob>, listener?: Sampl
   const raw = await readRaw(objects, (job.counts ?? job.guides) as string);
   const controlList = job.controlGuides ? await readTable(objects, job.controlGuides) : undefined;
   // A thread parses the library while this one samples the reads.
-  const loading = context.threads.work<typeof Work>("screen").loadRows(job, raw, names, controlList);
+  const loading = context.threads.work<typeof Work>().loadRows(job, raw, names, controlList);
   const guides = loading.then((loaded) => {
     for (const message of loaded.warnings) warn(message);
     return resident(loaded.guides);

@@ -9,7 +9,7 @@ export async function reduce(
   part: ScreenShapes["part"],
   context: Context<ScreenJob>,
 ): Promise<Reduced> {
-  const work = context.threads.work<typeof Work>("screen");
+  const work = context.threads.work<typeof Work>();
   resident(gathered);
   if (part === "counts") return work.describeCounts(gathered);
   const comparison = gathered.comparisons[part];
