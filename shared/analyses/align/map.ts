@@ -13,8 +13,8 @@ import { BATCHES, type Best, BOTH_STRANDS, type Catalogue, type Mapped, type Pai
 import { isHugePair } from "./wavefront.ts";
 import { BEST_WORDS } from "./work.ts";
 
-/** One call to a thread is about 50 ms of work. */
-const CALL_CELLS = 2 ** 30;
+/** A call lays its parcel out anew, so calls are long, about 200 ms. Near the end they shrink, so that threads end together. */
+const CALL_CELLS = { least: 2 ** 28, most: 2 ** 32 };
 const CALL_PAIRS = 2 ** 16;
 
 /** The queries from `first` up to `end` against a parcel. */
@@ -25,10 +25,20 @@ interface Call {
   end: number;
 }
 
-function* callsFor(parcel: Parcel, { starts }: Packed, strands: number): Generator<Call> {
+/** `lettersAfter` is about how many the split has beyond this parcel. */
+function* callsFor(
+  parcel: Parcel,
+  lettersAfter: number,
+  { starts }: Packed,
+  strands: number,
+  width: number,
+): Generator<Call> {
   const packed = { letters: parcel.letters, starts: parcel.starts };
-  const rows = CALL_CELLS / strands / parcel.letters.length;
+  const allRows = starts[starts.length - 1];
   for (let first = 0, end = 1; end < starts.length; end++) {
+    const cellsLeft = strands * (allRows * lettersAfter + (allRows - starts[first]) * parcel.letters.length);
+    const cells = Math.max(CALL_CELLS.least, Math.min(CALL_CELLS.most, cellsLeft / (2 * width)));
+    const rows = cells / strands / parcel.letters.length;
     const full = starts[end] - starts[first] >= rows || (end - first) * parcel.last.length >= CALL_PAIRS;
     if (!full && end < starts.length - 1) continue;
     yield { parcel, packed, first, end };
@@ -87,12 +97,16 @@ export async function map({ scoring }: Plan, pairing: Pairing, context: Context<
   const batch = await BATCHES.get(partials, pairing.batch);
   const crew = crewFor(context, { scoring, batch });
   const catalogue: Catalogue[] | undefined = pairing.batch === 0 ? [] : undefined;
+  const roughLetters = (split.end - split.start) * (split.file.compression === "none" ? 1 : USUAL_COMPRESSION);
 
   async function* calls(): AsyncGenerator<Call> {
+    let unread = roughLetters;
     for await (const parcel of readParcels(objects, split, overlapFor(scoring, batch), catalogue !== undefined)) {
       if (catalogue && job.alphabet === "auto" && scoring.molecule === "dna") refuseProtein(split.file.uri, parcel);
       catalogue?.push(catalogueOf(parcel));
-      yield* callsFor(parcel, batch, scoring.strands);
+      unread -= parcel.letters.length;
+      // A compressed file that has outlasted the guess may go on as long again.
+      yield* callsFor(parcel, Math.abs(unread), batch, scoring.strands, crew.width());
     }
   }
 
@@ -101,7 +115,6 @@ export async function map({ scoring }: Plan, pairing: Pairing, context: Context<
     return [call, ...(await Promise.all([inLanes, scoreHugePairs(crew, call)]))] as const;
   });
   const board = new Scoreboard(batch.names.length, job.top);
-  const roughLetters = (split.end - split.start) * (split.file.compression === "none" ? 1 : USUAL_COMPRESSION);
   let letters = 0;
   for await (const [call, bests, huge] of answers) {
     enter(board, call, bests, huge);

@@ -11,7 +11,6 @@ import { type Axis, type Catalogue, chunkCount, type Layout, lettersOf, planesOf
 import { ChunkWriter } from "./chunk-writer.ts";
 import type { CompareExports } from "./kernel.ts";
 
-/** Names and starts are held in memory. */
 /** The kernel packs into a window of this many positions. */
 const WINDOW = 1 << 18;
 const WINDOW_STRIDE = WINDOW / 8 + 32;
