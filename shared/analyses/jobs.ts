@@ -1,11 +1,10 @@
 // From a job as the user wrote it to a checked job and the analysis that runs it.
 import type * as z from "zod/mini";
 import { InputError, messageOf } from "../errors.ts";
-import { decodeText } from "../formats/text.ts";
+import { readWholeText } from "../formats/whole-file.ts";
 import { LIMITS } from "../limits.ts";
 import type { Analysis } from "../pipeline/analysis.ts";
 import { checkJob, JOB_VERSION, type Job } from "../pipeline/job.ts";
-import { readRange } from "../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../storage/stores.ts";
 import { besideFile } from "../storage/uri.ts";
 import { formatBytes } from "../units.ts";
@@ -32,18 +31,17 @@ export async function parseJob(value: unknown, file?: string): Promise<CheckedJo
 
 /** Reads a job file and resolves its paths, which are relative to it. */
 export async function readJobFile(objects: ObjectStore, file: StoredFile): Promise<CheckedJob> {
-  if (file.size > LIMITS.jobBytes) {
-    throw new InputError(
-      `${file.uri} is larger than ${formatBytes(LIMITS.jobBytes)}, the limit for a job file. Is it a data file?`,
+  const fault = (uri: string): InputError =>
+    new InputError(
+      `${uri} is larger than ${formatBytes(LIMITS.jobBytes)}, the limit for a job file. Is it a data file?`,
     );
-  }
-  const text = decodeText(await readRange(objects, file));
+  const text = await readWholeText(objects, file, { bytes: LIMITS.jobBytes, fault });
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (error) {
     throw new InputError(
-      `${file.uri} is not valid JSON: ${messageOf(error).replace(/\s+/g, " ")}. --print-job writes a job file for any command.`,
+      `${file.uri} is not valid JSON: ${messageOf(error).replace(/[\s\p{Cc}]+/gu, " ")}. --print-job writes a job file for any command.`,
     );
   }
   const { analysis, job } = await parseJob(value, file.uri);

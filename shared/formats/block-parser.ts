@@ -32,7 +32,7 @@ function describeFault(code: number, text: Buffer, at: number): string {
     `is followed by ${excerpt(lineAt(text, at))}, where a line that begins with @ should be`,
     `has ${describeByte(text[at])} in its sequence`,
     `has ${describeByte(text[at])} among its qualities`,
-    "stops before its end, so the file is truncated",
+    "stops before its end: the file is truncated, or the record has too few qualities",
     "has a + line that names another record",
     "has more or fewer qualities than bases",
     "has no + line and no qualities",

@@ -13,7 +13,7 @@ const AT = 64;
 const UNDECIDED = -2;
 const NOT_A_RECORD = -1;
 
-export function isLetter(byte: number): boolean {
+function isLetter(byte: number): boolean {
   return (byte | 32) >= 97 && (byte | 32) <= 122;
 }
 

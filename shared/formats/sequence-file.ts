@@ -4,7 +4,7 @@ import { LIMITS } from "../limits.ts";
 import { asBuffer, readRange } from "../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../storage/stores.ts";
 import { formatBytes, KIB, MIB } from "../units.ts";
-import { blockSize, END_MARKER, findBlock, followBlocks, HEADER_BYTES, MAX_BLOCK_BYTES } from "./bgzf.ts";
+import { blockSize, END_MARKER, findBlock, followBlocks, HEADER_BYTES, MAX_BLOCK_BYTES, unendedFault } from "./bgzf.ts";
 import { type Format, hasBareReturns, walkFastq } from "./boundaries.ts";
 import { checkEmpty, inflateHead, isGzip, refuseOtherFormats } from "./gzip.ts";
 import { decodeText, detectEncoding, type Encoding, excerpt, hasUtf8Mark } from "./text.ts";
@@ -45,7 +45,7 @@ async function detectCompression(objects: ObjectStore, file: StoredFile, head: B
   if (tail.subarray(-END_MARKER.length).equals(END_MARKER)) return "bgzf";
   const lastBlocks = findBlock(tail);
   if (lastBlocks < 0 || followBlocks(tail, lastBlocks) < tail.length) return "gzip";
-  throw new InputError(`${file.uri} is truncated: it lacks the block with which BGZF ends. Copy or download it again.`);
+  throw unendedFault(file.uri);
 }
 
 /** Looks at the start of a file. `head` is its first text: inflated, in UTF-8, without a byte-order mark. */

@@ -2,12 +2,11 @@
 
 import { InputError, messageOf } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { chunksOf, readRange, sourceOf } from "../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../storage/stores.ts";
-import { formatBytes, formatCount, MIB } from "../units.ts";
-import { isGzip, refuseOtherFormats } from "./gzip.ts";
-import { openGzip } from "./gzip-source.ts";
+import { formatBytes, formatCount } from "../units.ts";
+import { refuseOtherFormats } from "./gzip.ts";
 import { decodeText, isLegacyText } from "./text.ts";
+import { inflateWhole, readWhole, type SizeLimit } from "./whole-file.ts";
 
 export interface Table {
   uri: string;
@@ -23,29 +22,16 @@ export interface Table {
 
 const DELIMITERS = ["\t", ";", ",", "|", " "];
 const SAMPLE_LINES = 200;
+const TABLE_SIZE: SizeLimit = {
+  bytes: LIMITS.tableBytes,
+  fault: (uri) =>
+    new InputError(
+      `${uri} holds more than ${formatBytes(LIMITS.tableBytes)}, the limit for a table. Is it the right file?`,
+    ),
+};
 
 export function isZip(head: Uint8Array): boolean {
   return head[0] === 0x50 && head[1] === 0x4b && head[2] === 3 && head[3] === 4;
-}
-
-export function tooLarge(uri: string): InputError {
-  return new InputError(
-    `${uri} holds more than ${formatBytes(LIMITS.tableBytes)}, the limit for a table. Is it the right file?`,
-  );
-}
-
-async function inflateWhole(uri: string, bytes: Uint8Array): Promise<Buffer> {
-  const pieces: Uint8Array[] = [];
-  let size = 0;
-  for await (const piece of chunksOf(
-    openGzip({ uri, size: bytes.length }, sourceOf([bytes])),
-    Math.min(MIB, 16 * bytes.length),
-  )) {
-    size += piece.length;
-    if (size > LIMITS.tableBytes) throw tooLarge(uri);
-    pieces.push(piece);
-  }
-  return Buffer.concat(pieces);
 }
 
 /** The delimiter that cuts the most lines into the same number of cells. Spaces are the last resort. */
@@ -130,12 +116,11 @@ export interface RawTable {
 
 export async function readRaw(objects: ObjectStore, source: string | StoredFile): Promise<RawTable> {
   const file = typeof source === "string" ? await objects.stat(source) : source;
-  if (file.size > LIMITS.tableBytes) throw tooLarge(file.uri);
-  return { uri: file.uri, bytes: await readRange(objects, file) };
+  return { uri: file.uri, bytes: await readWhole(objects, file, TABLE_SIZE) };
 }
 
 export async function contentOf({ uri, bytes }: RawTable): Promise<Content> {
-  if (isGzip(bytes)) bytes = await inflateWhole(uri, bytes);
+  bytes = await inflateWhole(uri, bytes, TABLE_SIZE);
   if (isZip(bytes)) {
     const { openArchive } = await import("./workbook.ts");
     const inner = await openArchive(uri, bytes).catch((error) => {
@@ -144,7 +129,7 @@ export async function contentOf({ uri, bytes }: RawTable): Promise<Content> {
         : new InputError(`${uri} is a damaged zip file or workbook (${messageOf(error)}). Save it again.`);
     });
     if ("cells" in inner) return { uri, ...inner };
-    bytes = isGzip(inner.bytes) ? await inflateWhole(uri, inner.bytes) : inner.bytes;
+    bytes = await inflateWhole(uri, inner.bytes, TABLE_SIZE);
   }
   refuseOtherFormats(uri, bytes);
   const text = decodeText(bytes);

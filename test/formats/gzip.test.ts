@@ -112,3 +112,9 @@ test.each([
     bases: 2_000_000 * copies,
   });
 });
+
+test("BGZF that inflates a thousandfold is read whole, at any split size", async () => {
+  const file = folder.write("gaps.gz", bgzip(`>a\n${"N".repeat(9_000_000)}\n>b\n${"A".repeat(3_000_000)}\n`));
+  for (const splitSize of [undefined, 5000])
+    expect(await inspect(file, { splitSize })).toMatchObject({ records: 2, bases: 12_000_000 });
+});

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { csvCell, detectDecimalMark, parseNumber, tsvCell } from "../../shared/formats/cells.ts";
 import { readTable } from "../../shared/formats/table.ts";
 import { TableWriter } from "../../shared/formats/table-writer.ts";
+import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 
 const read = async (bytes) => (await readTable(memoryStore({ file: bytes }), "file")).rows;
@@ -109,4 +110,10 @@ test("the table writer's numbers read back as they were, to five digits or in fu
     ),
     { numRuns: 2000 },
   );
+});
+
+test("a table in BGZF that was cut between two blocks is refused", async () => {
+  const packed = bgzip("a,b\n1,2\n3,4\n", 4);
+  expect((await readTable(memoryStore({ t: packed }), "t")).rows).toHaveLength(3);
+  await expect(readTable(memoryStore({ t: packed.subarray(0, -28) }), "t")).rejects.toThrow(/t is truncated/);
 });

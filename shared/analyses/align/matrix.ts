@@ -1,7 +1,7 @@
 // Substitution matrices: built in, read from a file, or made from a match score and a mismatch penalty.
 import { InputError } from "../../errors.ts";
-import { decodeText, excerpt } from "../../formats/text.ts";
-import { readRange } from "../../storage/bytes.ts";
+import { excerpt } from "../../formats/text.ts";
+import { readWholeText } from "../../formats/whole-file.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { fileName } from "../../storage/uri.ts";
 import { formatBytes, KIB } from "../../units.ts";
@@ -110,7 +110,7 @@ export async function loadMatrix(objects: ObjectStore, nameOrPath: string): Prom
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`${error.message} --matrix takes a file, or one of ${Object.keys(MATRICES).join(", ")}.`);
   });
-  if (file.size > MATRIX_BYTES)
-    throw new InputError(`${file.uri} is larger than ${formatBytes(MATRIX_BYTES)}, so it is no matrix. ${LAYOUT}`);
-  return parseMatrix(file.uri, decodeText(await readRange(objects, file)));
+  const fault = (uri: string): InputError =>
+    new InputError(`${uri} is larger than ${formatBytes(MATRIX_BYTES)}, so it is no matrix. ${LAYOUT}`);
+  return parseMatrix(file.uri, await readWholeText(objects, file, { bytes: MATRIX_BYTES, fault }));
 }
