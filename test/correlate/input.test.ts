@@ -68,6 +68,8 @@ const FORMS = {
   "a title, blank lines and no last line end": `Study 7\n\n${tsv.replace("\ng00005", "\n\t\t\ng00005").trimEnd()}`,
   "a delimiter after each line": tsv.replaceAll("\n", "\t\n"),
   "a header that begins with #": `# made by a script\n#${tsv}`,
+  "rows that are commented out": tsv.replace(/\n(g0000[05].*)/g, "\n#old$1\n$1"),
+  "records that are commented out": records.replace(/^(.*),r2,(.*\n)/gm, "$&#$1,r1,$2"),
   "a column of descriptions": joined(
     withColumn(1, "description", () => '"kinase, ""putative"""'),
     ",",
@@ -124,6 +126,15 @@ test("takes a first row of values for a gene, and one of numbered samples for a 
   const genes = async (m) => (await runSteps({ m })).counts.genes;
   expect(await genes(joined(cells.slice(1)))).toBe(12);
   expect(await genes(tsv.replaceAll("\tp", "\t10"))).toBe(12);
+});
+
+test.each([
+  "#gene,S1,S2,S3\nB,2,1,5\n",
+  "#gene,S1,S2,S3\nNAMEX,1.5,2.1,3.3\n",
+  "BID,1.5,2.1,3.3\n",
+  "gene,0.5,1.5,2.5\nB,2,1,5\n",
+])("loses no gene, and invents none, after the start %j", async (start) => {
+  expect((await runSteps({ m: `${start}A,1,2,3\nC,9,3,1\n` })).counts.genes).toBe(3);
 });
 
 test("uses the records of one reference, and asks for one where there are several", async () => {

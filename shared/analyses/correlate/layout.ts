@@ -34,7 +34,7 @@ const PLAIN_RECORDS: Layout = {
   columns: [],
   dataStart: 0,
 };
-const CORNER = /^$|^x$|id$|gene|name|probe|symbol|sample|patient|feature|transcript|protein|ref/;
+const CORNER = /^$|^x$|^u?id$|...id$|gene|name|probe|symbol|sample|patient|feature|transcript|protein|ref/;
 /** featureCounts puts these before its counts, and some are numbers. */
 const FEATURE_COUNTS = "Chr,Start,End,Strand,Length";
 
@@ -70,13 +70,20 @@ function recordFields(rows: Row[]): { used: number[]; header: boolean } | undefi
   return { used: [gene, gene + 1, gene + 2, gene + 3], header: !/^r\d/i.test(rows[0].cells[gene + 1] ?? "") };
 }
 
+function holdsValues({ cells }: Row): boolean {
+  const rest = cells.slice(1);
+  return rest.some(isNumber) && rest.every((cell) => isNumber(cell) || isMissing(cell));
+}
+
 /** Samples may be named by number, so only a row with a name that is no label, and unlikely names, is taken as data. */
-function looksLikeData(uri: string, { cells }: Row, warn: Warn): boolean {
-  const [name, ...rest] = cells;
+function looksLikeData(uri: string, row: Row, warn: Warn): boolean {
+  if (!holdsValues(row)) return false;
+  const [name, ...rest] = row.cells;
   const isLabel = CORNER.test(columnKey(name)) && !/\d/.test(name);
-  if (isLabel || !rest.some(isNumber) || !rest.every((cell) => isNumber(cell) || isMissing(cell))) return false;
-  if (rest.length === 1 || new Set(rest).size < rest.length || rest.some((cell) => !/^\d*$/.test(cell))) return true;
-  warn(`${uri}: the line that begins with ${excerpt(name)} was taken as the header. If it is a gene, add a header.`);
+  const unlikelyNames = new Set(rest).size < rest.length || rest.some((cell) => !/^\d*$/.test(cell));
+  if (!isLabel && (unlikelyNames || rest.length === 1)) return true;
+  if (!isLabel || unlikelyNames)
+    warn(`${uri}: the line that begins with ${excerpt(name)} was taken as the header. If it is a gene, add a header.`);
   return false;
 }
 
@@ -86,8 +93,11 @@ function splitHeader(uri: string, rows: Row[], comment: Row | undefined, warn: W
   // R's write.table leaves out the cell above the names.
   const lacksCorner = data[0]?.cells.length === cells.length + 1 && data.some((row) => row.cells.at(-1) !== "");
   if (lacksCorner) return { names: ["", ...cells], data };
+  // A header may begin with #.
+  const above = comment?.cells.length === cells.length && filledCells(comment) > 1 ? comment : undefined;
+  if (above && holdsValues(rows[0]) && !holdsValues(above)) return { names: above.cells, data: rows };
   if (!looksLikeData(uri, rows[0], warn)) return { names: cells, data };
-  if (comment?.cells.length === cells.length && filledCells(comment) > 1) return { names: comment.cells, data: rows };
+  if (above) return { names: above.cells, data: rows };
   if (cells.length > 2) warn(`${uri} has no header, so its columns were named by number.`);
   const stem = cells.length > 2 ? fileName(uri) : uri.split(/[/\\]/).slice(-2).join("/");
   return { names: cells.map((_, column) => `${stem}:${column}`), data: rows };

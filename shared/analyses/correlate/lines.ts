@@ -34,10 +34,10 @@ export function memoryOf(kernel: CorrelateKernel): Buffer {
 /** The cells that the grid uses, or undefined for a line with no data. */
 export function usedCells(bytes: Uint8Array, { delimiter, width, used }: Grid): string[] | undefined {
   const line = decodeText(bytes);
-  if (isComment(line) && line.split(delimiter).length < width) return undefined;
+  if (isComment(line.trimStart())) return undefined;
   const cells = splitLine(line, delimiter);
   const last = cells.findLastIndex(Boolean);
-  if (last < 0 || (last === 0 && isComment(line))) return undefined;
+  if (last < 0) return undefined;
   if (last >= width || cells.length <= Math.max(used[0], used[used.length - 1])) {
     const counts = `${plural(cells.length, "cell")}, not ${width}`;
     throw new LineFault(`${excerpt(line.trim(), 30)} has ${counts}. Mend the line, or copy the file again.`);

@@ -12,7 +12,7 @@ const SCATTERS_AT_ONCE = 4;
 function describeFilter({ minAbsR, maxP, topK }: CorrelateJob): string {
   const rules = [
     minAbsR !== undefined && `|r| ≥ ${minAbsR}`,
-    maxP !== undefined && `p ≤ ${maxP}`,
+    maxP !== undefined && `p ≤ ${maxP < 0.001 ? maxP.toExponential() : maxP}`,
     topK !== undefined && `top ${topK}`,
   ];
   return rules.filter(Boolean).join(", ") || "none";

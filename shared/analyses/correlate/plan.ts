@@ -19,7 +19,7 @@ export interface Split {
 
 export const DEFAULT_SPLIT_BYTES = 32 * MIB;
 /** Opening a file takes about as long as reading this much. */
-export const OPENING_BYTES = 2 * KIB;
+const OPENING_BYTES = 2 * KIB;
 const FILES_AHEAD = 4;
 
 async function cutFile(stored: StoredFile, splitBytes: number, context: Context): Promise<Piece[]> {

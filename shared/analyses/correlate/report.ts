@@ -35,7 +35,7 @@ export interface Report {
   heatMap: { genes: string[]; r: (number | null)[][] };
 }
 
-export const SCATTERED_PAIRS = 12;
+const SCATTERED_PAIRS = 12;
 export const HEAT_MAP_GENES = 50;
 const SCATTERED_PATIENTS = 2000;
 const BANDS_AHEAD = 3;

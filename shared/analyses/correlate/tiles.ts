@@ -90,12 +90,12 @@ export function* tilesOf({ bands, wholeRows }: Tiling, part: Part): Generator<{ 
   }
 }
 
-export function tileCount({ bands, wholeRows }: Tiling): number {
+function tileCount({ bands, wholeRows }: Tiling): number {
   return wholeRows ? bands * bands : pairCount(bands + 1);
 }
 
 /** Under a filter a task reads about eight splits' worth of bands. Without one it writes about a quarter of one. */
-export function tilesPerPart(tiling: Tiling, filter: Filter, splitBytes: number): number {
+function tilesPerPart(tiling: Tiling, filter: Filter, splitBytes: number): number {
   const { bands, bandGenes, patients, wholeRows } = tiling;
   const tiles = isFiltered(filter)
     ? (8 * splitBytes) / packedBytes(bandGenes, patients)
