@@ -340,3 +340,12 @@ describe("controls and the report", () => {
     expect(problems).toEqual([]);
   });
 });
+
+test("mates that are given as replicates are warned of, and replicates with such names are not", async () => {
+  const warnings = async (second) => {
+    const unsorted = [folder.write("t0_R1_001.fq", fastq(GUIDES)), folder.write("t0_R2_001.fq", second)];
+    return (await screen({ unsorted })).warnings.filter((warning) => warning.includes("read 1 and read 2"));
+  };
+  expect(await warnings(fastq(GUIDES.map(reverseComplement)))).toHaveLength(1);
+  expect(await warnings(fastq(GUIDES).replaceAll("@r", "@other"))).toEqual([]);
+});

@@ -211,6 +211,7 @@ describe("sample sheets", () => {
     ["sample,condition,read1\na,x,f\na,y,g\n", /line 3: a is in the condition y here, and in x above/],
     ["sample,condition,read1,control\na,x,f,z\n", /line 2: the control z is not a condition/],
     ["a,x,f\n", /needs a header/],
+    ["condition,read1\nday0,a\nDMSO,b\ndrug,c\n", /several conditions that could be the control: day0, DMSO/],
   ])("%j is refused", async (content, cause) => {
     await expect(sheet(content)).rejects.toThrow(cause);
   });

@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { GuideIndex, packGuides, reverseGuides, UNKNOWN_FLANKS } from "../../shared/analyses/screen/guide-index.ts";
+import { GuideIndex, packGuides, reverseGuides } from "../../shared/analyses/screen/guide-index.ts";
 import { AMBIGUOUS, distanceOf, guideOf, UNMATCHED } from "../../shared/analyses/screen/outcome.ts";
 import { Random } from "../../shared/random.ts";
 import { bruteForceMatch } from "./reference.ts";
+
+const UNKNOWN_FLANKS = ["NNNNNNNN", "NNNNNNNN"];
 
 function match(packed, reads, layout, maxEdits) {
   const bytes = Buffer.from(reads.map((read) => `>r\n${read}\n`).join(""));

@@ -36,7 +36,7 @@ export function demo(): Demo {
     return [...simulateFastq(guides, abundances, READS, random)].join("");
   };
   return {
-    story: `A simulated screen of ${GENES} genes, in which a quarter of the reads are damaged or random. DROP1 to DROP5 are planted as depleted, and RISE1 to RISE3 as enriched.`,
+    story: `A simulated screen of ${GENES} genes, in which a quarter of the reads are damaged or random. DROP1 to DROP5 are planted as depleted, and RISE1 to RISE3 as enriched. At 5% FDR another gene may be called by chance.`,
     files: {
       "library.csv": `id,sequence,gene\n${guides.map((guide, row) => `sg${row + 1},${guide},${genes[row]}\n`).join("")}`,
       "day0.fastq": sample(false),

@@ -92,7 +92,7 @@ async function timeFile(
     : { serialSecondsPerByte: reading, parallelSecondsPerByte: matching };
 }
 
-export function screenWorkload(rates: ScreenRates, splitBytes: number): Workload {
+function screenWorkload(rates: ScreenRates, splitBytes: number): Workload {
   const { rows, samples, comparisons, lanes } = rates;
   const memory = { memoryBytes: BYTES.heapPerRow * rows, threadMemoryBytes: BYTES.indexPerRow * rows };
   const map = lanes.map((lane): Load => {

@@ -29,8 +29,6 @@ export interface Layout {
   flanks: [string, string];
 }
 
-export const UNKNOWN_FLANKS: Layout["flanks"] = ["N".repeat(FLANK_BASES), "N".repeat(FLANK_BASES)];
-
 interface Exports extends ParserExports {
   buildExactIndex(guides: number, count: number, space: number): number;
   buildRescueIndex(space: number): number;

@@ -28,7 +28,7 @@ async function planLane(
   guides: Promise<PackedGuides>,
   { read1, read2 }: Lane,
   listener?: SampleListener,
-): Promise<ReadFile[]> {
+): Promise<Pick<PlannedLane, "mates"> & { firstName?: string }> {
   const { job, objects, threads, warn } = context;
   const offsets = job.offsets === "auto" ? undefined : parseOffsets(job.offsets);
   const settings = { offsets, strand: job.strand === "auto" ? undefined : job.strand, maxEdits: job.maxEdits };
@@ -50,9 +50,20 @@ async function planLane(
     );
   }
   const most = Math.max(...mates.map(({ survey }) => survey.exact));
-  return mates
-    .filter(({ survey }) => survey.exact >= BLIND_MATE_SHARE * most)
-    .map(({ file, survey }) => ({ file, survey }));
+  const seeing = mates.filter(({ survey }) => survey.exact >= BLIND_MATE_SHARE * most);
+  return { mates: seeing.map(({ file, survey }) => ({ file, survey })), firstName: mates[0]?.name };
+}
+
+/** Mates that are given as lanes or replicates have the same first read, and names that differ only in a 1 and a 2. */
+function warnOfMates(lanes: { uri: string; firstName?: string }[], warn: Context["warn"]): void {
+  const firstNames = new Map(lanes.map(({ uri, firstName }) => [uri, firstName]));
+  for (const { uri, firstName } of lanes) {
+    const mate = uri.replace(/(?<=[._-]R?)1(?=(_\d+)?\.[a-z.]+$)/i, "2");
+    if (mate === uri || !firstName || firstNames.get(mate) !== firstName) continue;
+    warn(
+      `${uri} and ${mate} seem to be read 1 and read 2 of the same fragments, and are counted as if they were not. Give read 1 alone, or pair them in a sample sheet.`,
+    );
+  }
 }
 
 /** A file in which no guides can be found stops the run if a comparison would rest on it, or if all are like that. */
@@ -76,11 +87,7 @@ function reportProblems(
   }
 }
 
-export function splitLanes(
-  lanes: PlannedLane[],
-  splitBytes: (size: number) => number,
-  unsplitBytes: number,
-): LaneSplit[] {
+function splitLanes(lanes: PlannedLane[], splitBytes: (size: number) => number, unsplitBytes: number): LaneSplit[] {
   return lanes.flatMap(({ mates: [{ file }, mate] }, lane): LaneSplit[] => {
     if (!mate)
       return cutSplits(file, splitBytes(file.size), unsplitBytes).map(({ start, end }) => ({
@@ -111,10 +118,12 @@ export async function surveyScreen(context: Context<ScreenJob>, listener?: Sampl
   const listed = job.counts ? [] : samples.flatMap(({ lanes }, sample) => lanes.map((lane) => ({ sample, lane })));
   const surveying = mapInOrder(listed, context.threads.count + 1, async ({ sample, lane }) => ({
     sample,
-    mates: await planLane(context, guides, lane, listener),
+    uri: lane.read1,
+    ...(await planLane(context, guides, lane, listener)),
   }));
   const [{ rows, counts }, surveyed] = await Promise.all([loading, surveying, guides]);
-  const lanes = surveyed.filter(({ mates }) => mates.length > 0);
+  warnOfMates(surveyed, warn);
+  const lanes = surveyed.flatMap(({ sample, mates }) => (mates.length > 0 ? { sample, mates } : []));
   reportProblems(
     lanes,
     (sample) => comparisons.some(({ control, treatment }) => [...control, ...treatment].includes(names[sample])),

@@ -86,16 +86,18 @@ function samplesOf(uri: string, rows: Row[], needsReads: boolean): Sample[] {
   return [...firstRows.values()].map(({ name, lanes }) => ({ name, lanes }));
 }
 
-function comparisonsOf(rows: Row[]): Comparison[] {
+function comparisonsOf(uri: string, rows: Row[]): Comparison[] {
   const conditions = [...new Set(rows.map((row) => row.condition))];
   const members = (condition: string): string[] => [
     ...new Set(rows.filter((row) => row.condition === condition).map((row) => row.sample)),
   ];
   const stated = rows.some((row) => row.control);
-  const usual = CONTROL_NAMES.flatMap((name) => conditions.filter((condition) => columnKey(condition) === name)).slice(
-    0,
-    1,
-  );
+  const usual = conditions.filter((condition) => CONTROL_NAMES.includes(columnKey(condition)));
+  if (!stated && usual.length > 1) {
+    throw new InputError(
+      `${uri} has several conditions that could be the control: ${formatSome(usual)}. Add a column "control" that says which each row is compared with.`,
+    );
+  }
   const comparisons = new Map<string, Comparison>();
   for (const row of rows) {
     for (const control of stated ? row.control.split(/\s*[,;|]\s*/).filter(Boolean) : usual) {
@@ -119,7 +121,7 @@ export async function readSampleSheet(
   warn: (message: string) => void,
 ): Promise<Experiment> {
   const rows = await readRows(objects, uri, needsReads, warn);
-  const experiment = { samples: samplesOf(uri, rows, needsReads), comparisons: comparisonsOf(rows) };
+  const experiment = { samples: samplesOf(uri, rows, needsReads), comparisons: comparisonsOf(uri, rows) };
   if (experiment.comparisons.length === 0 && experiment.samples.length > 1) {
     warn(
       `${uri} names no control, so nothing is compared. Add a column "control" that says which condition each row is compared with.`,
