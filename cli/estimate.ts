@@ -49,7 +49,11 @@ function describe({ seconds, usd, memoryMb, architecture, concurrency, splitByte
   return `${formatSeconds(seconds)} for ${formatUsd(usd)}, with ${formatCount(memoryMb)} MB on ${architecture}, ${formatCount(concurrency)} at once, and splits of ${formatBytes(splitBytes)}`;
 }
 
-function adviseOn(options: Option[], chosen: Option | undefined, { budget, deadline }: EstimateOptions): string[] {
+function adviseOn(
+  options: Option[],
+  chosen: Option | undefined,
+  { budget, deadline, lab = process.env.FANSEQ_LAB }: EstimateOptions,
+): string[] {
   const limits = [
     budget !== undefined && `budget of ${formatUsd(budget)}`,
     deadline !== undefined && `deadline of ${formatSeconds(deadline)}`,
@@ -69,7 +73,7 @@ function adviseOn(options: Option[], chosen: Option | undefined, { budget, deadl
     : `as the fastest within ${100 * (WORTHWHILE_PREMIUM - 1)}% of the lowest price`;
   const advice = [
     `Recommended ${reason}: ${describe(chosen)}.`,
-    `Deploy with: npx cdk deploy -c memoryMb=${memoryMb} -c architecture=${architecture} -c concurrency=${concurrency}`,
+    `Deploy with these beside your other settings: npx cdk deploy${lab ? ` -c lab=${lab}` : ""} -c memoryMb=${memoryMb} -c architecture=${architecture} -c concurrency=${concurrency}`,
   ];
   const fitsNewAccount = (option: Option): boolean =>
     option.memoryMb <= DEFAULT_SETUP.memoryMb && option.concurrency <= DEFAULT_SETUP.concurrency;

@@ -39,7 +39,7 @@ export interface Billing {
 
 type Timings = Pick<RunRecord, "tasks" | "cpuSeconds" | "threads">;
 
-export function activeSeconds({ seconds, waitSeconds }: TaskRecord): number {
+function activeSeconds({ seconds, waitSeconds }: TaskRecord): number {
   return Math.max(0, seconds - waitSeconds);
 }
 

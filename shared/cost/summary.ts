@@ -8,9 +8,9 @@ import { type Priced, paretoFront } from "./choice.ts";
 import type { Setup } from "./model.ts";
 import { ALL_SETUPS, priceOptions } from "./options.ts";
 import type { Prices } from "./prices.ts";
-import { activeSeconds, type RunCost, recordedWorkload } from "./run-cost.ts";
+import { type RunCost, recordedWorkload } from "./run-cost.ts";
 
-export const SUMMARY_VERSION = 1;
+const SUMMARY_VERSION = 1;
 const TIMELINE_TASKS = 80;
 const FRONT_OPTIONS = 12;
 /** A task that takes this many times its step's median, and a second more, is a straggler. */
@@ -100,10 +100,20 @@ function frontOf(record: RunRecord, prices: Prices): RunSummary["front"] {
   );
 }
 
+/** The share of the work in plan, gather and publish. Local tasks overlap, so their loads stand for their times. */
+function serialShare(record: RunRecord): number {
+  const loads = recordedWorkload(record);
+  const [plan, map, gather, reduce, publish] = STEPS.map((step) =>
+    record.runner === "local"
+      ? sum(loads[step].map(({ serialSeconds, parallelSeconds }) => serialSeconds + parallelSeconds))
+      : sum(record.tasks.filter((task) => task.step === step).map(({ seconds }) => seconds)),
+  );
+  return (plan + gather + publish) / (plan + map + gather + reduce + publish || 1);
+}
+
 export function summarise(record: RunRecord, name: string, prices: Prices): RunSummary {
   const { analysis, runner, startedAt, seconds, cost, tasks, samples } = record;
-  const own = (task: TaskRecord): number => (runner === "local" ? activeSeconds(task) : task.seconds);
-  const workSeconds = record.cpuSeconds ?? sum(tasks.map(own));
+  const workSeconds = record.cpuSeconds ?? sum(tasks.map((task) => task.seconds));
   return {
     version: SUMMARY_VERSION,
     name,
@@ -116,7 +126,7 @@ export function summarise(record: RunRecord, name: string, prices: Prices): RunS
     timeline: timelineOf(record),
     front: frontOf(record, prices),
     workSeconds: brief(workSeconds),
-    serialSeconds: brief(Math.min(workSeconds, sum(tasks.filter((task) => !isFanned(task)).map(own)))),
+    serialSeconds: brief(workSeconds * serialShare(record)),
     workers: runner === "local" ? record.threads : mostAtOnce(tasks.filter(isFanned)),
     reads:
       Array.isArray(samples) && Array.isArray(samples[0]?.files) && samples[0].files.length > 0

@@ -25,6 +25,12 @@ describe("estimate", () => {
     }
   });
 
+  test("names the lab in its advice, since another name would deploy a second stack", async () => {
+    expect((await run("estimate", JOB, "--lab", "genomics")).stdout).toContain(
+      "cdk deploy -c lab=genomics -c memoryMb=",
+    );
+  });
+
   test("says when the limits cannot be met, and when a laptop would do", async () => {
     const { stdout } = await run("estimate", JOB, "--budget", 1e-7, "--deadline", 0.1);
     expect(stdout).toMatch(

@@ -24,7 +24,7 @@ export function timelineSection({ timeline, tasks }: RunSummary): HTMLElement {
     bars.length < tasks ? `${bars.length} of ${formatCount(tasks)} tasks are shown, with the slowest among them. ` : "";
   return section(
     "Timeline",
-    `${shown}A straggler takes over twice its step's median time, and holds up the next step. ${stragglers === 0 ? "There are none." : `The chart has ${plural(stragglers, "straggler")}.`}`,
+    `${shown}A straggler takes over twice its step's median time and at least a second more, and holds up the next step. ${stragglers === 0 ? "There are none." : `The chart has ${plural(stragglers, "straggler")}.`}`,
     chart("Tasks (measured)", {
       height: 70 + Math.min(16 * bars.length, 340),
       marginLeft: 16,
