@@ -1,8 +1,12 @@
 // Takes a job from the command line to its end: prints it, or runs it and says what came of it.
+import { existsSync } from "node:fs";
 import { type CheckedJob, parseJob, readJobFile } from "../shared/analyses/jobs.ts";
+import { InputError } from "../shared/errors.ts";
+import { inputsOf } from "../shared/pipeline/analysis.ts";
 import { JOB_VERSION } from "../shared/pipeline/job.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
 import { localStore } from "../shared/storage/local-store.ts";
+import { isS3 } from "../shared/storage/uri.ts";
 import { runLocally } from "./local-runner.ts";
 import type { Flags } from "./options.ts";
 import { openProgress, type Progress } from "./progress.ts";
@@ -22,6 +26,7 @@ async function runOnStack(checked: CheckedJob, lab: string | undefined, progress
 async function launch(checked: CheckedJob, { printJob, aws, lab }: Mode): Promise<void> {
   const { job } = checked;
   if (printJob) return console.log(JSON.stringify(job, null, 2));
+  if (lab && !aws) throw new InputError("--lab names a stack on AWS. Add --aws to run there, or leave it out.");
   const progress = await openProgress(job.quiet);
   const record = await (aws ? runOnStack(checked, lab, progress) : runLocally(checked, progress)).finally(
     progress.close,
@@ -42,7 +47,11 @@ export async function launchFromFlags(analysis: string, flags: Flags): Promise<v
 /** Flags on the command line win over the fields in the file. */
 export async function launchFromFile(path: string, flags: Flags): Promise<void> {
   const { mode, fields } = partition(flags);
-  const { job } = await readJobFile(localStore, await localStore.stat(path));
+  const checked = await readJobFile(localStore, await localStore.stat(path));
+  const missing = inputsOf(checked).find((input) => !isS3(input) && !existsSync(input));
+  if (missing && !mode.printJob)
+    throw new InputError(`${missing}: no such file or folder. The paths in ${path} are relative to that file.`);
+  const { job } = checked;
   const output = job.output ?? path.replace(/(\.job)?\.json$/i, "");
   await launch(await parseJob({ ...job, output, ...fields }), mode);
 }

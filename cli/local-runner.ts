@@ -24,7 +24,7 @@ export interface RunOptions {
 /** How many finished tasks, per thread, may wait behind a slow one before no more are started. */
 const TASKS_AHEAD = 8;
 
-export function localCapacity(prefix = "."): Capacity {
+function localCapacity(prefix = "."): Capacity {
   const capacity = {
     unsplitBytes: Number.POSITIVE_INFINITY,
     resultBytes: Number.POSITIVE_INFINITY,

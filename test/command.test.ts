@@ -16,6 +16,11 @@ folder.write("data/reads.txt", guides.join("\n"));
 const inData = { cwd: folder.path("data") };
 const SCREEN = ["screen", "-g", "library.csv", "-u", "reads.txt"];
 
+test("--lab without --aws is refused, so that nobody takes a local run for one on AWS", async () => {
+  const { code, stderr } = await fanseq([...SCREEN, "-o", "lab", "--lab", "genomics"], inData);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("Add --aws")]);
+});
+
 test("every --help has an example", async () => {
   const commandsIn = (help) =>
     Array.from(
@@ -49,6 +54,7 @@ describe("job files", () => {
       stdout,
       `\ufeff${stdout.replaceAll("\n", "\r\n")}`,
       Buffer.from(`\ufeff${stdout}`, "utf16le"),
+      gzipSync(stdout),
     ]) {
       const result = await fanseq(
         ["run", folder.write("data/saved.job.json", content), "-o", "elsewhere/run", "--quiet"],
@@ -65,6 +71,7 @@ describe("job files", () => {
     ['{"version": 1, "analysis": "blast"}', /Set "analysis" to one of/],
     ['{"version": 1, "analysis": "screen", "guide": "x"}', /no field named "guide"/],
     ['{"version": 1,}', /not valid JSON/],
+    ['{"version": 1, "analysis": "correlate", "inputs": "x"}', /no such file.*paths in .*bad.job.json are relative/],
     ["null", /names no analysis/],
   ])("%s is refused", async (text, cause) => {
     expect(await fanseq(["run", folder.write("bad.job.json", text)])).toMatchObject({

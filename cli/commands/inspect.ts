@@ -8,7 +8,7 @@ export function inspectCommand(program: Command): void {
     .argument("<file>", "FASTQ, FASTA or one read per line; plain, gzip or BGZF")
     .option("--split-size <bytes>", "input per split (default: 64M)")
     .option("--threads <n>", "splits to read at once (default: 2)", number)
-    .option("--quiet", "accepted as on every command; the JSON is printed all the same")
+    .option("--quiet", "accepted as by the analyses; the JSON is printed all the same")
     .action(async (file: string, { splitSize, threads }: Flags) => {
       const [{ inspect }, { checkSettings }] = await Promise.all([
         import("../../shared/formats/inspect.ts"),

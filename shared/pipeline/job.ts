@@ -51,7 +51,7 @@ export function jobSchema<Name extends string, Fields extends z.core.$ZodLooseSh
 }
 
 /** `maxEdits` as `--max-edits`. */
-export function flagOf(field: string): string {
+function flagOf(field: string): string {
   return `--${field.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 

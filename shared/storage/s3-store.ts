@@ -27,7 +27,7 @@ function bare(etag = ""): string {
   return etag.replaceAll('"', "");
 }
 
-export function explainS3Fault(uri: string, error: unknown): Error {
+function explainS3Fault(uri: string, error: unknown): Error {
   const status = statusOf(error);
   if (nameOf(error) === "InvalidObjectState") return new InputError(`${uri} is archived in Glacier. Restore it first.`);
   if (status === 404) return new MissingFileError(`${uri}: no such object or bucket. Check the address.`);

@@ -5,6 +5,8 @@ import { delimiter, join, resolve } from "node:path";
 function need(context, found, what): string {
   if (found) return found;
   if (process.env.CI) throw new Error(`This test needs ${what}, which CI must provide.`);
+  // The default reporter counts skipped tests, and does not show their notes.
+  process.stderr.write(`Skipped "${context.task.name}": it needs ${what}.\n`);
   return context.skip(`needs ${what}`);
 }
 

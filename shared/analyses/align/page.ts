@@ -134,7 +134,7 @@ showReport<Overview>("Smith-Waterman search", (overview) => {
   return [
     facts([
       ["Best reference", leader ? leader.name + tie : "none"],
-      ["Queries aligned", `${formatCount(aligned)} of ${formatCount(queries)}`],
+      ["Queries that score above 0", `${formatCount(aligned)} of ${formatCount(queries)}`],
       ["References", formatCount(references)],
     ]),
     bestReferences(overview),

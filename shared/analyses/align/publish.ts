@@ -67,7 +67,7 @@ function summarise({ scoring, leaders, leaderCount, referenceLetters }: Gathered
   const others = leaderCount > 3 ? ` and ${formatCount(leaderCount - 3)} more` : "";
   return [
     `${MOLECULE_NAMES[scoring.molecule]}: ${scheme}`,
-    `${formatCount(aligned)} of ${plural(queries, "query", "queries")} aligned, against ` +
+    `${formatCount(aligned)} of ${plural(queries, "query", "queries")} score above 0, against ` +
       `${plural(references, "reference")} with ${plural(referenceLetters, "letter")}`,
     ...(leaderCount > 0 ? [`Best fit: ${best}${others}, with a total score of ${formatCount(ranking[0].total)}`] : []),
   ];

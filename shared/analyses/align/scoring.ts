@@ -31,7 +31,7 @@ export function pairScore({ codes, scores }: Scoring, queryLetter: number, refer
 }
 
 /** No alignment of these letters scores more. */
-export function scoreBound({ codes, gains }: Scoring, query: Uint8Array): number {
+function scoreBound({ codes, gains }: Scoring, query: Uint8Array): number {
   let bound = 0;
   for (let i = 0; i < query.length; i++) bound += gains[codes[query[i]]];
   return bound;

@@ -60,7 +60,7 @@ function blocksOf({ axes, job }: CompareRates, rules: Plan["rules"]): Blocks[] {
     .filter(({ tasks }) => tasks > 0);
 }
 
-export function compareWorkload(rates: CompareRates, splitBytes: number): Workload {
+function compareWorkload(rates: CompareRates, splitBytes: number): Workload {
   const { job, axes, inputs, nameBytes } = rates;
   const rules = rulesFor(job, rates.protein, splitBytes);
   const pageRows = pageRowsFor(splitBytes);
@@ -169,7 +169,7 @@ export function compareWorkload(rates: CompareRates, splitBytes: number): Worklo
   return { plan: [plan], map, gather: [gather], reduce: [reduce], publish: [publish] };
 }
 
-export function compareForecast(rates: CompareRates): Forecast {
+function compareForecast(rates: CompareRates): Forecast {
   const longest = Math.max(rates.axes.a.length, rates.axes.b.length);
   return {
     splitSizes: doublingSizes(longest, MIB, LONGEST_CHUNK).filter(
