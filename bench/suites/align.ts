@@ -7,6 +7,8 @@ requireAll({ parasail_aligner: "the Debian package parasail" });
 
 const MOST_MB = 500;
 const ROUNDS = 3;
+/** Where a ratio has a target. */
+const RACED_ROUNDS = 7;
 
 function align(queries: string, references: string, flags = "", threads = 2): string {
   return `${FANSEQ} align -q "${queries}" -r "${references}" --strand forward --threads ${threads} ${flags} -o align --quiet`;
@@ -50,7 +52,7 @@ function besideParasail(label: string, [queries, references]: string[], flags: s
       fanseq: align(queries, references, flags[0]),
       parasail: `parasail_aligner -a sw_${method}_profile_sat -x -t 2 ${flags[1]} -f "${references}" -g parasail.csv < "${queries}"`,
     },
-    ROUNDS,
+    atLeast ? RACED_ROUNDS : ROUNDS,
   );
   if (atLeast) target("times as fast as parasail", parasail.seconds / fanseq.seconds, { atLeast });
   target("scores that differ from parasail's", countDisagreements(queries, references), { atMost: 0 });
