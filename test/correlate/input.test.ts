@@ -74,6 +74,7 @@ const FORMS = {
     withColumn(1, "description", () => '"kinase, ""putative"""'),
     ",",
   ),
+  "cBioPortal's column of Entrez IDs": joined(withColumn(1, "Entrez_Gene_Id", (i) => String(7000 + i))),
   "a GEO series matrix": `!Series_title\t"A study"\n!series_matrix_table_begin\n${tsv}!series_matrix_table_end\n`,
   "GCT 1.2": `#1.2\n12\t9\n${joined(withColumn(1, "Description", (i) => String(7 * i)))}`,
   "GCT 1.3": `#1.3\n12\t9\t1\t1\n${joined(withColumn(1, "entrez", (i) => String(7 * i)).toSpliced(1, 0, ["age", "na", ...new Array(9).fill(50)]))}`,
@@ -120,6 +121,11 @@ test("averages repeated genes, and says so", async () => {
   const { text, warnings } = await runSteps({ m: "id,a,b,c,d\nX,1,2,NA,8\nY,1,5,2,4\nX,3,2,7,1\n" });
   expect(text).toBe((await runSteps({ m: "id,a,b,c,d\nX,2,2,7,4.5\nY,1,5,2,4\n" })).text);
   expect(warnings).toEqual(["Names are repeated, so the values of 1 gene were averaged: X."]);
+});
+
+test("warns of a row of totals", async () => {
+  const { warnings } = await runSteps({ m: "id,a,b,c\nX,1,2,8\nY,1,5,2\nTotal,2,7,10\n" });
+  expect(warnings).toEqual([expect.stringContaining('"Total" was correlated as a gene')]);
 });
 
 test("takes a first row of values for a gene, and one of numbered samples for a header", async () => {

@@ -141,6 +141,8 @@ export async function gather(
   }
   if (unobserved.length > 0)
     warn(`${plural(unobserved.length, "patient has", "patients have")} no values: ${formatSome(unobserved)}.`);
+  const total = genes.find((gene) => /^(grand )?(totals?|sum):?$/i.test(gene));
+  if (total) warn(`"${total}" was correlated as a gene. If it is a row of totals, remove it.`);
   const tiling = tilingOf(genes.length, patients.length, job);
   checkResultSize(genes, patients.length, context);
 

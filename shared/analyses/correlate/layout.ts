@@ -35,6 +35,8 @@ const PLAIN_RECORDS: Layout = {
   dataStart: 0,
 };
 const CORNER = /^$|^x$|^u?id$|...id$|gene|name|probe|symbol|sample|patient|feature|transcript|protein|ref/;
+/** Headings of columns that describe a gene with a number, as in cBioPortal's files. */
+const ANNOTATION = /^(entrez(gene)?(id)?|(ncbi)?geneid|hgncid|(gene|transcript)?length)$/;
 /** featureCounts puts these before its counts, and some are numbers. */
 const FEATURE_COUNTS = "Chr,Start,End,Strand,Length";
 
@@ -106,12 +108,15 @@ function splitHeader(uri: string, rows: Row[], comment: Row | undefined, warn: W
 function valueColumns(uri: string, names: string[], data: Row[], among: number[], warn: Warn): number[] {
   const texts: string[] = [];
   const columns = among.filter((column) => {
-    if (data.some(({ cells }) => isNumber(cells[column]))) return true;
-    const hasText = data.some(({ cells }) => !isMissing(cells[column] ?? "") && !/^[+-]?inf/i.test(cells[column]));
+    const isAnnotation = ANNOTATION.test(columnKey(names[column]));
+    if (!isAnnotation && data.some(({ cells }) => isNumber(cells[column]))) return true;
+    const hasText =
+      isAnnotation || data.some(({ cells }) => !isMissing(cells[column] ?? "") && !/^[+-]?inf/i.test(cells[column]));
     if (hasText) texts.push(excerpt(names[column]));
     return !hasText && names[column] !== "";
   });
-  if (texts.length > 0 && columns.length > 0) warn(`${uri}: columns of text were left out: ${formatSome(texts)}.`);
+  if (texts.length > 0 && columns.length > 0)
+    warn(`${uri}: columns of text or annotation were left out: ${formatSome(texts)}.`);
   return columns;
 }
 
