@@ -6,9 +6,12 @@ import { sharedData } from "../support/needs.ts";
 
 const folder = scratch();
 
-test.for([["--offsets", "0-5"], []])(
-  "PACS's example gives PACS's counts, but for the one read that it misplaces %s",
-  async (flags, context) => {
+test.for([
+  ["given", ["--offsets", "0-5"]],
+  ["detected", []],
+])(
+  "PACS's example with %s offsets gives PACS's counts, but for the one read that it misplaces",
+  async ([, flags], context) => {
     const data = (name) => sharedData(context, name);
     const reads = ["-u", data("pacs/control_file_100_seqs.txt"), "-s", data("pacs/experimental_file_100_seqs.txt")];
     expect(
