@@ -3,7 +3,7 @@
 
 /** The leading 128 bits of the powers of ten from the 0th to the 324th, rounded up, low word first. */
 let powers: usize = 0;
-const DIGITS = memory.data(64, 16);
+const LEAST_17_DIGITS: u64 = 10_000_000_000_000_000;
 const ZERO_POINT_ZEROS: u64 = 0x3030303030302e30;
 const NAN_LETTERS: u32 = 0x4e614e;
 
@@ -26,44 +26,43 @@ function scaled(power: usize, value: u64): u64 {
   return (productHigh(high, value) + <u64>(middle < carried)) | <u64>(middle > 1);
 }
 
-/** Eight digits, one in each byte, the first lowest. */
+/** Two values as eight digits each, with leading zeros. */
 // @inline
-function eightDigits(value: u32): u64 {
-  const fours = <u64>(value / 10000) | ((<u64>(value % 10000)) << 32);
-  const hundreds = ((fours * 10486) >> 20) & 0x0000007f0000007f;
-  const twos = hundreds | ((fours - hundreds * 100) << 16);
-  const tens = ((twos * 103) >> 10) & 0x000f000f000f000f;
-  return tens | ((twos - tens * 10) << 8) | 0x3030303030303030;
+function sixteenDigits(first: u32, second: u32): v128 {
+  const fours = i32x4(first / 10000, first % 10000, second / 10000, second % 10000);
+  const hundreds = i32x4.shr_u(i32x4.mul(fours, i32x4.splat(10486)), 20);
+  const twos = v128.or(hundreds, i32x4.shl(i16x8.sub(fours, i16x8.mul(hundreds, i16x8.splat(100))), 16));
+  const tens = i16x8.shr_u(i16x8.mul(twos, i16x8.splat(103)), 10);
+  return v128.or(v128.or(tens, i16x8.shl(i16x8.sub(twos, i16x8.mul(tens, i16x8.splat(10))), 8)), i8x16.splat(48));
 }
 
 /** A count below 100,000,000. */
 export function writeCount(to: usize, count: u32): usize {
-  const digits = eightDigits(count);
+  const digits = <u64>i64x2.extract_lane(sixteenDigits(count, 0), 0);
   const zeros = min<u64>(ctz(digits & 0x0f0f0f0f0f0f0f0f) >> 3, 7);
   store<u64>(to, digits >> (8 * zeros));
   return to + 8 - <usize>zeros;
 }
 
-/** `digits` times 10 to the `exponent`. */
+/** `digits` times 10 to the `exponent`. The text stays in registers: loading what was just stored in pieces stalls. */
 // @inline
 function writeDecimal(to: usize, digits: u64, exponent: i32): usize {
-  const leading = <u32>(digits / 100000000);
-  store<u8>(DIGITS, 48 + leading / 100000000);
-  store<u64>(DIGITS + 1, eightDigits(leading % 100000000));
-  store<u64>(DIGITS + 9, eightDigits(<u32>(digits - <u64>leading * 100000000)));
-  const zeros = i8x16.splat(48);
-  const nonZero = i8x16.bitmask(i8x16.ne(v128.load(DIGITS), zeros)) | ((<i32>(load<u8>(DIGITS + 16) != 48)) << 16);
-  const first = DIGITS + ctz(nonZero);
-  const count = <usize>(32 - clz(nonZero) - ctz(nonZero));
-  const power = ctz(nonZero) - exponent - 16;
+  let padded = select<u64>(10 * digits, digits, digits < LEAST_17_DIGITS);
+  let power = <i32>(digits < LEAST_17_DIGITS) - exponent - 16;
+  // Only a subnormal number is shorter still.
+  for (; padded < LEAST_17_DIGITS; power++) padded *= 10;
+  const leading = <u32>(padded / 100000000);
+  const first = 48 + leading / 100000000;
+  const rest = sixteenDigits(leading % 100000000, <u32>(padded - <u64>leading * 100000000));
+  const count = <usize>(33 - clz(i8x16.bitmask(i8x16.ne(rest, i8x16.splat(48)))));
   if (power > 0 && power <= 6) {
     store<u64>(to, ZERO_POINT_ZEROS);
-    v128.store(to + power + 1, v128.load(first));
-    store<u8>(to + power + 17, load<u8>(first, 16));
+    store<u8>(to + power, first, 1);
+    v128.store(to + power, rest, 2);
     return to + power + 1 + count;
   }
-  store<u16>(to, <u16>load<u8>(first) | 0x2e00);
-  v128.store(to + 2, v128.load(first + 1));
+  store<u16>(to, first | 0x2e00);
+  v128.store(to, rest, 2);
   const end = to + count + <usize>(count > 1);
   if (power == 0) return end;
   store<u16>(end, 0x2d65);
