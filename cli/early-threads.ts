@@ -16,7 +16,7 @@ export function startThreadsEarly([command, ...flags]: string[]): void {
 }
 
 /** The threads that were started early if they suit the job, or else new ones. */
-export function threadsFor({ analysis, threads = availableParallelism() }: Job): ThreadPool {
+export function poolFor({ analysis, threads = availableParallelism() }: Job): ThreadPool {
   const started = early;
   early = undefined;
   if (started?.count === threads && started.module === analysis) return started;

@@ -13,7 +13,7 @@ import { ThreadPool } from "../shared/pipeline/thread-pool.ts";
 import { localStore } from "../shared/storage/local-store.ts";
 import { SpillStore } from "../shared/storage/spill-store.ts";
 import { isS3 } from "../shared/storage/uri.ts";
-import { threadsFor } from "./early-threads.ts";
+import { poolFor } from "./early-threads.ts";
 
 export interface RunOptions {
   onWarning?(message: string): void;
@@ -133,7 +133,7 @@ async function withLocalRun<T>(
 
 /** Runs a job on this machine. */
 export function runLocally(checked: CheckedJob, { onWarning, onProgress }: RunOptions = {}): Promise<RunRecord> {
-  return withLocalRun(checked, threadsFor(checked.job), async (base, spill) => {
+  return withLocalRun(checked, poolFor(checked.job), async (base, spill) => {
     const prefix = await checkPrefix(checked.job.output);
     const counts: Partial<Record<Step, number>> = {};
     const run = { ...base, capacity: localCapacity(prefix), onWarning, onProgress: trackProgress(counts, onProgress) };

@@ -5,7 +5,7 @@ import { giveBack } from "../pipeline/shared-memory.ts";
 import { chunksOf, sourceOf } from "../storage/bytes.ts";
 import type { ByteSource, ObjectStore, StoredFile } from "../storage/stores.ts";
 import { KIB, MIB } from "../units.ts";
-import { blockRuns, MAX_BLOCK_BYTES } from "./bgzf.ts";
+import { type BlockRun, blockRuns, MAX_BLOCK_BYTES } from "./bgzf.ts";
 import { BGZF_THREADS, inflateRun } from "./bgzf-source.ts";
 import { openGzip } from "./gzip-source.ts";
 import type { TextFile } from "./sequence-file.ts";
@@ -90,7 +90,7 @@ function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: numb
         if ((run.value.blocks.at(-1)?.position ?? 0) >= position) return;
       }
     }
-    const inflate = async ({ bytes, blocks }: { bytes: Buffer; blocks: { position: number; size: number }[] }) => {
+    const inflate = async ({ bytes, blocks }: BlockRun) => {
       const sizeBefore = (position: number): number =>
         blocks.reduce((sum, block) => sum + (block.position < position ? block.size : 0), 0);
       const data = await inflateRun(file, bytes, sizeBefore(file.size));

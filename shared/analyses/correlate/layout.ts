@@ -97,8 +97,8 @@ function splitHeader(uri: string, rows: Row[], comment: Row | undefined, warn: W
   if (lacksCorner) return { names: ["", ...cells], data };
   // A header may begin with #.
   const above = comment?.cells.length === cells.length && filledCells(comment) > 1 ? comment : undefined;
-  if (above && holdsValues(rows[0]) && !holdsValues(above)) return { names: above.cells, data: rows };
-  if (!looksLikeData(uri, rows[0], warn)) return { names: cells, data };
+  const followsHeader = above && holdsValues(rows[0]) && !holdsValues(above);
+  if (!followsHeader && !looksLikeData(uri, rows[0], warn)) return { names: cells, data };
   if (above) return { names: above.cells, data: rows };
   if (cells.length > 2) warn(`${uri} has no header, so its columns were named by number.`);
   const stem = cells.length > 2 ? fileName(uri) : uri.split(/[/\\]/).slice(-2).join("/");
@@ -108,10 +108,12 @@ function splitHeader(uri: string, rows: Row[], comment: Row | undefined, warn: W
 function valueColumns(uri: string, names: string[], data: Row[], among: number[], warn: Warn): number[] {
   const texts: string[] = [];
   const columns = among.filter((column) => {
-    const isAnnotation = ANNOTATION.test(columnKey(names[column]));
-    if (!isAnnotation && data.some(({ cells }) => isNumber(cells[column]))) return true;
-    const hasText =
-      isAnnotation || data.some(({ cells }) => !isMissing(cells[column] ?? "") && !/^[+-]?inf/i.test(cells[column]));
+    if (ANNOTATION.test(columnKey(names[column]))) {
+      texts.push(excerpt(names[column]));
+      return false;
+    }
+    if (data.some(({ cells }) => isNumber(cells[column]))) return true;
+    const hasText = data.some(({ cells }) => !isMissing(cells[column] ?? "") && !/^[+-]?inf/i.test(cells[column]));
     if (hasText) texts.push(excerpt(names[column]));
     return !hasText && names[column] !== "";
   });
