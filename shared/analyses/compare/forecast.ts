@@ -16,9 +16,9 @@ import { chanceMatches, chooseSeeding, hitSeconds, searchSeconds, threadBytes } 
 
 // Costs that do not depend on the sequences, as measured on the machine of docs/benchmarks.md.
 const SECONDS = { warmUp: 0.35, perChunkByte: 4e-9, sortPerRow: 5e-7, listPerRow: 1.6e-6, publishPerRow: 5e-7 };
-/** The sample's letters stay in the processor's cache, and those of a block larger than this do not. */
+/** The sample's letters stay in the processor's cache. A search slows with each doubling of a block beyond this. */
 const CACHED_BYTES = 4 * MIB;
-const UNCACHED_SLOWDOWN = 1.25;
+const SLOWDOWN_PER_DOUBLING = 0.17;
 const BYTES = { row: 32, tableRow: 38, mumsRow: 29, coverageRow: 32, dot: 24, page: 300_000, head: 256 * 1024 };
 
 interface Blocks {
@@ -76,7 +76,8 @@ function compareWorkload(rates: CompareRates, splitBytes: number): Workload {
     const pages = Math.ceil(paged / pageRows);
     const searching = regions * searchSeconds(rules, seeding, ...shape) + hitSeconds(related * rates.relatedHits);
     const chunkBytes = packed(width + height);
-    const slowness = rates.slowness * (chunkBytes / regions > CACHED_BYTES ? UNCACHED_SLOWDOWN : 1);
+    const doublings = Math.max(0, Math.log2(chunkBytes / regions / CACHED_BYTES));
+    const slowness = rates.slowness * (1 + SLOWDOWN_PER_DOUBLING * doublings);
     const load: Load = {
       tasks,
       serialSeconds: SECONDS.perChunkByte * chunkBytes,
