@@ -12,7 +12,7 @@ import { ROWS_PER_CALL } from "./map.ts";
 import { pageRowsFor } from "./pages.ts";
 import { LONGEST_CHUNK, type Plan, rulesFor } from "./plan.ts";
 import { type CompareRates, measureCompare } from "./rates.ts";
-import { chanceMatches, chooseSeeding, hitSeconds, searchSeconds, threadBytes } from "./seeding.ts";
+import { cacheSlowdown, chanceMatches, chooseSeeding, hitSeconds, searchSeconds, threadBytes } from "./seeding.ts";
 
 // Costs that do not depend on the sequences, as measured on the machine of docs/benchmarks.md.
 const SECONDS = { warmUp: 0.35, perChunkByte: 4e-9, sortPerRow: 5e-7, listPerRow: 1.6e-6, publishPerRow: 5e-7 };
@@ -76,8 +76,7 @@ function compareWorkload(rates: CompareRates, splitBytes: number): Workload {
     const pages = Math.ceil(paged / pageRows);
     const searching = regions * searchSeconds(rules, seeding, ...shape) + hitSeconds(related * rates.relatedHits);
     const chunkBytes = packed(width + height);
-    const doublings = Math.max(0, Math.log2(chunkBytes / regions / CACHED_BYTES));
-    const slowness = rates.slowness * (1 + SLOWDOWN_PER_DOUBLING * doublings);
+    const slowness = rates.slowness * cacheSlowdown(chunkBytes / regions, CACHED_BYTES, SLOWDOWN_PER_DOUBLING);
     const load: Load = {
       tasks,
       serialSeconds: SECONDS.perChunkByte * chunkBytes,

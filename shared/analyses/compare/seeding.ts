@@ -67,6 +67,11 @@ export function hitSeconds(hits: number): number {
   return (hits * COST.hit) / 1e9;
 }
 
+/** The factor by which work slows when its data, of `size`, outgrows what stays in the cache. */
+export function cacheSlowdown(size: number, cached: number, perDoubling: number): number {
+  return 1 + perDoubling * Math.max(0, Math.log2(size / cached));
+}
+
 /** The time to search unrelated sequences, by seeds or else along every diagonal. */
 export function searchSeconds(rules: Rules, seeding: Seeding | undefined, width: number, height: number): number {
   const meeting = hitSeconds(chanceHits(rules, seeding, width, height));
@@ -74,7 +79,7 @@ export function searchSeconds(rules: Rules, seeding: Seeding | undefined, width:
   const scanned = rules.strands * height;
   const picking = (width + scanned) * sharesOf(seeding) * COST.pick;
   const indexed = width / seeding.xStep;
-  const missing = 1 + COST.perDoubling * Math.max(0, Math.log2(indexed / sharesOf(seeding) / SHARE_SEEDS));
+  const missing = cacheSlowdown(indexed / sharesOf(seeding), SHARE_SEEDS, COST.perDoubling);
   return meeting + (picking + missing * (indexed * COST.insert + (scanned / seeding.yStep) * COST.probe)) / 1e9;
 }
 
