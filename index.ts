@@ -1,26 +1,27 @@
 // The public API of the library.
 /// <reference types="node" preserve="true" />
-import { type Estimate, type EstimateOptions, estimateJob } from "./cli/estimate.ts";
-import { type RunOptions, runLocally } from "./cli/local-runner.ts";
-import { type JobInput, parseJob, readJobFile } from "./shared/analyses/jobs.ts";
-import type { RunRecord } from "./shared/pipeline/run-record.ts";
-import { localStore } from "./shared/storage/local-store.ts";
 
-export { InputError } from "./shared/errors.ts";
-export type { Format } from "./shared/formats/boundaries.ts";
-export { type ChunkOptions, readChunks, type SequenceChunk } from "./shared/formats/chunks.ts";
-export { type Inspection, inspect } from "./shared/formats/inspect.ts";
-export { type RecordBatch, readRecords } from "./shared/formats/records.ts";
+import { type JobInput, parseJob, readJobFile } from "./shared/analyses/jobs.ts";
+import { type Estimate, type EstimateOptions, estimateJob } from "./shared/local/estimate.ts";
+import { type RunOptions, runLocally } from "./shared/local/local-runner.ts";
+import { localStore } from "./shared/local/local-store.ts";
+import type { RunRecord } from "./shared/pipeline/run-record.ts";
+
+export { InputError } from "./shared/base/errors.ts";
+export { VERSION } from "./shared/base/version.ts";
+export type { Compression } from "./shared/formats/compression/text-file.ts";
+export type { Format } from "./shared/formats/sequences/boundaries.ts";
+export { type ChunkOptions, readChunks, type SequenceChunk } from "./shared/formats/sequences/chunks.ts";
+export { type RecordBatch, readRecords } from "./shared/formats/sequences/records.ts";
 export {
-  type Compression,
   cutSplits,
   openSequenceFile,
   type SequenceFile,
   type Split,
-} from "./shared/formats/sequence-file.ts";
+} from "./shared/formats/sequences/sequence-file.ts";
+export { type Inspection, inspect } from "./shared/local/inspect.ts";
 export type { TaskRecord } from "./shared/pipeline/run-record.ts";
 export type { ByteSource, ObjectStore, StoredFile } from "./shared/storage/stores.ts";
-export { VERSION } from "./shared/version.ts";
 export { type Estimate, type EstimateOptions, type JobInput, localStore, type RunOptions, type RunRecord };
 
 /** Runs a job on this machine, writes its results under `job.output`, and returns what run.json holds. */

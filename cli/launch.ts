@@ -1,13 +1,13 @@
 // Takes a job from the command line to its end: prints it, or runs it and says what came of it.
 import { existsSync } from "node:fs";
 import { type CheckedJob, parseJob, readJobFile } from "../shared/analyses/jobs.ts";
-import { InputError } from "../shared/errors.ts";
+import { InputError } from "../shared/base/errors.ts";
+import { runLocally } from "../shared/local/local-runner.ts";
+import { localStore } from "../shared/local/local-store.ts";
 import { inputsOf } from "../shared/pipeline/analysis.ts";
 import { JOB_VERSION } from "../shared/pipeline/job.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
-import { localStore } from "../shared/storage/local-store.ts";
 import { isS3 } from "../shared/storage/uri.ts";
-import { runLocally } from "./local-runner.ts";
 import type { Flags } from "./options.ts";
 import { openProgress, type Progress } from "./progress.ts";
 import { printSummary } from "./summary.ts";
@@ -19,7 +19,7 @@ interface Mode {
 }
 
 async function runOnStack(checked: CheckedJob, lab: string | undefined, progress: Progress): Promise<RunRecord> {
-  const [{ Lab }, { runOnAws }] = await Promise.all([import("./aws/lab.ts"), import("./aws/remote-runner.ts")]);
+  const [{ Lab }, { runOnAws }] = await Promise.all([import("../shared/aws/lab.ts"), import("./aws/remote-runner.ts")]);
   return runOnAws(await Lab.open(lab), checked, progress);
 }
 

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "commander";
-import { codeOf, InputError, messageOf } from "../shared/errors.ts";
-import { VERSION } from "../shared/version.ts";
+import { codeOf, InputError, messageOf } from "../shared/base/errors.ts";
+import { VERSION } from "../shared/base/version.ts";
 import { alignCommand } from "./commands/align.ts";
 import { compareCommand } from "./commands/compare.ts";
 import { correlateCommand } from "./commands/correlate.ts";

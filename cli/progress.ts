@@ -1,4 +1,4 @@
-import type { Step } from "../shared/pipeline/analysis.ts";
+import type { Step } from "../shared/pipeline/run-record.ts";
 
 type Stage = Step | "upload" | "download";
 
@@ -9,18 +9,9 @@ export interface Progress {
   close(): void;
 }
 
-/** Each stage's label, and the stretch of the bar that it fills. */
-const STAGES: Record<Stage, [label: string, from: number, to: number]> = {
-  upload: ["uploading", 0, 1],
-  plan: ["planning", 0, 0.02],
-  map: ["mapping", 0.02, 0.7],
-  gather: ["gathering", 0.7, 0.72],
-  reduce: ["reducing", 0.72, 0.98],
-  publish: ["publishing", 0.98, 1],
-  download: ["fetching", 0.98, 1],
-};
+const LABEL_WIDTH = 10;
 
-/** Shows warnings as they come and, on a terminal, a bar. Both go to standard error. */
+/** Shows warnings as they come and, on a terminal, a bar for each step and round in turn. Both go to standard error. */
 export async function openProgress(quiet = false): Promise<Progress> {
   if (quiet) return { say() {}, close() {} };
   const say = (line: string): void => void process.stderr.write(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${line}\n`);
@@ -36,14 +27,11 @@ export async function openProgress(quiet = false): Promise<Progress> {
     { format: "{label} {bar} {percentage}%  {duration_formatted}", clearOnComplete: true, linewrap: true, barsize: 30 },
     cliProgress.Presets.shades_classic,
   );
-  bar.start(1, 0, { label: STAGES.plan[0].padEnd(10) });
+  bar.start(1, 0, { label: "plan".padEnd(LABEL_WIDTH) });
   return {
     say,
     onWarning,
-    onProgress(step, share) {
-      const [label, from, to] = STAGES[step];
-      bar.update(from + share * (to - from), { label: label.padEnd(10) });
-    },
+    onProgress: (stage, share) => bar.update(share, { label: stage.padEnd(LABEL_WIDTH) }),
     close: () => bar.stop(),
   };
 }

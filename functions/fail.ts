@@ -1,8 +1,8 @@
 // Leaves the cause of a failure in plain words where the results would have been.
 import * as z from "zod/mini";
 import { FAILURE_FILE, resultsFolder } from "../shared/aws/layout.ts";
+import { s3Store } from "../shared/aws/s3-store.ts";
 import { writeObject } from "../shared/storage/bytes.ts";
-import { s3Store } from "../shared/storage/s3-store.ts";
 import { StepEvent } from "./runtime/events.ts";
 import { explainFault, Fault } from "./runtime/faults.ts";
 import { Invocation } from "./runtime/invocation.ts";

@@ -1,13 +1,13 @@
-import { gatherStep } from "../shared/pipeline/steps.ts";
-import { StepEvent } from "./runtime/events.ts";
+// Gathers a round's outputs, and lists the next round's tasks.
+import { gatherStep } from "../shared/runner/steps.ts";
+import { RoundEvent } from "./runtime/events.ts";
 import { Invocation } from "./runtime/invocation.ts";
 import { handlerOf } from "./runtime/middleware.ts";
 
-export const handler = handlerOf(StepEvent, async ({ request }) => {
+export const handler = handlerOf(RoundEvent, ({ request, listing }) => {
   const invocation = new Invocation(request);
-  const taskList = await invocation.fanOut("gather", async (run) => {
-    const planned = await invocation.output("plan");
-    return gatherStep(run, planned, invocation.taskOutputs("map", planned));
+  return invocation.fanOut(listing + 1, async (run) => {
+    const listed = await invocation.listing(listing);
+    return gatherStep(run, listed, invocation.taskOutputs(listed.value));
   });
-  return { request, taskList };
 });

@@ -1,8 +1,8 @@
-// Waits for the inputs, prices the job, and lists its map tasks.
+// Waits for the inputs, prices the job, and lists the first round's tasks.
 import * as z from "zod/mini";
 import { WORK_DAYS } from "../shared/aws/layout.ts";
-import { InputError } from "../shared/errors.ts";
-import { planStep } from "../shared/pipeline/steps.ts";
+import { InputError } from "../shared/base/errors.ts";
+import { planStep } from "../shared/runner/steps.ts";
 import { admit } from "./runtime/admission.ts";
 import { StepEvent } from "./runtime/events.ts";
 import { awaitInputs, Wait } from "./runtime/intake.ts";
@@ -28,5 +28,5 @@ export const handler = handlerOf(z.extend(StepEvent, { wait: z.optional(Wait) })
     }
     await invocation.saveAdmission({ ...(await admit(invocation, intake)), folders: intake.folders });
   }
-  return { request, taskList: await invocation.fanOut("plan", planStep) };
+  return invocation.fanOut(0, planStep);
 });

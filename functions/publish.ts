@@ -2,14 +2,14 @@
 
 import { DeleteObjectCommand } from "@aws-sdk/client-s3";
 import { DASHBOARD_KEY, FAILURE_FILE, RESULTS } from "../shared/aws/layout.ts";
+import { s3Client, s3Store } from "../shared/aws/s3-store.ts";
+import { formatSeconds, formatUsd } from "../shared/base/units.ts";
 import { renderDashboard } from "../shared/cost/render-dashboard.ts";
 import { summarise } from "../shared/cost/summary.ts";
-import { publishStep } from "../shared/pipeline/steps.ts";
+import { publishStep } from "../shared/runner/steps.ts";
 import { writeObject } from "../shared/storage/bytes.ts";
-import { s3Client, s3Store } from "../shared/storage/s3-store.ts";
 import { fileName } from "../shared/storage/uri.ts";
-import { formatSeconds, formatUsd } from "../shared/units.ts";
-import { StepEvent } from "./runtime/events.ts";
+import { RoundEvent } from "./runtime/events.ts";
 import { checkFolders } from "./runtime/intake.ts";
 import { Invocation } from "./runtime/invocation.ts";
 import { handlerOf, logger, metrics, stack } from "./runtime/middleware.ts";
@@ -25,14 +25,14 @@ async function updateDashboard({ runs }: Invocation): Promise<void> {
   await writeObject(s3Store(), `s3://${stack.bucket}/${DASHBOARD_KEY}`, page);
 }
 
-export const handler = handlerOf(StepEvent, async ({ request }) => {
+export const handler = handlerOf(RoundEvent, async ({ request, listing }) => {
   const { runId, attempt } = request;
   const invocation = new Invocation(request);
   const { folders } = await invocation.admission();
   if (folders) await checkFolders(invocation.objects, folders);
-  const gathered = await invocation.output("gather");
+  const listed = await invocation.listing(listing);
   const record = await invocation.withRun((run) =>
-    publishStep(run, gathered, invocation.taskOutputs("reduce", gathered), run.job.output as string),
+    publishStep(run, listed, invocation.taskOutputs(listed.value), run.job.output as string),
   );
   const prefix = record.job.output as string;
   if (attempt > 1)

@@ -2,8 +2,8 @@
 import { App, CfnOutput, Stack, Validations } from "aws-cdk-lib";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { DEFAULT_LAB, INBOX } from "../shared/aws/layout.ts";
-import { readPrices } from "../shared/cost/price-file.ts";
-import { messageOf } from "../shared/errors.ts";
+import { messageOf } from "../shared/base/errors.ts";
+import { readPrices } from "../shared/local/price-file.ts";
 import { Fanseq, type FanseqProps } from "./fanseq.ts";
 import { settingsFrom } from "./settings.ts";
 

@@ -4,8 +4,8 @@ import { type PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-ia
 import { Architecture, Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
-import { assetUrl } from "../shared/assets.ts";
 import { SETTINGS_VARIABLE, type StackSettings } from "../shared/aws/stack-settings.ts";
+import { assetUrl } from "../shared/base/assets.ts";
 import { LAMBDA } from "../shared/cost/assumptions.ts";
 import { FUNCTIONS, type FunctionName } from "./permissions.ts";
 

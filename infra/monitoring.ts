@@ -1,19 +1,10 @@
 import { Duration } from "aws-cdk-lib";
-import {
-  type Alarm,
-  Dashboard,
-  GraphWidget,
-  type IMetric,
-  MathExpression,
-  Metric,
-  TreatMissingData,
-} from "aws-cdk-lib/aws-cloudwatch";
+import { type Alarm, Dashboard, GraphWidget, type IMetric, Metric, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import { SnsAction } from "aws-cdk-lib/aws-cloudwatch-actions";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import { Construct } from "constructs";
 import { metricNamespace } from "../shared/aws/layout.ts";
-import { STEPS } from "../shared/pipeline/analysis.ts";
 import type { FunctionName } from "./permissions.ts";
 
 export interface MonitoringProps {
@@ -23,6 +14,7 @@ export interface MonitoringProps {
 }
 
 const THROTTLED_PERIODS = 3;
+const STEPS = ["plan", "task", "gather", "publish"] as const;
 
 /** Alarms for what a run's own report cannot say, and a CloudWatch dashboard. */
 export class Monitoring extends Construct {
@@ -33,18 +25,9 @@ export class Monitoring extends Construct {
     const ofSteps = (metric: (lambda: IFunction, label: string) => IMetric): IMetric[] =>
       STEPS.map((step) => metric(functions[step], step));
     const failedRuns = ofRuns("RunsFailed");
-    const throttles = new MathExpression({
-      expression: "SUM(METRICS())",
-      usingMetrics: { mappers: functions.map.metricThrottles(), reducers: functions.reduce.metricThrottles() },
-      label: "Throttled tasks",
-    });
+    const throttles = functions.task.metricThrottles();
 
-    const alarm = (
-      name: string,
-      metric: Metric | MathExpression,
-      alarmDescription: string,
-      evaluationPeriods = 1,
-    ): Alarm => {
+    const alarm = (name: string, metric: Metric, alarmDescription: string, evaluationPeriods = 1): Alarm => {
       const created = metric.createAlarm(this, name, {
         threshold: 1,
         evaluationPeriods,

@@ -5,6 +5,7 @@ import {
   DASHBOARD_KEY,
   FAILURE_FILE,
   INBOX,
+  INDEXES,
   JOB_SUFFIX,
   PARTIAL_PREFIX,
   RESULTS,
@@ -14,7 +15,7 @@ import {
 } from "../shared/aws/layout.ts";
 import type { Storage } from "./storage.ts";
 
-export const FUNCTIONS = ["trigger", "plan", "map", "gather", "reduce", "publish", "fail"] as const;
+export const FUNCTIONS = ["trigger", "plan", "task", "gather", "publish", "fail"] as const;
 export type FunctionName = (typeof FUNCTIONS)[number];
 
 export interface Resources {
@@ -64,9 +65,12 @@ export function functionPermissions({
       allow(["s3:ListBucket"], buckets[0]),
     ],
     plan: [...step("BatchGetItem"), onItems(storage, RUNS_PARTITION, "UpdateItem", "Query")],
-    map: step(),
-    gather: step("BatchGetItem"),
-    reduce: step(),
+    task: step(),
+    gather: [
+      ...step("BatchGetItem"),
+      allow(WRITE, objects(`${INDEXES}*`)),
+      onItems(storage, RUNS_PARTITION, "UpdateItem"),
+    ],
     publish: [
       ...step("BatchGetItem"),
       allow(WRITE, objects(`${RESULTS}*`), objects(DASHBOARD_KEY)),

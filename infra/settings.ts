@@ -1,7 +1,7 @@
 import { DEFAULT_LAB, LAB_NAME } from "../shared/aws/layout.ts";
-import { ARCHITECTURES, type Architecture } from "../shared/cost/bill.ts";
 import { DEFAULT_SETUP } from "../shared/cost/model.ts";
 import type { Prices } from "../shared/cost/prices.ts";
+import { ARCHITECTURES, type Architecture } from "../shared/pipeline/cost-record.ts";
 
 export interface FanseqProps {
   /** Lets several labs share an account. Lower-case letters, digits and hyphens. Default: "lab". */

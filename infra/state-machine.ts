@@ -1,4 +1,4 @@
-// plan → map tasks → gather → reduce tasks → publish. It knows nothing of any analysis.
+// plan, then for each round its tasks and their gather, which for the last is publish. It knows nothing of any analysis.
 import { Duration, Validations } from "aws-cdk-lib";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
@@ -58,15 +58,19 @@ export class Workflow extends Construct {
     const plan = this.#invoke("Plan", "plan").addCatch(failed, ON_FAULT);
     const publish = this.#invoke("Publish", "publish").addCatch(failed, ON_FAULT);
     if (props.topic) publish.next(this.#notify("Report success", new sfn.Succeed(this, "Finished")));
-    const work = this.#fanOut("Map", "map")
-      .addCatch(failed, ON_FAULT)
-      .next(this.#invoke("Gather", "gather").addCatch(failed, ON_FAULT))
-      .next(this.#fanOut("Reduce", "reduce").addCatch(failed, ON_FAULT))
-      .next(publish);
+    const gather = this.#invoke("Gather", "gather").addCatch(failed, ON_FAULT);
+    const gathering = new sfn.Choice(this, "Last round?")
+      .when(sfn.Condition.booleanEquals("$.isLast", true), publish)
+      .otherwise(gather);
     const wait = new sfn.Wait(this, "Wait for inputs", {
       time: sfn.WaitTime.duration(Duration.seconds(POLL_SECONDS)),
     }).next(plan);
-    plan.next(new sfn.Choice(this, "Inputs there?").when(sfn.Condition.isPresent("$.wait"), wait).otherwise(work));
+    const next = new sfn.Choice(this, "What next?")
+      .when(sfn.Condition.isPresent("$.wait"), wait)
+      .when(sfn.Condition.isPresent("$.taskList"), this.#fanOut().addCatch(failed, ON_FAULT).next(gathering))
+      .otherwise(gathering);
+    plan.next(next);
+    gather.next(next);
 
     this.stateMachine = new sfn.StateMachine(this, "StateMachine", {
       stateMachineName: props.name,
@@ -101,18 +105,23 @@ export class Workflow extends Construct {
   }
 
   /** One child workflow for each entry of the task list in S3. */
-  #fanOut(step: string, name: FunctionName): sfn.DistributedMap {
-    const noteFailure = this.#invoke(`Record ${name} failure`, "fail", { resultPath: sfn.JsonPath.DISCARD });
-    noteFailure.next(new sfn.Fail(this, `${step} task failed`, { error: "TaskFailed" }));
-    return new sfn.DistributedMap(this, `${step} tasks`, {
-      label: name,
+  #fanOut(): sfn.DistributedMap {
+    const noteFailure = this.#invoke("Record task failure", "fail", { resultPath: sfn.JsonPath.DISCARD });
+    noteFailure.next(new sfn.Fail(this, "Task failed", { error: "TaskFailed" }));
+    return new sfn.DistributedMap(this, "Round", {
+      label: "round",
       itemReader: new sfn.S3JsonItemReader({ bucket: this.#props.bucket, key: sfn.JsonPath.stringAt("$.taskList") }),
-      itemSelector: { "request.$": "$.request", "index.$": "$$.Map.Item.Value.index" },
+      itemSelector: {
+        "request.$": "$.request",
+        "listing.$": "$.listing",
+        "round.$": "$.round",
+        "index.$": "$$.Map.Item.Value.index",
+      },
       maxConcurrency: this.#props.concurrency,
       // An Express child would end after five minutes.
       mapExecutionType: sfn.StateMachineType.STANDARD,
       resultPath: sfn.JsonPath.DISCARD,
-    }).itemProcessor(this.#invoke(step, name).addCatch(noteFailure, ON_FAULT));
+    }).itemProcessor(this.#invoke("Task", "task").addCatch(noteFailure, ON_FAULT));
   }
 
   /** A message that cannot be sent changes nothing about how the run ends. */

@@ -2,7 +2,7 @@ import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib";
 import { AttributeType, BillingMode, Table } from "aws-cdk-lib/aws-dynamodb";
 import { BlockPublicAccess, Bucket, BucketEncryption, type CfnBucket } from "aws-cdk-lib/aws-s3";
 import { Construct } from "constructs";
-import { UPLOADS, WORK, WORK_DAYS } from "../shared/aws/layout.ts";
+import { INDEX_DAYS, INDEXES, UPLOADS, WORK, WORK_DAYS } from "../shared/aws/layout.ts";
 
 /** The bucket outlives the stack. The table holds only what can be made again, and goes with it. */
 export class Storage extends Construct {
@@ -19,6 +19,7 @@ export class Storage extends Construct {
       lifecycleRules: [
         // A day longer than the items that point to these objects.
         ...[WORK, UPLOADS].map((prefix) => ({ prefix, expiration: Duration.days(WORK_DAYS + 1) })),
+        { prefix: INDEXES, expiration: Duration.days(INDEX_DAYS) },
         { abortIncompleteMultipartUploadAfter: Duration.days(2) },
       ],
     });

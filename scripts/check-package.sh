@@ -51,5 +51,5 @@ TS
 compile --skipLibCheck app.ts
 node app.js
 grep -q AWS::StepFunctions::StateMachine cdk.out/OurLab.template.json
-ls cdk.out/asset.*/{lambda-map.js,screen.work.cjs,screen.wasm} >/dev/null
+ls cdk.out/asset.*/{lambda-task.js,screen.work.cjs,screen.wasm} >/dev/null
 echo "A lab's own CDK app synthesises the stack."

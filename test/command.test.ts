@@ -5,7 +5,7 @@ import { mkdirSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { Random } from "../shared/random.ts";
+import { Random } from "../shared/base/random.ts";
 import { BIN, fanseq, scratch } from "./support/command.ts";
 
 const folder = scratch();

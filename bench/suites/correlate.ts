@@ -1,6 +1,6 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type { Counts } from "../../shared/analyses/correlate/report.ts";
+import type { Counts } from "../../shared/analyses/correlate/report/overview.ts";
 import { FANSEQ, race, requireAll, shell, target, WORK } from "../harness.ts";
 import { allMatrix, allMatrixWithGaps, simulatedMatrix, simulatedRecords } from "../workloads/correlate.ts";
 

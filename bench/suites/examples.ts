@@ -1,19 +1,22 @@
 // The modelled examples of docs/cost.md. Rates are measured on inputs that fit on a disk, and the sizes are scaled.
-import { withLocalContext } from "../../cli/local-runner.ts";
+
 import type { JobInput } from "../../index.ts";
-import { alignForecast, measureAlign, resized } from "../../shared/analyses/align/forecast.ts";
-import { correlateForecast, measureCorrelate } from "../../shared/analyses/correlate/forecast.ts";
+import { alignForecast, measureAlign, resized } from "../../shared/analyses/align/forecast/rates.ts";
+import { correlateForecast, measureCorrelate } from "../../shared/analyses/correlate/forecast/rates.ts";
 import { parseJob } from "../../shared/analyses/jobs.ts";
-import { measureScreen, screenForecast } from "../../shared/analyses/screen/forecast.ts";
+import { measureScreen, screenForecast } from "../../shared/analyses/screen/forecast/workload.ts";
+import { formatSeconds, formatUsd } from "../../shared/base/units.ts";
 import { LAMBDA } from "../../shared/cost/assumptions.ts";
 import { recommend } from "../../shared/cost/choice.ts";
-import { computeSeconds, DEFAULT_SETUP, type Setup } from "../../shared/cost/model.ts";
+import { DEFAULT_SETUP } from "../../shared/cost/model.ts";
 import { ALL_SETUPS, priceOptions } from "../../shared/cost/options.ts";
 import { LIST_PRICES } from "../../shared/cost/prices.ts";
-import type { Context } from "../../shared/pipeline/analysis.ts";
+import { computeSeconds } from "../../shared/cost/stages.ts";
+import { withLocalContext } from "../../shared/local/local-runner.ts";
+import type { Context } from "../../shared/pipeline/context.ts";
+import type { Setup } from "../../shared/pipeline/cost-record.ts";
 import type { Forecast } from "../../shared/pipeline/forecast.ts";
 import type { Job } from "../../shared/pipeline/job.ts";
-import { formatSeconds, formatUsd } from "../../shared/units.ts";
 import { reads, records } from "../workloads/align.ts";
 import { simulatedMatrix } from "../workloads/correlate.ts";
 import { BRIE, compressed, samples } from "../workloads/screen.ts";

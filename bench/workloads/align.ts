@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { mutated } from "../../shared/analyses/align/demo.ts";
 import type { JobInput } from "../../shared/analyses/jobs.ts";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 import { requireAll, workload } from "../harness.ts";
 
 const E_COLI = "/usr/share/doc/ragout/examples/E.Coli/references/MG1655-K12.fasta.gz";

@@ -1,8 +1,8 @@
 // Genomes and pairs for the benchmarks of compare.
 import { writeFileSync } from "node:fs";
 import type { JobInput } from "../../shared/analyses/jobs.ts";
-import { reverseComplement } from "../../shared/formats/dna.ts";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
+import { reverseComplement } from "../../shared/formats/sequences/dna.ts";
 import { workload } from "../harness.ts";
 
 const BASES = Buffer.from("ACGT");

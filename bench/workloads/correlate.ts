@@ -2,7 +2,7 @@
 import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import type { JobInput } from "../../shared/analyses/jobs.ts";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 import { requireAll, shell, WORK, workload } from "../harness.ts";
 
 const MODULES = 200;

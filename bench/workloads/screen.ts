@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { gunzipSync } from "node:zlib";
 import type { JobInput } from "../../index.ts";
-import { simulateFastq } from "../../shared/analyses/screen/simulate.ts";
-import { Random } from "../../shared/random.ts";
+import { simulateFastq } from "../../shared/analyses/screen/simulate-reads.ts";
+import { Random } from "../../shared/base/random.ts";
 import { DATA, shell, workload } from "../harness.ts";
 
 export const BRIE = join(DATA, "libraries/brie.tsv.gz");

@@ -1,15 +1,15 @@
 // The subcommands of `fanseq runs`.
 import { startAttempt } from "../../shared/aws/executions.ts";
+import { isUnderWay, type Lab } from "../../shared/aws/lab.ts";
 import { resultsFolder } from "../../shared/aws/layout.ts";
-import { InputError } from "../../shared/errors.ts";
-import { mapInOrder } from "../../shared/pipeline/in-order.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { mapInOrder } from "../../shared/base/in-order.ts";
+import { formatCount, formatSeconds, formatUsd } from "../../shared/base/units.ts";
+import { checkPrefix } from "../../shared/local/local-runner.ts";
 import { fileName } from "../../shared/storage/uri.ts";
-import { formatCount, formatSeconds, formatUsd } from "../../shared/units.ts";
 import { formatColumns } from "../columns.ts";
-import { checkPrefix } from "../local-runner.ts";
 import { openProgress } from "../progress.ts";
 import { printSummary } from "../summary.ts";
-import { isUnderWay, type Lab } from "./lab.ts";
 import { follow } from "./remote-runner.ts";
 import { downloadResults, readRecord } from "./transfer.ts";
 

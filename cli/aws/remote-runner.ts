@@ -4,17 +4,17 @@ import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { CheckedJob } from "../../shared/analyses/jobs.ts";
 import { startAttempt } from "../../shared/aws/executions.ts";
+import type { Lab } from "../../shared/aws/lab.ts";
 import { JOB_SUFFIX, runIdOf, UPLOADS } from "../../shared/aws/layout.ts";
 import type { RunRequest } from "../../shared/aws/stack-settings.ts";
-import { InputError } from "../../shared/errors.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { checkPrefix } from "../../shared/local/local-runner.ts";
+import { localStore } from "../../shared/local/local-store.ts";
 import { inputsOf } from "../../shared/pipeline/analysis.ts";
 import type { RunRecord } from "../../shared/pipeline/run-record.ts";
 import { writeObject } from "../../shared/storage/bytes.ts";
-import { localStore } from "../../shared/storage/local-store.ts";
 import { fileName } from "../../shared/storage/uri.ts";
-import { checkPrefix } from "../local-runner.ts";
 import type { Progress } from "../progress.ts";
-import type { Lab } from "./lab.ts";
 import { downloadResults, readRecord, uploadInputs } from "./transfer.ts";
 
 /** Looks come quickly at first, and then ever more slowly. */

@@ -1,19 +1,19 @@
 // Moves a job's files to the bucket, and its results back.
 import { relative, sep } from "node:path";
 import { type CheckedJob, expandJob } from "../../shared/analyses/jobs.ts";
+import type { Lab, RunState } from "../../shared/aws/lab.ts";
 import { resultsFolder } from "../../shared/aws/layout.ts";
-import { InputError } from "../../shared/errors.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { mapInOrder } from "../../shared/base/in-order.ts";
+import { MIB } from "../../shared/base/units.ts";
+import { localStore } from "../../shared/local/local-store.ts";
 import { inputsOf } from "../../shared/pipeline/analysis.ts";
-import { mapInOrder } from "../../shared/pipeline/in-order.ts";
 import type { Job } from "../../shared/pipeline/job.ts";
 import { Results } from "../../shared/pipeline/results.ts";
 import type { RunRecord } from "../../shared/pipeline/run-record.ts";
 import { chunksOf, readRange, writeObject } from "../../shared/storage/bytes.ts";
-import { localStore } from "../../shared/storage/local-store.ts";
 import type { StoredFile } from "../../shared/storage/stores.ts";
 import { fileName, isS3 } from "../../shared/storage/uri.ts";
-import { MIB } from "../../shared/units.ts";
-import type { Lab, RunState } from "./lab.ts";
 
 const FILES_AT_ONCE = 8;
 const CHUNK_BYTES = 4 * MIB;

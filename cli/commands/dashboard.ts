@@ -9,7 +9,7 @@ interface DashboardFlags {
 }
 
 async function writeDashboard(paths: string[], flags: DashboardFlags): Promise<void> {
-  const { writeDashboardOf } = await import("../past-runs.ts");
+  const { writeDashboardOf } = await import("../write-dashboard.ts");
   await writeDashboardOf(paths.length > 0 || flags.aws ? paths : ["."], flags);
 }
 

@@ -5,7 +5,7 @@ const FOLDER = "fanseq-demo";
 
 async function runDemo(name: string, flags: Flags): Promise<void> {
   const [{ writeDemo }, { launchFromFile }] = await Promise.all([
-    import("../../shared/analyses/demos.ts"),
+    import("../../shared/local/write-demo.ts"),
     import("../launch.ts"),
   ]);
   const { story, jobFile } = await writeDemo(name, FOLDER);

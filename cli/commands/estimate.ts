@@ -13,6 +13,6 @@ export function estimateCommand(program: Command): void {
     .option("--calibrate <paths...>", "run.json files of finished AWS runs, or folders of them")
     .option("--aws", "calibrate from the runs of the lab's stack")
     .addOption(labOption())
-    .action(async (file, flags) => (await import("../estimate.ts")).printEstimate(file, flags));
+    .action(async (file, flags) => (await import("../print-estimate.ts")).printEstimate(file, flags));
   withExamples(command, "fanseq estimate day14.job.json --budget 2");
 }

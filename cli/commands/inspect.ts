@@ -11,7 +11,7 @@ export function inspectCommand(program: Command): void {
     .option("--quiet", "accepted as by the analyses; the JSON is printed all the same")
     .action(async (file: string, { splitSize, threads }: Flags) => {
       const [{ inspect }, { checkSettings }] = await Promise.all([
-        import("../../shared/formats/inspect.ts"),
+        import("../../shared/local/inspect.ts"),
         import("../../shared/pipeline/job.ts"),
       ]);
       console.log(JSON.stringify(await inspect(file, checkSettings({ splitSize, threads })), null, 2));

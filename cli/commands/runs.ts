@@ -5,7 +5,7 @@ import { labOption, number, withExamples } from "../options.ts";
 type Action = Exclude<keyof typeof Manage, "RunsFlags">;
 
 async function openLab(command: Command) {
-  return (await import("../aws/lab.ts")).Lab.open(command.opts().lab);
+  return (await import("../../shared/aws/lab.ts")).Lab.open(command.opts().lab);
 }
 
 export function runsCommand(program: Command): void {

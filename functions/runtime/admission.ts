@@ -1,18 +1,18 @@
 // Prices a job before it fans out: chooses its split size, or refuses it.
 import type { CheckedJob } from "../../shared/analyses/jobs.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { formatUsd } from "../../shared/base/units.ts";
 import { LAMBDA } from "../../shared/cost/assumptions.ts";
 import { correctionFrom, probeSeconds } from "../../shared/cost/calibration.ts";
 import { recommend } from "../../shared/cost/choice.ts";
 import { mainObstacle, priceOptions } from "../../shared/cost/options.ts";
-import { InputError } from "../../shared/errors.ts";
-import { forecastStep } from "../../shared/pipeline/steps.ts";
-import { formatUsd } from "../../shared/units.ts";
+import { forecastStep } from "../../shared/runner/steps.ts";
 import type { Admission, Invocation } from "./invocation.ts";
 import { stack } from "./middleware.ts";
 
 export async function admit(invocation: Invocation, { job }: CheckedJob): Promise<Admission> {
   const startedAt = invocation.startedAt;
-  const forecast = await invocation.withRun(forecastStep, { job, startedAt });
+  const { onAws: forecast } = await invocation.withRun(forecastStep, { job, startedAt });
   const correction = correctionFrom(await invocation.runs.summaries(), job.analysis);
   // The kernel was timed here, so it needs no slowing, and with less than one vCPU it is slowed already.
   const slowdown = Math.min(1, stack.setup.memoryMb / LAMBDA.vcpuMb);

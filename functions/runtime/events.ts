@@ -11,4 +11,9 @@ const Request: z.ZodMiniType<RunRequest> = z.object({
 });
 
 export const StepEvent = z.object({ request: Request });
-export const TaskEvent = z.extend(StepEvent, { index: z.int().check(z.minimum(0)) });
+/** `listing` counts the steps that have listed tasks before the one that listed this round's. */
+export const RoundEvent = z.extend(StepEvent, { listing: z.int().check(z.minimum(0)), round: z.string() });
+export const TaskEvent = z.extend(RoundEvent, { index: z.int().check(z.minimum(0)) });
+
+/** What plan and gather answer. Without a `taskList`, the round has no task left to run. */
+export type NextRound = z.output<typeof RoundEvent> & { isLast: boolean; taskList?: string };

@@ -1,6 +1,6 @@
 import { resultsFolder, WORK } from "../../shared/aws/layout.ts";
 import type { StackSettings } from "../../shared/aws/stack-settings.ts";
-import { InputError } from "../../shared/errors.ts";
+import { InputError } from "../../shared/base/errors.ts";
 import type { ObjectStore } from "../../shared/storage/stores.ts";
 import { parseS3 } from "../../shared/storage/uri.ts";
 

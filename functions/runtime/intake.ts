@@ -5,12 +5,12 @@ import * as z from "zod/mini";
 import { type CheckedJob, expandJob, readJobFile } from "../../shared/analyses/jobs.ts";
 import { JOB_SUFFIX, resultsFolder } from "../../shared/aws/layout.ts";
 import { POLL_SECONDS } from "../../shared/aws/stack-settings.ts";
-import { InputError, MissingFileError } from "../../shared/errors.ts";
+import { InputError, MissingFileError } from "../../shared/base/errors.ts";
+import { mapInOrder } from "../../shared/base/in-order.ts";
+import { formatSome } from "../../shared/base/units.ts";
 import { inputsOf } from "../../shared/pipeline/analysis.ts";
-import { mapInOrder } from "../../shared/pipeline/in-order.ts";
 import type { ObjectStore } from "../../shared/storage/stores.ts";
 import { fileName } from "../../shared/storage/uri.ts";
-import { formatSome } from "../../shared/units.ts";
 import type { Folders, Invocation } from "./invocation.ts";
 import { stack } from "./middleware.ts";
 

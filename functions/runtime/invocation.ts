@@ -1,22 +1,25 @@
 // The AWS runner: one call of a function, working on one run.
 import { setFlagsFromString } from "node:v8";
-import { loadAnalysis } from "../../shared/analyses/index.ts";
-import { WORK } from "../../shared/aws/layout.ts";
+import { parseJob } from "../../shared/analyses/jobs.ts";
+import { s3Indexes } from "../../shared/aws/index-store.ts";
+import { INDEXES, WORK } from "../../shared/aws/layout.ts";
+import { s3Pieces } from "../../shared/aws/piece-store.ts";
 import { type RunItem, RunTable } from "../../shared/aws/run-table.ts";
+import { s3Store } from "../../shared/aws/s3-store.ts";
 import type { RunRequest } from "../../shared/aws/stack-settings.ts";
+import { TableStore } from "../../shared/aws/table-store.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { formatCount } from "../../shared/base/units.ts";
 import { lambdaCapacity, STEP_FUNCTIONS, threadsFor } from "../../shared/cost/assumptions.ts";
 import { addRequests } from "../../shared/cost/requests.ts";
-import type { Expectation } from "../../shared/cost/run-cost.ts";
-import { InputError } from "../../shared/errors.ts";
+import type { Expectation } from "../../shared/pipeline/cost-record.ts";
 import type { Job } from "../../shared/pipeline/job.ts";
-import { type FanOut, fannedStep } from "../../shared/pipeline/steps.ts";
-import { decodeOutput, now, type Output, type Run } from "../../shared/pipeline/task.ts";
-import { ThreadPool } from "../../shared/pipeline/thread-pool.ts";
+import { type Listing, taskStep } from "../../shared/runner/steps.ts";
+import { decodeOutput, now, OUTPUT_VERSION, type Output, type Run } from "../../shared/runner/task.ts";
 import { writeObject } from "../../shared/storage/bytes.ts";
-import { s3Store } from "../../shared/storage/s3-store.ts";
 import type { ObjectStore } from "../../shared/storage/stores.ts";
-import { TableStore } from "../../shared/storage/table-store.ts";
-import { formatCount } from "../../shared/units.ts";
+import { ThreadPool } from "../../shared/threads/thread-pool.ts";
+import type { NextRound } from "./events.ts";
 import { guarded } from "./guard.ts";
 import { stack } from "./middleware.ts";
 
@@ -35,7 +38,6 @@ export interface Admission {
 }
 
 const ADMISSION_KEY = "admission";
-const NEXT_STEP = { plan: "map", gather: "reduce" } as const;
 
 // These outlive the call. While the same plan object is passed to the same threads, they keep their indexes.
 let pool: ThreadPool | undefined;
@@ -46,8 +48,13 @@ let startUpMilliseconds = performance.now();
 // Lambda sizes the young heap by the function's whole memory, and each thread would take as much again.
 setFlagsFromString("--max-semi-space-size=8");
 
-function outputKey(step: string, index = 0): string {
-  return `output/${step}/${index}`;
+/** Outputs of another version lie under other keys, so a run that is resumed after an upgrade repeats its tasks. */
+function outputKey(round: string, index: number): string {
+  return `v${OUTPUT_VERSION}/output/${round}/${index}`;
+}
+
+function listingKey(listing: number): string {
+  return `v${OUTPUT_VERSION}/listing/${listing}`;
 }
 
 export class Invocation {
@@ -105,27 +112,32 @@ export class Invocation {
     await this.#save(ADMISSION_KEY, Buffer.from(JSON.stringify(admission)), decodeAdmission);
   }
 
-  output(step: "plan" | "gather"): Promise<Output<FanOut>> {
-    return this.#need(outputKey(step), decodeOutput<FanOut>);
+  listing(listing: number): Promise<Output<Listing>> {
+    return this.#need(listingKey(listing), decodeOutput<Listing>);
   }
 
-  taskOutputs(step: "map" | "reduce", from: Output<FanOut>): AsyncIterable<Uint8Array> {
-    return this.partials.getAll(from.value.tasks.map((_, index) => outputKey(step, index)));
+  taskOutputs({ round, tasks }: Listing): AsyncIterable<Uint8Array> {
+    return this.partials.getAll(tasks.map((_, index) => outputKey(round, index)));
   }
 
   async withRun<T>(action: (run: Run) => Promise<T>, admission?: Admission): Promise<T> {
     const { setup, prices } = stack;
-    const { job, startedAt, predicted } = admission ?? (await this.admission());
+    const { startedAt, predicted, ...admitted } = admission ?? (await this.admission());
+    // An earlier version may have admitted the job, and then it lacks the defaults of later fields.
+    const { analysis, job } = await parseJob(admitted.job);
+    const workStore = s3Store(this.#requests);
     if (pool?.module !== job.analysis) pool?.close();
     if (!pool?.usable) pool = new ThreadPool(threadsFor(setup.memoryMb), job.analysis);
     try {
       return await action({
-        analysis: await loadAnalysis(job.analysis),
+        analysis,
         job,
         runner: "aws",
         startedAt,
         objects: this.objects,
         partials: this.partials,
+        pieces: s3Pieces(workStore, `s3://${stack.bucket}/${WORK}${this.request.runId}/pieces/`),
+        indexes: s3Indexes(workStore, `s3://${stack.bucket}/${INDEXES}`),
         pool,
         capacity: lambdaCapacity(setup.memoryMb),
         billing: { prices, setup, predicted },
@@ -138,34 +150,35 @@ export class Invocation {
     }
   }
 
-  /** Runs plan or gather, unless that is done. Lists in S3 the tasks that follow and are not done, and says where. */
-  async fanOut(step: "plan" | "gather", action: (run: Run) => Promise<Uint8Array>): Promise<string> {
+  /** Runs plan or a gather, unless that is done, and lists in S3 those of the next round's tasks that are not. */
+  async fanOut(listing: number, step: (run: Run) => Promise<Uint8Array>): Promise<NextRound> {
     const { value } =
-      (await this.#load(outputKey(step), decodeOutput<FanOut>)) ??
-      (await this.#save(outputKey(step), await this.withRun(action), decodeOutput<FanOut>));
-    if (value.tasks.length > STEP_FUNCTIONS.mostTasks) {
+      (await this.#load(listingKey(listing), decodeOutput<Listing>)) ??
+      (await this.#save(listingKey(listing), await this.withRun(step), decodeOutput<Listing>));
+    const { round, isLast, tasks } = value;
+    if (tasks.length > STEP_FUNCTIONS.mostTasks) {
       throw new InputError(
-        `This job has more than ${formatCount(STEP_FUNCTIONS.mostTasks)} ${NEXT_STEP[step]} tasks. Raise its splitSize.`,
+        `This job has more than ${formatCount(STEP_FUNCTIONS.mostTasks)} ${round} tasks. Raise its splitSize.`,
       );
     }
     const { runId, attempt } = this.request;
-    const indexes = [...value.tasks.keys()];
-    const done = attempt > 1 ? await this.partials.has(indexes.map((index) => outputKey(NEXT_STEP[step], index))) : [];
-    const key = `${WORK}${runId}/tasks/${NEXT_STEP[step]}-${attempt}.json`;
-    await writeObject(
-      s3Store(),
-      `s3://${stack.bucket}/${key}`,
-      JSON.stringify(indexes.filter((index) => !done[index]).map((index) => ({ index }))),
-    );
-    return key;
+    const done = attempt > 1 ? await this.partials.has(tasks.map((_, index) => outputKey(round, index))) : [];
+    const left = [...tasks.keys()].filter((index) => !done[index]).map((index) => ({ index }));
+    const next = { request: this.request, listing, round, isLast };
+    if (left.length === 0) return next;
+    const taskList = `${WORK}${runId}/tasks/${round}-${attempt}.json`;
+    await Promise.all([
+      writeObject(s3Store(), `s3://${stack.bucket}/${taskList}`, JSON.stringify(left)),
+      this.runs.update(runId, { round }),
+    ]);
+    return { ...next, taskList };
   }
 
   /** Returns as little as it can, since the results of all tasks share one payload. */
-  async runTask(step: "map" | "reduce", index: number): Promise<0> {
-    const output = await this.withRun(async (run) =>
-      fannedStep(run, step, (await this.output(step === "map" ? "plan" : "gather")).value, index),
-    );
-    await this.partials.putOnce(outputKey(step, index), output);
+  async runTask(listing: number, index: number): Promise<0> {
+    const { value } = await this.listing(listing);
+    const output = await this.withRun((run) => taskStep(run, value, index));
+    await this.partials.putOnce(outputKey(value.round, index), output);
     return 0;
   }
 }

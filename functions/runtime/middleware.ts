@@ -6,7 +6,7 @@ import type { Context } from "aws-lambda";
 import * as z from "zod/mini";
 import { metricNamespace } from "../../shared/aws/layout.ts";
 import { SETTINGS_VARIABLE, type StackSettings } from "../../shared/aws/stack-settings.ts";
-import { InputError } from "../../shared/errors.ts";
+import { InputError } from "../../shared/base/errors.ts";
 
 export const stack: StackSettings = JSON.parse(process.env[SETTINGS_VARIABLE] ?? "null");
 export const logger = new Logger({ serviceName: "fanseq" });
@@ -18,7 +18,7 @@ function validate(schema: z.ZodMiniType): MiddlewareObj {
       const { data, error } = z.safeParse(schema, call.event);
       if (error)
         throw new InputError(
-          `The event is malformed at ${error.issues.map(({ path }) => path.join(".") || "its root").join(", ")}.`,
+          `The event is malformed at ${error.issues.map(({ path }) => path.join(".") || "its root").join(", ")}. If the stack was updated during the run, go on with: fanseq runs resume`,
         );
       call.event = data;
     },
@@ -29,8 +29,8 @@ function validate(schema: z.ZodMiniType): MiddlewareObj {
 function report(): MiddlewareObj {
   let start = 0;
   const finish = (event: unknown, error?: Error | null): void => {
-    const { request, index } = (event ?? {}) as { request?: { runId?: string }; index?: number };
-    const fields = { runId: request?.runId, index, seconds: Math.round(performance.now() - start) / 1000 };
+    const { request, round, index } = (event ?? {}) as { request?: { runId?: string }; round?: string; index?: number };
+    const fields = { runId: request?.runId, round, index, seconds: Math.round(performance.now() - start) / 1000 };
     if (error) logger.error("Failed", { ...fields, error });
     else logger.info("Done", fields);
     if (metrics.hasStoredMetrics()) metrics.publishStoredMetrics();

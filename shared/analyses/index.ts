@@ -1,4 +1,4 @@
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 import type { Analysis } from "../pipeline/analysis.ts";
 
 /** Every analysis, each loaded only when a job asks for it. */
@@ -16,5 +16,5 @@ export async function loadAnalysis(name: unknown, file = "The job"): Promise<Ana
     const found = name === undefined ? "names no analysis" : `names the analysis ${JSON.stringify(name)}`;
     throw new InputError(`${file} ${found}. Set "analysis" to one of: ${Object.keys(ANALYSES).join(", ")}.`);
   }
-  return (await ANALYSES[name as AnalysisName]()).analysis as Analysis;
+  return (await ANALYSES[name as AnalysisName]()).analysis as unknown as Analysis;
 }

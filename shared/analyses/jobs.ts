@@ -1,13 +1,13 @@
 // From a job as the user wrote it to a checked job and the analysis that runs it.
 import type * as z from "zod/mini";
-import { InputError, messageOf } from "../errors.ts";
-import { readWholeText } from "../formats/whole-file.ts";
-import { LIMITS } from "../limits.ts";
+import { InputError, messageOf } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { formatBytes } from "../base/units.ts";
+import { readWholeText } from "../formats/compression/whole-file.ts";
 import type { Analysis } from "../pipeline/analysis.ts";
 import { checkJob, JOB_VERSION, type Job } from "../pipeline/job.ts";
 import type { ObjectStore, StoredFile } from "../storage/stores.ts";
 import { besideFile } from "../storage/uri.ts";
-import { formatBytes } from "../units.ts";
 import { type ANALYSES, type AnalysisName, loadAnalysis } from "./index.ts";
 
 /** A job of any analysis, as a user writes it. */

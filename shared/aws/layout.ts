@@ -1,30 +1,25 @@
 // Where things lie in a stack's bucket and table, and what they are called.
-import { KIB, MIB } from "../units.ts";
 
 export const INBOX = "inbox/";
 export const JOB_SUFFIX = ".job.json";
 /** What `--aws` uploads. */
 export const UPLOADS = "uploads/";
-/** Task lists, and partial results too large for the table. */
+/** Task lists, pieces of results, and partial results too large for the table. */
 export const WORK = "work/";
+/** What was learned of an input and serves later runs on it too, such as where its gzip can be cut. */
+export const INDEXES = "indexes/";
 export const RESULTS = "results/";
 export const FAILURE_FILE = "FAILED.txt";
 export const DASHBOARD_KEY = "dashboard.html";
 
 /** Partial results and uploads are kept this long, so a run can be resumed for this long. */
 export const WORK_DAYS = 14;
+export const INDEX_DAYS = 90;
 export const RUN_DAYS = 400;
 
 /** The partition key of the items that describe runs. Each partial result has a partition key of its own. */
 export const RUNS_PARTITION = "runs";
 export const PARTIAL_PREFIX = "partial/";
-
-/** Larger values go to S3. An item holds 400 KB, but a new table takes only about 4 MB of writes a second. */
-export const SPILL_BYTES = 64 * KIB;
-/** About what an item's keys and attribute names add to its value. */
-export const ITEM_OVERHEAD_BYTES = 100;
-/** Of a multipart upload. */
-export const PART_BYTES = 8 * MIB;
 
 export const DEFAULT_LAB = "lab";
 export const LAB_NAME = /^[a-z][a-z0-9-]{0,29}$/;

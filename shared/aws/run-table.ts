@@ -6,13 +6,14 @@ import {
   paginateQuery,
   UpdateItemCommand,
 } from "@aws-sdk/client-dynamodb";
-import { addRequests, type Requests } from "../cost/requests.ts";
-import type { RunSummary } from "../cost/summary.ts";
+import { addRequests } from "../cost/requests.ts";
+import { type RunSummary, upgradeSummary } from "../cost/summary.ts";
+import type { Requests } from "../pipeline/cost-record.ts";
 import { CLIENT_CONFIG, expiryIn } from "./clients.ts";
 import { RUN_DAYS, RUNS_PARTITION } from "./layout.ts";
 import type { RunRequest } from "./stack-settings.ts";
 
-const RUN_ITEM_VERSION = 1;
+const RUN_ITEM_VERSION = 2;
 
 export interface RunItem {
   runId: string;
@@ -20,6 +21,8 @@ export interface RunItem {
   request: RunRequest;
   status: "waiting" | "running" | "finished" | "failed";
   startedAt: string;
+  /** The latest round whose tasks were listed. Version 1 lacks it. */
+  round?: string;
   /** What it waits for, or why it failed. */
   detail?: string | null;
   /** True if it failed because of its job or inputs. */
@@ -34,10 +37,11 @@ type Fields = Partial<Omit<RunItem, "runId">>;
 /** Each field is an attribute that holds JSON, so that fields can be set apart from each other. */
 function decode({ pk: _pk, sk, version, expires: _expires, ...fields }: Record<string, AttributeValue>): RunItem {
   if (Number(version.N) > RUN_ITEM_VERSION) throw new Error(`The run ${sk.S} was made by a newer fanseq. Upgrade.`);
-  return {
+  const item = {
     runId: sk.S,
     ...Object.fromEntries(Object.entries(fields).map(([name, { S }]) => [name, JSON.parse(S as string)])),
   } as RunItem;
+  return item.summary ? { ...item, summary: upgradeSummary(item.summary) } : item;
 }
 
 let client: DynamoDBClient | undefined;

@@ -1,5 +1,5 @@
-import type { Setup } from "../cost/model.ts";
 import type { Prices } from "../cost/prices.ts";
+import type { Setup } from "../pipeline/cost-record.ts";
 
 export const SETTINGS_VERSION = 1;
 /** The environment variable that holds them in each function. */

@@ -1,11 +1,13 @@
 // What the model takes AWS to be like. None of it was measured on AWS. docs/cost.md lists it for users.
-import type { Capacity } from "../pipeline/analysis.ts";
-import { GIB, MIB } from "../units.ts";
+
+import { GIB, MIB } from "../base/units.ts";
+import type { Capacity } from "../pipeline/context.ts";
 
 export const LAMBDA = {
   timeoutSeconds: 900,
   /** The memory that comes with one vCPU. */
   vcpuMb: 1769,
+  mostMb: 10_240,
   /** The share of the timeout that a task may be predicted to take. */
   safeShare: 0.8,
   /** How much longer a vCPU takes than a core of the machine that timed the kernel, until runs on AWS say better. */
@@ -13,6 +15,8 @@ export const LAMBDA = {
   coldStartSeconds: 0.6,
   /** Between Lambda and S3, with one vCPU or more. */
   bytesPerSecond: 75e6,
+  /** Within S3, for each part that is being copied. */
+  copiedBytesPerSecond: 50e6,
   s3RequestSeconds: 0.03,
   tableRequestSeconds: 0.008,
   /** How many requests a task with many has under way at once. */
@@ -26,8 +30,8 @@ export const LAMBDA = {
 } as const;
 
 export const STEP_FUNCTIONS = {
-  /** Plan, the choice to wait, two maps, gather and publish. */
-  transitionsPerRun: 6,
+  /** Gather or publish, and the two choices before it. Plan and each round's map are one more each. */
+  transitionsPerGather: 3,
   /** The start of a child workflow, and its one state. */
   transitionsPerTask: 2,
   secondsPerState: 0.15,
@@ -42,5 +46,10 @@ export function threadsFor(memoryMb: number): number {
 
 /** Beyond these sizes no setting helps: one stream could not be inflated, or written, within the timeout. */
 export function lambdaCapacity(memoryMb: number): Capacity {
-  return { unsplitBytes: 16 * GIB, resultBytes: 40 * GIB, memoryBytes: memoryMb * MIB };
+  return {
+    unsplitBytes: 16 * GIB,
+    resultBytes: 40 * GIB,
+    memoryBytes: memoryMb * MIB,
+    cores: Number.POSITIVE_INFINITY,
+  };
 }

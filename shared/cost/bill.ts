@@ -1,35 +1,15 @@
 // From what a run uses to what it costs.
-import { sum } from "../stats/summaries.ts";
-import { GIB } from "../units.ts";
-import type { Prices } from "./prices.ts";
-import type { Requests } from "./requests.ts";
 
-export const ARCHITECTURES = ["arm64", "x86_64"] as const;
-export type Architecture = (typeof ARCHITECTURES)[number];
+import { GIB } from "../base/units.ts";
+import type { Architecture, Basis, Bill, BillItem, Requests } from "../pipeline/cost-record.ts";
+import { sum } from "../stats/summaries.ts";
+import type { Prices } from "./prices.ts";
 
 export interface Usage extends Requests {
   gbSeconds: number;
   invocations: number;
   transitions: number;
   logBytes: number;
-}
-
-export type Basis = "measured" | "modelled";
-
-export const SERVICES = ["Lambda", "Step Functions", "S3", "DynamoDB", "CloudWatch Logs"] as const;
-
-export interface BillItem {
-  service: (typeof SERVICES)[number];
-  item: string;
-  quantity: number;
-  usd: number;
-  /** How the quantity was found. */
-  basis: Basis;
-}
-
-export interface Bill {
-  usd: number;
-  items: BillItem[];
 }
 
 /** Transitions and logs cannot be counted from inside a run, so they are always modelled. */

@@ -1,7 +1,8 @@
 // What finished runs on AWS teach the model.
+
+import type { Architecture } from "../pipeline/cost-record.ts";
 import { median } from "../stats/summaries.ts";
 import { LAMBDA } from "./assumptions.ts";
-import type { Architecture } from "./bill.ts";
 import type { Pace } from "./model.ts";
 import type { RunSummary } from "./summary.ts";
 

@@ -1,10 +1,11 @@
 // Every way of running a job on AWS that is worth pricing.
 
-import type { Forecast, Load, Workload } from "../pipeline/forecast.ts";
-import { addTraffic } from "../storage/traffic.ts";
-import { ARCHITECTURES, type Architecture, type Bill, billFor } from "./bill.ts";
-import { type Pace, type Prediction, predict, type Setup } from "./model.ts";
+import { ARCHITECTURES, type Architecture, type Bill, type Setup } from "../pipeline/cost-record.ts";
+import type { Forecast } from "../pipeline/forecast.ts";
+import { billFor } from "./bill.ts";
+import { type Pace, type Prediction, predict } from "./model.ts";
 import type { Prices } from "./prices.ts";
+import { stagesOf } from "./stages.ts";
 
 /** Whole vCPUs, Lambda's most, and the most that a new account may have. */
 const MEMORIES_MB = [1024, 1769, 3008, 3538, 5307, 7076, 10_240];
@@ -18,32 +19,16 @@ export interface Option extends Setup, Prediction, Bill {
   splitBytes: number;
 }
 
-/** On AWS the plan step samples the job before it plans it. */
-function withSampling(workload: Workload, sampling?: Load): Workload {
-  const [plan] = workload.plan;
-  if (!sampling) return workload;
-  return {
-    ...workload,
-    plan: [
-      {
-        ...plan,
-        serialSeconds: plan.serialSeconds + sampling.serialSeconds,
-        traffic: addTraffic(plan.traffic, sampling.traffic),
-      },
-    ],
-  };
-}
-
 export function priceOptions(
-  forecast: Forecast & { sampling?: Load },
+  forecast: Forecast,
   setups: Setup[],
   paceOf: (architecture: Architecture) => Pace,
   prices: Prices,
 ): Option[] {
   return forecast.splitSizes.flatMap((splitBytes) => {
-    const workload = withSampling(forecast.at(splitBytes), forecast.sampling);
+    const stages = stagesOf(forecast.at(splitBytes));
     return setups.map((setup) => {
-      const prediction = predict(workload, setup, paceOf(setup.architecture));
+      const prediction = predict(stages, setup, paceOf(setup.architecture));
       return {
         ...setup,
         splitBytes,

@@ -1,3 +1,5 @@
+import { InputError } from "../base/errors.ts";
+
 /**
  * List prices in US dollars for us-east-1, without free tiers. Some are from second-hand sources, and the EMR
  * part is unconfirmed. A user overrides any of them with a JSON file of the same shape.
@@ -20,3 +22,19 @@ export const LIST_PRICES = {
 };
 
 export type Prices = typeof LIST_PRICES;
+
+/** The list prices, with those in `overrides` in their place. */
+export function withPrices(overrides: unknown, source: string): Prices {
+  if (typeof overrides !== "object" || overrides === null)
+    throw new InputError(`${source} must be a JSON object of prices.`);
+  for (const [name, price] of Object.entries(overrides)) {
+    if (!Object.hasOwn(LIST_PRICES, name))
+      throw new InputError(
+        `${source} has no price named "${name}". The names are ${Object.keys(LIST_PRICES).join(", ")}.`,
+      );
+    const valid = name === "dated" ? typeof price === "string" : typeof price === "number" && price >= 0;
+    if (!valid)
+      throw new InputError(`${source}: "${name}" must be ${name === "dated" ? "text" : "a number of dollars"}.`);
+  }
+  return { ...LIST_PRICES, dated: `${LIST_PRICES.dated}, with your own`, ...overrides };
+}

@@ -1,22 +1,23 @@
 // A run in a few kilobytes: all that the dashboard and the calibration need of it.
-import { STEPS } from "../pipeline/analysis.ts";
-import type { RunRecord, TaskRecord } from "../pipeline/run-record.ts";
+
+import type { Architecture, RunCost, Setup } from "../pipeline/cost-record.ts";
+import { type RunRecord, runsAlone, type Step, type TaskRecord } from "../pipeline/run-record.ts";
 import { median, sum } from "../stats/summaries.ts";
 import { LAMBDA } from "./assumptions.ts";
-import type { Architecture } from "./bill.ts";
 import { type Priced, paretoFront } from "./choice.ts";
-import type { Setup } from "./model.ts";
 import { ALL_SETUPS, priceOptions } from "./options.ts";
 import type { Prices } from "./prices.ts";
-import { type RunCost, recordedWorkload } from "./run-cost.ts";
+import { recordedWorkload } from "./run-cost.ts";
+import { stageSeconds, stagesOf } from "./stages.ts";
 
-const SUMMARY_VERSION = 1;
+const SUMMARY_VERSION = 2;
+const STEPS_OF_VERSION_1 = ["plan", "map", "gather", "reduce", "publish"];
 const TIMELINE_TASKS = 80;
 const FRONT_OPTIONS = 12;
 /** A task that takes this many times its step's median, and a second more, is a straggler. */
 const STRAGGLER_RATIO = 2;
 
-/** The step's place in STEPS, the task's number, its start, its length, and 1 for a straggler. */
+/** The step's place in `steps`, the task's number, its start, its length, and 1 for a straggler. */
 export type Bar = [step: number, index: number, start: number, seconds: number, straggler: number];
 
 export interface RunSummary extends Pick<RunRecord, "analysis" | "runner" | "startedAt" | "seconds"> {
@@ -24,6 +25,8 @@ export interface RunSummary extends Pick<RunRecord, "analysis" | "runner" | "sta
   name: string;
   cost: RunCost;
   tasks: number;
+  /** The steps and rounds that ran, each named once. */
+  steps: Step[];
   /** An even sample of the tasks, with the slowest among them. */
   timeline: Bar[];
   /** The same tasks under other settings. */
@@ -41,7 +44,7 @@ function brief(value: number): number {
 }
 
 function isFanned({ step }: TaskRecord): boolean {
-  return step === "map" || step === "reduce";
+  return !runsAlone(step);
 }
 
 function evenSample<T>(items: T[], most: number): T[] {
@@ -49,20 +52,20 @@ function evenSample<T>(items: T[], most: number): T[] {
   return Array.from({ length: most }, (_, i) => items[Math.round((i * (items.length - 1)) / (most - 1))]);
 }
 
-function timelineOf({ tasks, runner }: RunRecord): Bar[] {
-  const medians = STEPS.map((step) => median(tasks.filter((task) => task.step === step).map(({ seconds }) => seconds)));
+function timelineOf({ tasks, runner }: RunRecord, steps: Step[]): Bar[] {
+  const medians = steps.map((step) => median(tasks.filter((task) => task.step === step).map(({ seconds }) => seconds)));
   const excess = (task: TaskRecord): number =>
-    task.seconds - Math.max(STRAGGLER_RATIO * medians[STEPS.indexOf(task.step)], medians[STEPS.indexOf(task.step)] + 1);
+    task.seconds - Math.max(STRAGGLER_RATIO * medians[steps.indexOf(task.step)], medians[steps.indexOf(task.step)] + 1);
   const fanned = tasks.filter(isFanned);
   const slowest = fanned.toSorted((a, b) => excess(b) - excess(a)).slice(0, TIMELINE_TASKS / 8);
   const shown = new Set([...slowest, ...evenSample(fanned, TIMELINE_TASKS - slowest.length)]);
   return tasks
     .filter((task) => !isFanned(task) || shown.has(task))
     .map((task): Bar => {
-      // Locally, gather and publish begin with the step before them, and wait.
+      // Locally, gather and publish begin with their round, and wait.
       const waited = runner === "local" ? task.waitSeconds : 0;
       return [
-        STEPS.indexOf(task.step),
+        steps.indexOf(task.step),
         task.index,
         brief(task.start + waited),
         brief(task.seconds - waited),
@@ -102,18 +105,23 @@ function frontOf(record: RunRecord, prices: Prices): RunSummary["front"] {
 
 /** The share of the work in plan, gather and publish. Local tasks overlap, so their loads stand for their times. */
 function serialShare(record: RunRecord): number {
-  const loads = recordedWorkload(record);
-  const [plan, map, gather, reduce, publish] = STEPS.map((step) =>
+  const times =
     record.runner === "local"
-      ? sum(loads[step].map(({ serialSeconds, parallelSeconds }) => serialSeconds + parallelSeconds))
-      : sum(record.tasks.filter((task) => task.step === step).map(({ seconds }) => seconds)),
-  );
-  return (plan + gather + publish) / (plan + map + gather + reduce + publish || 1);
+      ? stagesOf(recordedWorkload(record)).map((stage) => ({ step: stage.step, seconds: stageSeconds(stage) }))
+      : record.tasks;
+  const secondsOf = (some: typeof times): number => sum(some.map(({ seconds }) => seconds));
+  return secondsOf(times.filter(({ step }) => runsAlone(step))) / (secondsOf(times) || 1);
+}
+
+/** A stored summary of any version, in today's form. */
+export function upgradeSummary(stored: Omit<RunSummary, "version" | "steps"> & { steps?: Step[] }): RunSummary {
+  return { steps: STEPS_OF_VERSION_1, ...stored, version: SUMMARY_VERSION };
 }
 
 export function summarise(record: RunRecord, name: string, prices: Prices): RunSummary {
   const { analysis, runner, startedAt, seconds, cost, tasks, samples } = record;
   const workSeconds = record.cpuSeconds ?? sum(tasks.map((task) => task.seconds));
+  const steps = [...new Set(tasks.map(({ step }) => step))];
   return {
     version: SUMMARY_VERSION,
     name,
@@ -123,7 +131,8 @@ export function summarise(record: RunRecord, name: string, prices: Prices): RunS
     seconds,
     cost,
     tasks: tasks.length,
-    timeline: timelineOf(record),
+    steps,
+    timeline: timelineOf(record, steps),
     front: frontOf(record, prices),
     workSeconds: brief(workSeconds),
     serialSeconds: brief(workSeconds * serialShare(record)),

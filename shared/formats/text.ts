@@ -17,6 +17,13 @@ export function detectEncoding(head: Uint8Array): Encoding {
   return "utf-8";
 }
 
+/** Old Mac files end their lines with CR alone. */
+export function hasBareReturns(head: Buffer): boolean {
+  const first = head.indexOf("\r");
+  const newline = head.indexOf("\n");
+  return first >= 0 && (newline < 0 ? first < head.length - 1 : newline > first + 2);
+}
+
 /** True for text in an 8-bit code page, which `decodeText` takes to be Western European. */
 export function isLegacyText(bytes: Uint8Array): boolean {
   return detectEncoding(bytes) === "utf-8" && !isUtf8(bytes);

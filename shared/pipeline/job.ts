@@ -1,7 +1,7 @@
 // The job schema that the CLI, the library and the upload trigger share. Each analysis adds its own fields.
 import * as z from "zod/mini";
-import { InputError } from "../errors.ts";
-import { KIB } from "../units.ts";
+import { InputError } from "../base/errors.ts";
+import { KIB } from "../base/units.ts";
 
 export const JOB_VERSION = 1;
 

@@ -1,11 +1,13 @@
 import { resolve } from "node:path";
-import { InputError } from "../errors.ts";
-import type { Draft, ObjectStore } from "../storage/stores.ts";
-import { MIB } from "../units.ts";
+import { InputError } from "../base/errors.ts";
+import { MIB } from "../base/units.ts";
+import type { Draft, ObjectStore, Piece, PieceStore } from "../storage/stores.ts";
 
 export interface ResultWriter {
-  /** Small pieces are gathered before they are stored. Await each call, and leave the bytes unchanged afterwards. */
+  /** Small writes are gathered before they are stored. Await each call, and leave the bytes unchanged afterwards. */
   write(content: Uint8Array | string): Promise<void>;
+  /** Adds a piece that a task wrote. In S3 it is copied unread, unless it, or what is written before it, is under 5 MiB. */
+  append(piece: Piece): Promise<void>;
 }
 
 type Content = Uint8Array | string | Iterable<Uint8Array | string>;
@@ -17,9 +19,11 @@ export class Results {
   readonly #objects: ObjectStore;
   readonly #prefix: string;
   readonly #inputs: Set<string>;
+  readonly #pieces: PieceStore | undefined;
   readonly #open: { suffix: string; draft: Draft; flush(): Promise<void> }[] = [];
 
-  constructor(objects: ObjectStore, prefix: string, inputs: string[] = []) {
+  constructor(objects: ObjectStore, prefix: string, inputs: string[] = [], pieces?: PieceStore) {
+    this.#pieces = pieces;
     this.#inputs = new Set(inputs.map((path) => resolve(path)));
     this.#objects = objects;
     this.#prefix = prefix;
@@ -38,11 +42,11 @@ export class Results {
     if (this.isInput(suffix))
       throw new InputError(`${this.#prefix + suffix} is an input, and a result would replace it. Choose another -o.`);
     const draft = await this.#objects.create(this.#prefix + suffix);
-    let pieces: Uint8Array[] = [];
+    let held: Uint8Array[] = [];
     let pending = 0;
     const flush = async (): Promise<void> => {
-      const bytes = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
-      pieces = [];
+      const bytes = held.length === 1 ? held[0] : Buffer.concat(held);
+      held = [];
       pending = 0;
       if (bytes.length > 0) await draft.write(bytes);
     };
@@ -51,17 +55,22 @@ export class Results {
       async write(content) {
         const bytes = typeof content === "string" ? Buffer.from(content) : content;
         if (bytes.length >= FLUSH_BYTES) await flush();
-        pieces.push(bytes);
+        held.push(bytes);
         pending += bytes.length;
         if (pending >= FLUSH_BYTES) await flush();
+      },
+      append: async (piece) => {
+        if (!this.#pieces) throw new Error("These results were opened without a store of pieces.");
+        await flush();
+        await this.#pieces.appendTo(draft, piece);
       },
     };
   }
 
   async write(suffix: string, content: Content): Promise<void> {
     const writer = await this.create(suffix);
-    const pieces = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
-    for (const piece of pieces) await writer.write(piece);
+    const parts = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
+    for (const part of parts) await writer.write(part);
   }
 
   /** Files appear in the order in which they were created. */

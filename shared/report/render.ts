@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { assetUrl } from "../assets.ts";
+import { assetUrl } from "../base/assets.ts";
 
 // The page may run its own script and styles, and may fetch nothing.
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";

@@ -27,7 +27,7 @@ export async function readRange(objects: ObjectStore, file: StoredFile, start = 
 export async function writeObject(
   objects: ObjectStore,
   uri: string,
-  content: Uint8Array | string | AsyncIterable<Uint8Array>,
+  content: Uint8Array | string | Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
 ): Promise<void> {
   const draft = await objects.create(uri);
   try {

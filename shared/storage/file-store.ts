@@ -14,8 +14,8 @@ import {
 import { readdir, realpath } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { codeOf, InputError, messageOf } from "../errors.ts";
-import { KIB } from "../units.ts";
+import { codeOf, InputError, messageOf } from "../base/errors.ts";
+import { KIB } from "../base/units.ts";
 import type { ByteSource, Draft, ObjectStore, StoredFile } from "./stores.ts";
 import { markTemporary, removeTemporary } from "./temporary.ts";
 import { compareText } from "./uri.ts";

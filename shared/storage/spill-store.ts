@@ -2,7 +2,7 @@ import { mkdtempSync } from "node:fs";
 import { readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { MIB } from "../units.ts";
+import { MIB } from "../base/units.ts";
 import { explainFileFault } from "./file-store.ts";
 import type { PartialStore } from "./stores.ts";
 import { markTemporary, removeTemporary } from "./temporary.ts";

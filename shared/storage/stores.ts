@@ -1,4 +1,4 @@
-// The two interfaces through which an analysis reaches storage.
+// The interfaces through which an analysis reaches storage.
 
 /** A file as it was when first seen. Reading it fails if it has changed since. */
 export interface StoredFile {
@@ -18,6 +18,8 @@ export interface ByteSource {
 /** A file that is being written, and that nobody sees until it is committed. */
 export interface Draft {
   write(bytes: Uint8Array): Promise<void>;
+  /** Adds a file of the same store without reading it, where the store can do that. */
+  copy?(file: StoredFile): Promise<void>;
   /** Does all that can still fail for lack of room. */
   finish(): Promise<void>;
   commit(): Promise<void>;
@@ -38,4 +40,17 @@ export interface ObjectStore {
 export interface PartialStore {
   put(key: string, bytes: Uint8Array): Promise<void>;
   get(key: string): Promise<Uint8Array | undefined>;
+}
+
+/** A stretch of a result file, written by a task. */
+export interface Piece {
+  key: string;
+  bytes: number;
+}
+
+export interface PieceStore {
+  /** The chunks must stay unchanged afterwards. Putting a key again replaces its piece whole. */
+  put(key: string, chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<Piece>;
+  /** A piece can be appended once. */
+  appendTo(draft: Draft, piece: Piece): Promise<void>;
 }

@@ -1,4 +1,4 @@
-import type { ObjectStore, PartialStore } from "./stores.ts";
+import type { ObjectStore, PartialStore, PieceStore } from "./stores.ts";
 
 export interface Tally {
   count: number;
@@ -11,29 +11,53 @@ export interface Traffic {
   lookups: number;
   /** Ranges opened, and the bytes read from them. */
   reads: Tally;
+  /** Result files, and the bytes that the task itself wrote to them. */
   results: Tally;
+  /** Pieces of results, and indexes. */
+  writes: Tally;
+  /** Pieces that were appended to results. */
+  joins: Tally;
   partialWrites: Tally;
   partialReads: Tally;
 }
 
-export function noTraffic(): Traffic {
-  const none = (): Tally => ({ count: 0, bytes: 0 });
-  return { lookups: 0, reads: none(), results: none(), partialWrites: none(), partialReads: none() };
-}
+const TALLIES = ["reads", "results", "writes", "joins", "partialWrites", "partialReads"] as const;
 
-export function addTraffic(a: Partial<Traffic> = {}, b: Partial<Traffic> = {}): Traffic {
-  const total = { ...noTraffic(), lookups: (a.lookups ?? 0) + (b.lookups ?? 0) };
-  for (const kind of ["reads", "results", "partialWrites", "partialReads"] as const) {
+/** `a`, and `times` as much as `b`. */
+function combine(a: Partial<Traffic>, b: Partial<Traffic>, times: number): Traffic {
+  const total = { lookups: (a.lookups ?? 0) + times * (b.lookups ?? 0) } as Traffic;
+  for (const kind of TALLIES) {
     total[kind] = {
-      count: (a[kind]?.count ?? 0) + (b[kind]?.count ?? 0),
-      bytes: (a[kind]?.bytes ?? 0) + (b[kind]?.bytes ?? 0),
+      count: (a[kind]?.count ?? 0) + times * (b[kind]?.count ?? 0),
+      bytes: (a[kind]?.bytes ?? 0) + times * (b[kind]?.bytes ?? 0),
     };
   }
   return total;
 }
 
+export function noTraffic(): Traffic {
+  return combine({}, {}, 0);
+}
+
+export function addTraffic(a: Partial<Traffic>, b: Partial<Traffic>): Traffic {
+  return combine(a, b, 1);
+}
+
+export function scaleTraffic(traffic: Partial<Traffic>, times: number): Traffic {
+  return combine({}, traffic, times);
+}
+
+export function tally(count: number, bytes: number): Tally {
+  return { count, bytes };
+}
+
+function note(tally: Tally, bytes: number): void {
+  tally.count++;
+  tally.bytes += bytes;
+}
+
 /** Counts what passes through a store, and notes the size of each input that is looked up. */
-export function meterObjects(objects: ObjectStore, traffic: Traffic, sizes: Map<string, number>): ObjectStore {
+export function meterObjects(objects: ObjectStore, traffic: Traffic, sizes = new Map<string, number>()): ObjectStore {
   return {
     async stat(uri) {
       traffic.lookups++;
@@ -74,18 +98,41 @@ export function meterObjects(objects: ObjectStore, traffic: Traffic, sizes: Map<
   };
 }
 
-export function meterPartials(partials: PartialStore, traffic: Traffic): PartialStore {
+function meterValues(store: PartialStore, puts: Tally, gets: Tally): PartialStore {
   return {
     put(key, bytes) {
-      traffic.partialWrites.count++;
-      traffic.partialWrites.bytes += bytes.length;
-      return partials.put(key, bytes);
+      note(puts, bytes.length);
+      return store.put(key, bytes);
     },
     async get(key) {
-      const bytes = await partials.get(key);
-      traffic.partialReads.count++;
-      traffic.partialReads.bytes += bytes?.length ?? 0;
+      const bytes = await store.get(key);
+      note(gets, bytes?.length ?? 0);
       return bytes;
+    },
+  };
+}
+
+export function meterPartials(partials: PartialStore, traffic: Traffic): PartialStore {
+  return meterValues(partials, traffic.partialWrites, traffic.partialReads);
+}
+
+export function meterIndexes(indexes: PartialStore, traffic: Traffic): PartialStore {
+  return meterValues(indexes, traffic.writes, traffic.reads);
+}
+
+export function meterPieces(pieces: PieceStore, traffic: Traffic): PieceStore {
+  return {
+    async put(key, chunks) {
+      const piece = await pieces.put(key, chunks);
+      note(traffic.writes, piece.bytes);
+      return piece;
+    },
+    async appendTo(draft, piece) {
+      // A store that cannot copy writes the piece to the draft, where it must not count a second time.
+      const written = traffic.results.bytes;
+      await pieces.appendTo(draft, piece);
+      traffic.results.bytes = written;
+      note(traffic.joins, piece.bytes);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, join, posix } from "node:path";
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
 
 export function isS3(uri: string): boolean {
   return uri.startsWith("s3://");

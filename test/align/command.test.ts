@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { fanseq, readRows } from "../support/command.ts";
 import { dnaScheme, fasta, peakOf, proteinScheme, rescoreHit, reversed } from "./reference.ts";

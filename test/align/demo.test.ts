@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { forecastLocally, runLocally } from "../../cli/local-runner.ts";
 import { demo } from "../../shared/analyses/align/demo.ts";
 import { parseJob } from "../../shared/analyses/jobs.ts";
-import { STEPS } from "../../shared/pipeline/analysis.ts";
+import { runLocally } from "../../shared/local/local-runner.ts";
 import { openPage } from "../support/browser.ts";
 import { readRows, scratch } from "../support/command.ts";
+import { expectForecastToHold } from "../support/forecast.ts";
 
 const folder = scratch();
 const { files } = demo();
@@ -44,26 +44,6 @@ test("the report of a search in which nothing aligns draws without a fault", asy
 test.each([1e6, 30_000, 6000])(
   "the forecast has a real run's tasks and requests, at splits of %i",
   async (splitSize) => {
-    const job = await demoJob("forecast", { splitSize, top: 20 });
-    const workload = (await forecastLocally(job)).at(splitSize);
-    const { tasks } = await runLocally(job);
-    const counts = (loads) => {
-      const total = (count) => loads.reduce((sum, load) => sum + (load.tasks ?? 1) * (count(load.traffic) ?? 0), 0);
-      const kinds = ["reads", "results", "partialReads", "partialWrites"];
-      return [
-        total(() => 1),
-        total(({ lookups }) => lookups),
-        ...kinds.map((kind) => total((traffic) => traffic[kind]?.count)),
-      ];
-    };
-    for (const step of STEPS) {
-      const actual = counts(tasks.filter((task) => task.step === step));
-      const predicted = counts(workload[step]);
-      // A split that no record begins in, or no hit falls in, has no reduce task.
-      if (step === "reduce" || step === "gather")
-        for (const [i, count] of actual.entries())
-          expect(Math.abs(predicted[i] - count), step).toBeLessThanOrEqual(0.05 * count);
-      else expect(predicted, step).toEqual(actual);
-    }
+    await expectForecastToHold(await demoJob("forecast", { splitSize, top: 20 }));
   },
 );

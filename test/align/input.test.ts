@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
-import { builtInMatrix, parseMatrix } from "../../shared/analyses/align/matrix.ts";
-import { Composition } from "../../shared/analyses/align/molecule.ts";
-import { plan } from "../../shared/analyses/align/plan.ts";
-import { chooseScoring } from "../../shared/analyses/align/scheme.ts";
-import { InputError } from "../../shared/errors.ts";
-import { Random } from "../../shared/random.ts";
+import { Composition } from "../../shared/analyses/align/input/molecule.ts";
+import { plan } from "../../shared/analyses/align/steps/plan.ts";
+import { chooseScoring } from "../../shared/analyses/align/substitution/choose-scoring.ts";
+import { builtInMatrix, parseMatrix } from "../../shared/analyses/align/substitution/matrix.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { Random } from "../../shared/base/random.ts";
 import { SpillStore } from "../../shared/storage/spill-store.ts";
 import { fanseq, scratch } from "../support/command.ts";
 import { memoryStore } from "../support/memory-store.ts";

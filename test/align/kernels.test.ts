@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
-import { withKernel } from "../../shared/analyses/align/kernel.ts";
-import { LaneScorer } from "../../shared/analyses/align/lanes.ts";
-import { builtInMatrix } from "../../shared/analyses/align/matrix.ts";
-import { pack } from "../../shared/analyses/align/packed.ts";
-import { RankingWriter, readRanking } from "../../shared/analyses/align/ranking.ts";
-import { chooseScoring } from "../../shared/analyses/align/scheme.ts";
-import { fillTile, walkTile } from "../../shared/analyses/align/tile.ts";
-import { onThisThread, traceAlignment, tracePath } from "../../shared/analyses/align/traceback.ts";
-import { fillGrid } from "../../shared/analyses/align/wavefront.ts";
-import { Random } from "../../shared/random.ts";
+import { pack } from "../../shared/analyses/align/input/packed-sequences.ts";
+import { RankingWriter, readRanking } from "../../shared/analyses/align/output/ranking.ts";
+import { withKernel } from "../../shared/analyses/align/scoring/kernel-exports.ts";
+import { LaneScorer } from "../../shared/analyses/align/scoring/lanes.ts";
+import { chooseScoring } from "../../shared/analyses/align/substitution/choose-scoring.ts";
+import { builtInMatrix } from "../../shared/analyses/align/substitution/matrix.ts";
+import { fillTile, walkTile } from "../../shared/analyses/align/traceback/tile.ts";
+import { onThisThread, traceAlignment, tracePath } from "../../shared/analyses/align/traceback/traceback.ts";
+import { fillGrid } from "../../shared/analyses/align/traceback/wavefront.ts";
+import { Random } from "../../shared/base/random.ts";
 import { SpillStore } from "../../shared/storage/spill-store.ts";
 import { dnaScheme, peakOf, proteinScheme, rescore } from "./reference.ts";
 

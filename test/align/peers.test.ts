@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
-import { MATRICES } from "../../shared/analyses/align/matrices.ts";
-import { builtInMatrix } from "../../shared/analyses/align/matrix.ts";
-import { Random } from "../../shared/random.ts";
+import { MATRICES } from "../../shared/analyses/align/substitution/matrices.ts";
+import { builtInMatrix } from "../../shared/analyses/align/substitution/matrix.ts";
+import { Random } from "../../shared/base/random.ts";
 import { program } from "../support/needs.ts";
 import { dnaScheme, fasta, rescoreHit, reversed } from "./reference.ts";
 import { align, awkwardDna, folder, named } from "./runs.ts";

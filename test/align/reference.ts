@@ -1,5 +1,5 @@
 // Smith-Waterman as the textbook has it, and the results that follow from it.
-import { builtInMatrix } from "../../shared/analyses/align/matrix.ts";
+import { builtInMatrix } from "../../shared/analyses/align/substitution/matrix.ts";
 
 const MEANINGS = {
   U: "T",

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 import { fanseq, readRows, scratch } from "../support/command.ts";
 import { fasta, reversed } from "./reference.ts";
 

@@ -2,16 +2,16 @@
 
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { forecastLocally } from "../../cli/local-runner.ts";
 import { estimate, runFile } from "../../index.ts";
-import { writeDemo } from "../../shared/analyses/demos.ts";
 import { ANALYSES } from "../../shared/analyses/index.ts";
 import { parseJob, readJobFile } from "../../shared/analyses/jobs.ts";
+import { Random } from "../../shared/base/random.ts";
 import { priceOptions } from "../../shared/cost/options.ts";
 import { LIST_PRICES } from "../../shared/cost/prices.ts";
 import { addRequests } from "../../shared/cost/requests.ts";
-import { Random } from "../../shared/random.ts";
-import { localStore } from "../../shared/storage/local-store.ts";
+import { forecastLocally } from "../../shared/local/local-runner.ts";
+import { localStore } from "../../shared/local/local-store.ts";
+import { writeDemo } from "../../shared/local/write-demo.ts";
 import { scratch } from "../support/command.ts";
 import { expectSameTables, startCloud } from "./harness/cloud.ts";
 
@@ -61,7 +61,7 @@ describe.each(Object.keys(ANALYSES))("%s", (analysis) => {
     expect(outcome.record.tasks.length).toBeGreaterThan(20);
 
     const written = await readJobFile(localStore, await localStore.stat(jobFile));
-    const forecast = await forecastLocally(await parseJob({ ...written.job, splitSize }));
+    const { onAws: forecast } = await forecastLocally(await parseJob({ ...written.job, splitSize }));
     const [{ usage }] = priceOptions(forecast, [setup], () => ({ slowdown: 1, correction: 1 }), LIST_PRICES);
     const observed = {
       ...addRequests(...cloud.gateway.calls.map(({ billed }) => billed)),

@@ -23,7 +23,7 @@ await cloud.putFolder(folder.path("screen"), "inbox/screen/");
 
 const submit = (changes = {}) => cloud.submit("inbox/screen/day14.job.json", { ...job, ...changes });
 const calls = (name) => lambdas.invocations.filter((invocation) => invocation.name === name);
-const readsSplit = ({ caller, key, method }) => caller === "map" && method === "GET" && key.endsWith(".fastq");
+const readsSplit = ({ caller, key, method }) => caller === "task" && method === "GET" && key.endsWith(".fastq");
 
 function expectFailure({ status, failure, files }, cause) {
   expect(status).toBe("FAILED");
@@ -177,7 +177,7 @@ describe("size", () => {
     const outcome = await cloud.submit("inbox/large/x.job.json", { ...large.job, splitSize: 200_000 });
     expectSameTables(outcome, large.local);
     expect(outcome.record.tasks[1].outputBytes).toBeGreaterThan(400 * 1024);
-    expect(await cloud.keys(`work/${outcome.runId}/output/map/`)).toHaveLength(4);
+    expect(await cloud.keys(`work/${outcome.runId}/v2/output/map/`)).toHaveLength(4);
   });
 
   test("2,000 splits", { timeout: 400_000 }, async () => {
@@ -185,7 +185,8 @@ describe("size", () => {
     expectSameTables(outcome, local);
     expect(calls("map").length).toBeGreaterThanOrEqual(2000);
     const partitions = gateway.calls
-      .filter(({ caller, operation }) => caller === "map" && operation === "PutItem")
+      .filter(({ caller, operation }) => caller === "task" && operation === "PutItem")
+      .filter(({ key }) => key.includes("/map/"))
       .map(({ key }) => key);
     expect(new Set(partitions).size).toBe(calls("map").length);
     expect(partitions.length).toBe(calls("map").length);
@@ -284,7 +285,7 @@ describe("lasting faults end in a clear failure", () => {
   });
 
   test("a malformed event is refused by the handler's schema", async () => {
-    await expect(lambdas.invoke("map", { request: { runId: "../x" }, index: -1 })).rejects.toMatchObject({
+    await expect(lambdas.invoke("task", { request: { runId: "../x" }, index: -1 })).rejects.toMatchObject({
       name: "InputError",
     });
   });

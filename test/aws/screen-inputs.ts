@@ -1,6 +1,6 @@
 import { runFile } from "../../index.ts";
-import { simulateFastq } from "../../shared/analyses/screen/simulate.ts";
-import { Random } from "../../shared/random.ts";
+import { simulateFastq } from "../../shared/analyses/screen/simulate-reads.ts";
+import { Random } from "../../shared/base/random.ts";
 
 /** Writes a small screen into `name`/ with its job file, and runs it locally. */
 export async function smallScreen(folder, name, guideCount = 100) {

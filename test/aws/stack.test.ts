@@ -42,12 +42,12 @@ test("cdk-nag does find a fault, and two labs fit in one stack", () => {
   expect(stdout + stderr).not.toMatch(/two\/(one|two)\//);
 });
 
-test("the state machine is valid, with two distributed maps", () => {
+test("the state machine is valid, with one distributed map for all rounds", () => {
   expect(aslValidator(template.definition).errors).toEqual([]);
   const maps = Object.values(template.definition.States).filter(({ Type }) => Type === "Map");
-  expect(maps.map(({ ItemProcessor, MaxConcurrency }) => [ItemProcessor.ProcessorConfig, MaxConcurrency])).toEqual(
-    Array(2).fill([{ Mode: "DISTRIBUTED", ExecutionType: "STANDARD" }, 8]),
-  );
+  expect(maps.map(({ ItemProcessor, MaxConcurrency }) => [ItemProcessor.ProcessorConfig, MaxConcurrency])).toEqual([
+    [{ Mode: "DISTRIBUTED", ExecutionType: "STANDARD" }, 8],
+  ]);
 });
 
 test("passing faults are retried with jitter, and bad input is not", () => {
@@ -60,15 +60,15 @@ test("passing faults are retried with jitter, and bad input is not", () => {
 });
 
 test("the defaults fit a new account", () => {
-  expect(template.functions).toHaveLength(7);
+  expect(template.functions).toHaveLength(6);
   for (const lambda of template.functions) {
     expect(lambda).toMatchObject({ Runtime: "nodejs24.x", Architectures: ["arm64"] });
     expect(lambda.MemorySize).toBeLessThanOrEqual(3008);
     expect(lambda.ReservedConcurrentExecutions).toBeUndefined();
     expect(JSON.stringify(lambda.Environment).length).toBeLessThan(3000);
   }
-  expect(new Set(template.functions.map(({ Role }) => Role)).size).toBe(7);
-  expect(template.all("Logs::LogGroup").map(({ RetentionInDays }) => RetentionInDays)).toEqual(Array(8).fill(30));
+  expect(new Set(template.functions.map(({ Role }) => Role)).size).toBe(6);
+  expect(template.all("Logs::LogGroup").map(({ RetentionInDays }) => RetentionInDays)).toEqual(Array(7).fill(30));
   expect(template.all("CloudWatch::Dashboard")[0].DashboardBody).toMatch(
     /RunsFinished.*RunsFailed.*RunSeconds.*CostUsd.*Errors.*Throttles.*Duration/,
   );
@@ -114,12 +114,12 @@ describe("least privilege", () => {
     keys: [key],
   });
   test.each([
-    ["map", "GetObject", object("core-facility/reads.fastq"), true],
-    ["map", "GetObject", object("elsewhere/reads.fastq"), false],
-    ["map", "PutObject", object("core-facility/work/x"), false],
-    ["map", "PutObject", object(`${BUCKET}/results/run/x`), false],
-    ["map", "PutItem", item("runs"), false],
-    ["map", "PutItem", item("partial/run/x"), true],
+    ["task", "GetObject", object("core-facility/reads.fastq"), true],
+    ["task", "GetObject", object("elsewhere/reads.fastq"), false],
+    ["task", "PutObject", object("core-facility/work/x"), false],
+    ["task", "PutObject", object(`${BUCKET}/results/run/x`), false],
+    ["task", "PutItem", item("runs"), false],
+    ["task", "PutItem", item("partial/run/x"), true],
     ["publish", "PutObject", object(`${BUCKET}/inbox/x.job.json`), false],
     ["publish", "DeleteObject", object(`${BUCKET}/results/run/run.count.txt`), false],
     ["fail", "GetObject", object(`${BUCKET}/inbox/reads.fastq`), false],

@@ -12,11 +12,11 @@ import {
 import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { mockClient } from "aws-sdk-client-mock";
 import { beforeEach, expect, test, vi } from "vitest";
-import { Lab } from "../../cli/aws/lab.ts";
+import { Lab } from "../../shared/aws/lab.ts";
+import { s3Store } from "../../shared/aws/s3-store.ts";
+import { TableStore } from "../../shared/aws/table-store.ts";
 import { addRequests } from "../../shared/cost/requests.ts";
 import { readRange, writeObject } from "../../shared/storage/bytes.ts";
-import { s3Store } from "../../shared/storage/s3-store.ts";
-import { TableStore } from "../../shared/storage/table-store.ts";
 
 vi.mock("../../shared/aws/clients.ts", async (original) => ({ ...(await original()), backOff: async () => {} }));
 

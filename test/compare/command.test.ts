@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { demo } from "../../shared/analyses/compare/demo.ts";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { fanseq, readRows, scratch } from "../support/command.ts";
 import { packageFile, program } from "../support/needs.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { InputError } from "../../shared/errors.ts";
-import { Random } from "../../shared/random.ts";
-import { compareInProcess, ROOMY } from "./in-process.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { Random } from "../../shared/base/random.ts";
+import { compareInProcess } from "./in-process.ts";
 
 const DNA = new Random(1).sequence(120);
 const PROTEIN = "MKVLAAGIVELLQPFSTWYHRDE";
@@ -23,12 +23,8 @@ test.for([
   ["FASTA as pairs", () => pairs(">a\nACGT\n"), /with -a and -b/],
   ["a name that swallowed its sequence", () => files(`>${DNA.repeat(9)}\nA`, DNA), /record 1 .* line end missing/],
   ["too many blocks", () => files(DNA.repeat(9), DNA.repeat(9), { splitSize: 1 }), /Raise --split-size/],
-  [
-    "more than a task can read",
-    () => files(DNA, DNA, {}, { capacity: { ...ROOMY, unsplitBytes: 9 } }),
-    /Divide its records/,
-  ],
-  ["more than the disk holds", () => files(DNA, DNA, {}, { capacity: { ...ROOMY, resultBytes: 9 } }), /Make room/],
+  ["more than a task can read", () => files(DNA, DNA, {}, { capacity: { unsplitBytes: 9 } }), /Divide its records/],
+  ["more than the disk holds", () => files(DNA, DNA, {}, { capacity: { resultBytes: 9 } }), /Make room/],
 ])("refuses %s", async ([, run, message]) => {
   await expect(run()).rejects.toThrow(message);
   await expect(run()).rejects.toBeInstanceOf(InputError);

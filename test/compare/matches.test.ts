@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 import { compareInProcess } from "./in-process.ts";
 import { bruteForce, fasta, relatedRecords, reverseComplement } from "./reference.ts";
 

@@ -1,5 +1,5 @@
 // Maximal matches straight from their definition, and inputs that are hard for anything cleverer.
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 
 const PARTNERS = { A: "T", C: "G", G: "C", T: "A", a: "t", c: "g", g: "c", t: "a" };
 

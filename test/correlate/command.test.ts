@@ -2,12 +2,11 @@ import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { parquetMetadata, parquetReadObjects } from "hyparquet";
 import { expect, test } from "vitest";
-import { forecastLocally } from "../../cli/local-runner.ts";
 import { demo } from "../../shared/analyses/correlate/demo.ts";
 import { parseJob } from "../../shared/analyses/jobs.ts";
-import { sum } from "../../shared/stats/summaries.ts";
 import { openPage } from "../support/browser.ts";
 import { fanseq, readRows, scratch } from "../support/command.ts";
+import { expectForecastToHold } from "../support/forecast.ts";
 import { correlation, geneName, matrixText, parsePairs, simulate } from "./reference.ts";
 
 const { path, write, read } = scratch();
@@ -111,22 +110,7 @@ test.each([
   { inputs: [path("tree")], maxP: 1e-9, splitSize: 50_000 },
 ])("forecasts the tasks and the requests of run %#", async (fields) => {
   const job = { version: 1, analysis: "correlate", ...fields };
-  const workload = (await forecastLocally(await parseJob(job))).at(job.splitSize);
-  await fanseq(["run", write("forecast.json", JSON.stringify(job)), "--quiet"]);
-  const run = JSON.parse(read("forecast.run.json"));
-  const countOf = (traffic, kind) => traffic?.[kind]?.count ?? traffic?.[kind] ?? 0;
-  for (const [step, loads] of Object.entries(workload)) {
-    expect(sum(loads.map(({ tasks }) => tasks)), step).toBe(tasksOf(run, step).length);
-  }
-  for (const kind of ["lookups", "reads", "results", "partialWrites", "partialReads"]) {
-    const predicted = sum(
-      Object.values(workload)
-        .flat()
-        .map(({ tasks, traffic }) => tasks * countOf(traffic, kind)),
-    );
-    const observed = sum(run.tasks.map(({ traffic }) => countOf(traffic, kind)));
-    expect(Math.abs(predicted / observed - 1), kind).toBeLessThan(0.05);
-  }
+  await expectForecastToHold(await parseJob({ ...job, output: path("forecast") }));
 });
 
 test("the report shows the distribution, the strongest pairs and the modules, with names as text", async (context) => {

@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { InputError } from "../../shared/errors.ts";
-import { Random } from "../../shared/random.ts";
+import { InputError } from "../../shared/base/errors.ts";
+import { Random } from "../../shared/base/random.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { geneName, matrixText, runSteps, simulate } from "./reference.ts";
 

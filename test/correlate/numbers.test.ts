@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { newPairs } from "../../shared/analyses/correlate/pairs.ts";
+import { newPairs } from "../../shared/analyses/correlate/tiles/pairs.ts";
 import { formatTsv, parseMatrix } from "../../shared/analyses/correlate/work.ts";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 
 test("reads every number to the same double as JavaScript does", () => {
   const random = new Random(1);

@@ -1,10 +1,9 @@
-// Brute force, and a way to run the five steps without threads or files.
-import { deserialize, serialize } from "node:v8";
+// Brute force, and a way to run the rounds without threads or files.
 import { analysis } from "../../shared/analyses/correlate/index.ts";
 import * as work from "../../shared/analyses/correlate/work.ts";
+import { Random } from "../../shared/base/random.ts";
 import { checkJob } from "../../shared/pipeline/job.ts";
-import { Random } from "../../shared/random.ts";
-import { memoryStore } from "../support/memory-store.ts";
+import { runInProcess } from "../support/in-process.ts";
 
 function ranks(values) {
   return values.map((x) => values.filter((y) => y < x).length + (values.filter((y) => y === x).length + 1) / 2);
@@ -61,30 +60,8 @@ export function parsePairs(text) {
 
 export async function runSteps(files, fields = {}, capacity = {}) {
   const job = checkJob(analysis.schema, { version: 1, analysis: "correlate", inputs: Object.keys(files), ...fields });
-  const stored = new Map();
-  const warnings: string[] = [];
-  const calls = Object.fromEntries(
-    Object.entries(work).map(([name, call]) => [name, async (...args) => call(...args)]),
-  );
-  const context = {
-    job,
-    objects: memoryStore(files),
-    partials: { put: async (key, bytes) => void stored.set(key, bytes), get: async (key) => stored.get(key) },
-    threads: { count: job.threads ?? 1, busySeconds: 0, work: () => calls },
-    capacity: { unsplitBytes: 2 ** 40, resultBytes: 2 ** 40, memoryBytes: 2 ** 32, ...capacity },
-    warn: (message) => warnings.push(message),
-    progress() {},
-  };
-  const sent = (value) => deserialize(serialize(value));
-  async function* finished(step, common, tasks) {
-    for (const task of tasks) yield { task, value: sent(await step(common, task, context)) };
-  }
-  const written: Buffer[] = [];
-  const results = { create: async () => ({ write: async (content) => void written.push(Buffer.from(content)) }) };
-  const { plan, splits } = sent(await analysis.plan(context));
-  const { gathered, parts } = sent(await analysis.gather(plan, finished(analysis.map, plan, splits), context));
-  const outcome = await analysis.publish(gathered, finished(analysis.reduce, gathered, parts), results, context);
-  const bytes = Buffer.concat(written);
+  const run = await runInProcess(analysis, work, job, files, capacity);
+  const [bytes] = Object.values(run.files);
   return {
     bytes,
     get text() {
@@ -93,11 +70,11 @@ export async function runSteps(files, fields = {}, capacity = {}) {
     get pairs() {
       return parsePairs(bytes.toString());
     },
-    warnings,
-    keys: [...stored.keys()],
-    splits: splits.length,
-    parts: parts.length,
-    counts: outcome.record.correlation,
-    page: outcome.page,
+    warnings: run.warnings,
+    keys: run.keys,
+    splits: run.tasksOf.map.length,
+    parts: run.tasksOf.reduce.length,
+    counts: run.record.correlation,
+    page: run.page,
   };
 }

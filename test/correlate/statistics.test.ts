@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { withKernel } from "../../shared/analyses/correlate/kernel.ts";
-import { Random } from "../../shared/random.ts";
+import { withKernel } from "../../shared/analyses/correlate/tiles/kernel-exports.ts";
+import { Random } from "../../shared/base/random.ts";
 import { packageFile } from "../support/needs.ts";
 import { correlation, geneName, matrixText, runSteps, simulate } from "./reference.ts";
 

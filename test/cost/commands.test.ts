@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { Random } from "../../shared/random.ts";
+import { Random } from "../../shared/base/random.ts";
 import { openPage } from "../support/browser.ts";
 import { fanseq, scratch } from "../support/command.ts";
 
@@ -100,7 +100,7 @@ describe("dashboard", () => {
       }
       folder.write(`many/batch${i % 7}/a-rather-long-name-for-run-${i}.run.json`, JSON.stringify(record));
     }
-    const bad = { cut: '{"version": 1, "ana', newer: '{"version": 2}', other: "[]" };
+    const bad = { cut: '{"version": 1, "ana', newer: '{"version": 99}', other: "[]" };
     for (const [name, text] of Object.entries(bad)) folder.write(`many/${name}.run.json`, text);
     const { stdout, stderr } = await run("dashboard", "many", "-o", "many.html");
     expect(stdout).toContain("500 runs");

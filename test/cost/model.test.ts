@@ -6,52 +6,51 @@ import { paretoFront, recommend } from "../../shared/cost/choice.ts";
 import { onClusters } from "../../shared/cost/clusters.ts";
 import { predict } from "../../shared/cost/model.ts";
 import { LIST_PRICES } from "../../shared/cost/prices.ts";
+import { stagesOf } from "../../shared/cost/stages.ts";
 
-const idle = { tasks: 1, serialSeconds: 0, parallelSeconds: 0, outputBytes: 0 };
 const pace = { slowdown: 1, correction: 1 };
 const twoVcpus = { memoryMb: 3538, architecture: "arm64", concurrency: 10 };
 
 /** 100 mappers that each read 75 MB, work for 20 core-seconds and leave 1 MB; no reducer; three small results. */
-const workloadWith = (mapper = {}) => ({
-  plan: [idle],
-  map: [
-    {
-      ...idle,
-      tasks: 100,
-      parallelSeconds: 20,
-      outputBytes: 1e6,
-      traffic: { reads: { count: 1, bytes: 75e6 } },
-      ...mapper,
-    },
-  ],
-  gather: [idle],
-  reduce: [],
-  publish: [{ ...idle, traffic: { results: { count: 3, bytes: 0 } } }],
-});
+const workloadWith = (mappers = {}, before = []) =>
+  stagesOf({
+    plan: {},
+    rounds: [
+      ...before,
+      {
+        name: "map",
+        tasks: [
+          { tasks: 100, parallelSeconds: 2000, outputBytes: 1e8, reads: { count: 100, bytes: 75e8 }, ...mappers },
+        ],
+        gather: {},
+      },
+      { name: "reduce", tasks: [], gather: { results: { count: 3, bytes: 0 } } },
+    ],
+  });
 
 test("a bill worked out by hand, item by item, equals the model's", () => {
   const [s3, table, cold, rate] = [0.03, 0.008, 0.6, 75e6];
-  // Stored with each output: 410 bytes of ledger, and with gather's that of every mapper too.
-  const gathered = 410 * (1 + 0.9 * 101);
+  // Stored with each output: 470 bytes of ledger, and with gather's that of every mapper too.
+  const gathered = 470 * (1 + 0.9 * 101);
   const starting = (bytes) => cold + 2 * table + bytes / rate;
   const seconds = {
     // The job file twice, and the task list written and read.
-    plan: cold + 4 * s3 + table + 410 / rate,
+    plan: cold + 4 * s3 + table + 470 / rate,
     // Ten instances start. Each task has a GET, a spill, a put and its work on two vCPUs.
-    map: 10 * starting(410) + 100 * (2 * s3 + table + 20 / 2),
+    map: 10 * starting(470) + 100 * (2 * s3 + table + 20 / 2),
     // 100 spills and the task list, with the items in batches, eight requests at a time.
-    gather: starting(410) + (102 * s3 + 26 * table) / 8 + (1e8 + gathered) / rate,
+    gather: starting(470) + (102 * s3 + 26 * table) / 8 + (1e8 + gathered) / rate,
     publish: starting(gathered) + 4 * s3 + table,
   };
   const gbSeconds = (Object.values(seconds).reduce((a, b) => a + b) * 3538) / 1024 + 256 / 1024;
   const expected = {
     "Lambda GB-seconds": gbSeconds * 0.0000133334,
     "Lambda requests": (104 * 0.2) / 1e6,
-    "Step Functions state transitions": ((6 + 2 * 100) * 0.025) / 1000,
+    "Step Functions state transitions": ((1 + (1 + 2 * 100) + 3 + 3) * 0.025) / 1000,
     "S3 write requests": ((100 + 2 + 3 + 1) * 0.005) / 1000,
     "S3 read requests": ((2 + 2 + 100 + 100) * 0.0004) / 1000,
-    "DynamoDB write units": ((3 + 1 + 100 + 37 + 6) * 0.625) / 1e6,
-    "DynamoDB read units": ((3 + 10 * 2 + (2 + 1 + 100) + (1 + 10 + 2)) * 0.125) / 1e6,
+    "DynamoDB write units": ((3 + 1 + 1 + 100 + 43 + 1 + 6) * 0.625) / 1e6,
+    "DynamoDB read units": ((3 + 10 * 2 + (2 + 1 + 100) + (1 + 11 + 2)) * 0.125) / 1e6,
     "CloudWatch Logs bytes": (104 * 1200 * 0.5) / 2 ** 30,
   };
   const { items, usd } = billFor(predict(workloadWith(), twoVcpus, pace).usage, "arm64", LIST_PRICES, "modelled");
@@ -64,6 +63,11 @@ test("a bill worked out by hand, item by item, equals the model's", () => {
   );
 });
 
+test("a round without tasks costs nothing", () => {
+  const empty = { name: "index", tasks: [{ tasks: 0 }], gather: {} };
+  expect(predict(workloadWith({}, [empty]), twoVcpus, pace)).toEqual(predict(workloadWith(), twoVcpus, pace));
+});
+
 test("tasks run in waves under the concurrency limit", () => {
   const [ten, hundred] = [10, 100].map(
     (concurrency) => predict(workloadWith(), { ...twoVcpus, concurrency }, pace).seconds,
@@ -74,7 +78,11 @@ test("tasks run in waves under the concurrency limit", () => {
 
 test("more vCPUs do not shorten serial work, and a task that cannot fit is named", () => {
   const gzip = (serialSeconds, memoryMb) =>
-    predict(workloadWith({ tasks: 1, parallelSeconds: 0, serialSeconds }), { ...twoVcpus, memoryMb }, pace);
+    predict(
+      workloadWith({ tasks: 1, parallelSeconds: 0, outputBytes: 0, reads: undefined, serialSeconds }),
+      { ...twoVcpus, memoryMb },
+      pace,
+    );
   expect(gzip(100, 10_240).seconds).toBe(gzip(100, 1769).seconds);
   expect(gzip(100, 1769).obstacle).toBeUndefined();
   expect(gzip(1000, 10_240).obstacle).toMatch(/a map task would take 16.7 min/);

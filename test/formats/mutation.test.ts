@@ -3,12 +3,12 @@ import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { readJobFile } from "../../shared/analyses/jobs.ts";
-import { parseCountTable } from "../../shared/analyses/screen/count-table.ts";
-import { parseLibrary } from "../../shared/analyses/screen/library.ts";
-import { readSampleSheet } from "../../shared/analyses/screen/sample-sheet.ts";
-import { readChunks } from "../../shared/formats/chunks.ts";
-import { cutSplits, openSequenceFile } from "../../shared/formats/sequence-file.ts";
-import { Random } from "../../shared/random.ts";
+import { parseCountTable } from "../../shared/analyses/screen/input/count-table.ts";
+import { parseLibrary } from "../../shared/analyses/screen/input/library.ts";
+import { readSampleSheet } from "../../shared/analyses/screen/input/sample-sheet.ts";
+import { Random } from "../../shared/base/random.ts";
+import { readChunks } from "../../shared/formats/sequences/chunks.ts";
+import { cutSplits, openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 

@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { readChunks } from "../../shared/formats/chunks.ts";
-import { readRecords } from "../../shared/formats/records.ts";
-import { cutSplits, openSequenceFile } from "../../shared/formats/sequence-file.ts";
+import { readChunks } from "../../shared/formats/sequences/chunks.ts";
+import { readRecords } from "../../shared/formats/sequences/records.ts";
+import { cutSplits, openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 

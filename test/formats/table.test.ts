@@ -2,9 +2,9 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { csvCell, detectDecimalMark, parseNumber, tsvCell } from "../../shared/formats/cells.ts";
-import { readTable } from "../../shared/formats/table.ts";
-import { TableWriter } from "../../shared/formats/table-writer.ts";
+import { csvCell, detectDecimalMark, parseNumber, tsvCell } from "../../shared/formats/tables/cells.ts";
+import { readTable } from "../../shared/formats/tables/table.ts";
+import { TableWriter } from "../../shared/formats/tables/table-writer.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 

@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { run } from "../../index.ts";
-import { simulateFastq } from "../../shared/analyses/screen/simulate.ts";
-import { Random } from "../../shared/random.ts";
+import { simulateFastq } from "../../shared/analyses/screen/simulate-reads.ts";
+import { Random } from "../../shared/base/random.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { openPage } from "../support/browser.ts";
 import { fanseq, readRows, scratch } from "../support/command.ts";

@@ -1,12 +1,12 @@
 // Libraries, count tables and sample sheets as people have them.
 
 import { describe, expect, test } from "vitest";
-import { parseCountTable } from "../../shared/analyses/screen/count-table.ts";
-import { parseLibrary } from "../../shared/analyses/screen/library.ts";
-import { readSampleSheet } from "../../shared/analyses/screen/sample-sheet.ts";
-import { readRaw } from "../../shared/formats/table.ts";
-import { Random } from "../../shared/random.ts";
-import { localStore } from "../../shared/storage/local-store.ts";
+import { parseCountTable } from "../../shared/analyses/screen/input/count-table.ts";
+import { parseLibrary } from "../../shared/analyses/screen/input/library.ts";
+import { readSampleSheet } from "../../shared/analyses/screen/input/sample-sheet.ts";
+import { Random } from "../../shared/base/random.ts";
+import { readRaw } from "../../shared/formats/tables/table.ts";
+import { localStore } from "../../shared/local/local-store.ts";
 import { memoryStore } from "../support/memory-store.ts";
 import { sharedData } from "../support/needs.ts";
 

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { GuideIndex, packGuides, reverseGuides } from "../../shared/analyses/screen/guide-index.ts";
-import { AMBIGUOUS, distanceOf, guideOf, UNMATCHED } from "../../shared/analyses/screen/outcome.ts";
-import { Random } from "../../shared/random.ts";
+import { GuideIndex, packGuides, reverseGuides } from "../../shared/analyses/screen/matching/guide-index.ts";
+import { AMBIGUOUS, distanceOf, guideOf, UNMATCHED } from "../../shared/analyses/screen/matching/outcome.ts";
+import { Random } from "../../shared/base/random.ts";
 import { bruteForceMatch } from "./reference.ts";
 
 const UNKNOWN_FLANKS = ["NNNNNNNN", "NNNNNNNN"];

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { testGenes } from "../../shared/analyses/screen/gene-test.ts";
-import { NullSums } from "../../shared/analyses/screen/null-sums.ts";
-import { Random } from "../../shared/random.ts";
+import { testGenes } from "../../shared/analyses/screen/statistics/gene-test.ts";
+import { NullSums } from "../../shared/analyses/screen/statistics/null-sums.ts";
+import { Random } from "../../shared/base/random.ts";
 
 function poisson(mean, random) {
   if (mean > 50) return Math.max(0, Math.round(mean + Math.sqrt(mean) * random.normal()));

@@ -16,6 +16,12 @@ export function sharedData(context, name) {
   return need(context, existsSync(path) && path, `../shared/data/${name}`);
 }
 
+/** The path of a file or folder in ../shared/cases. */
+export function sharedCase(context, name) {
+  const path = resolve(import.meta.dirname, "../../../shared/cases", name);
+  return need(context, existsSync(path) && path, `../shared/cases/${name}`);
+}
+
 /** The path of the first of these programs that is on PATH. */
 export function program(context, ...names) {
   const folders = (process.env.PATH ?? "").split(delimiter);

@@ -11,5 +11,8 @@ Object.assign(process.env, {
   CDK_DISABLE_CLI_TELEMETRY: "true",
 });
 
+// Tests start the command and the functions some thousand times, and each start would compile the bundles anew.
+process.env.NODE_COMPILE_CACHE = `${import.meta.dirname}/../../node_modules/.cache/node-compile`;
+
 const { default: fc } = await import("fast-check");
 fc.configureGlobal({ seed: Number(process.env.FANSEQ_SEED ?? 20_26) });

@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import { jobSchema, listOf, path, wholeNumber } from "../../pipeline/job.ts";
-import { isMatrixName } from "./matrix.ts";
-import { MAX_MAGNITUDE } from "./scoring.ts";
+import { isMatrixName } from "./substitution/matrix.ts";
+import { MAX_MAGNITUDE } from "./substitution/scoring.ts";
 
 const score = z.optional(wholeNumber(1, MAX_MAGNITUDE));
 const PENALTY_RULE = `is a penalty, which is subtracted. It must be a whole number from 1 to ${MAX_MAGNITUDE}`;

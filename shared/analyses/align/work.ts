@@ -1,14 +1,14 @@
 // What runs on the pool's threads.
-import { moved, perResident } from "../../pipeline/thread-messages.ts";
-import { withKernel } from "./kernel.ts";
-import { CEILINGS, LaneScorer, type Stretch, type Width } from "./lanes.ts";
-import { type Batch, lengthOf, lettersOf, type Packed } from "./packed.ts";
-import type { Peak } from "./peak.ts";
-import type { Scoring } from "./scoring.ts";
-import { findAlignments, type Search } from "./search.ts";
-import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./tile.ts";
-import { type Alignment, onThisThread, tracePath } from "./traceback.ts";
-import { isHugePair } from "./wavefront.ts";
+import { moved, perResident } from "../../threads/thread-messages.ts";
+import { type Batch, lengthOf, lettersOf, type Packed } from "./input/packed-sequences.ts";
+import { withKernel } from "./scoring/kernel-exports.ts";
+import { CEILINGS, LaneScorer, type Stretch, type Width } from "./scoring/lanes.ts";
+import type { Scoring } from "./substitution/scoring.ts";
+import { findAlignments, type Search } from "./traceback/best-cells.ts";
+import type { Peak } from "./traceback/peak.ts";
+import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./traceback/tile.ts";
+import { type Alignment, onThisThread, tracePath } from "./traceback/traceback.ts";
+import { isHugePair } from "./traceback/wavefront.ts";
 
 /** What every call of one task needs. */
 export interface Setting {

@@ -1,6 +1,6 @@
-import { reverseComplement } from "../../formats/dna.ts";
+import { Random } from "../../base/random.ts";
+import { reverseComplement } from "../../formats/sequences/dna.ts";
 import type { Demo } from "../../pipeline/demo.ts";
-import { Random } from "../../random.ts";
 
 const SUBSTITUTION_RATE = 0.02;
 

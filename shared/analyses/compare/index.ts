@@ -1,21 +1,17 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
-import { gather } from "./gather.ts";
-import { mapInputs, schema } from "./job.ts";
-import { map } from "./map.ts";
-import { plan } from "./plan.ts";
-import { publish } from "./publish.ts";
-import { reduce } from "./reduce.ts";
-import type { CompareShapes } from "./shapes.ts";
+import { startWith } from "../../pipeline/rounds.ts";
+import { type CompareJob, mapInputs, schema } from "./job.ts";
+import { gather } from "./steps/gather.ts";
+import { map } from "./steps/map.ts";
+import { plan } from "./steps/plan.ts";
+import { publish } from "./steps/publish.ts";
+import { reduce } from "./steps/reduce.ts";
 
 export { schema };
 
-export const analysis: Analysis<CompareShapes> = {
+export const analysis: Analysis<CompareJob> = {
   schema,
   mapInputs,
-  forecast: async (context) => (await import("./forecast.ts")).forecast(context),
-  plan,
-  map,
-  gather,
-  reduce,
-  publish,
+  forecast: async (context) => (await import("./forecast/workload.ts")).forecast(context),
+  ...startWith(plan).round({ name: "map", run: map, gather }).lastRound({ name: "reduce", run: reduce, publish }),
 };

@@ -1,9 +1,9 @@
 // What runs on the pool's threads.
-import { moved } from "../../pipeline/thread-messages.ts";
-import type { Side } from "./axis.ts";
-import { type Listing, type ListingOptions, listMatches } from "./listing.ts";
-import { addKeys, sortRows } from "./order.ts";
-import { type Found, type Search, search, type Tally, tally } from "./search.ts";
+import { moved } from "../../threads/thread-messages.ts";
+import type { Side } from "./input/axis.ts";
+import { type Listing, type ListingOptions, listMatches } from "./output/listing.ts";
+import { addKeys, sortRows } from "./output/order.ts";
+import { type Found, type Search, search, type Tally, tally } from "./seeding/region-search.ts";
 
 const TIMED_ROUNDS = 3;
 

@@ -1,5 +1,5 @@
+import { Random } from "../../base/random.ts";
 import type { Demo } from "../../pipeline/demo.ts";
-import { Random } from "../../random.ts";
 
 const GENES = 600;
 const PATIENTS = 80;

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { jobSchema, listOf, path, wholeNumber } from "../../pipeline/job.ts";
-import { REFERENCES } from "./cells.ts";
+import { REFERENCES } from "./input/cells.ts";
 
 const SHARE_RULE = "must be a number from 0 to 1";
 const share = z.number(SHARE_RULE).check(z.refine((value) => value >= 0 && value <= 1, SHARE_RULE));

@@ -1,13 +1,14 @@
 // The functions that run on pool threads.
-import type { Pairs } from "./pairs.ts";
-import type { EncodedGroup } from "./parquet.ts";
 
-export { packBand } from "./band.ts";
-export { parseMatrix } from "./parse-matrix.ts";
-export { parseRecords } from "./parse-records.ts";
-export { correlateSlice } from "./slice.ts";
-export { formatTsv } from "./tsv.ts";
+import type { EncodedGroup } from "./output/parquet.ts";
+import type { Pairs } from "./tiles/pairs.ts";
+
+export { parseMatrix } from "./input/parse-matrix.ts";
+export { parseRecords } from "./input/parse-records.ts";
+export { formatTsv } from "./output/tsv.ts";
+export { packBand } from "./tiles/band.ts";
+export { correlateSlice } from "./tiles/correlate-tile.ts";
 
 export async function encodeRowGroup(pairs: Pairs, genes: string[]): Promise<EncodedGroup> {
-  return (await import("./parquet.ts")).encodeRowGroup(pairs, genes);
+  return (await import("./output/parquet.ts")).encodeRowGroup(pairs, genes);
 }

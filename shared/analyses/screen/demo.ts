@@ -1,6 +1,6 @@
+import { Random } from "../../base/random.ts";
 import type { Demo } from "../../pipeline/demo.ts";
-import { Random } from "../../random.ts";
-import { simulateFastq } from "./simulate.ts";
+import { simulateFastq } from "./simulate-reads.ts";
 
 const GENES = 500;
 const GUIDES_PER_GENE = 4;

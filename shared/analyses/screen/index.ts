@@ -1,23 +1,19 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
-import { expand } from "./experiment.ts";
-import { gather } from "./gather.ts";
-import { mapInputs, schema } from "./job.ts";
-import { map } from "./map.ts";
-import { plan } from "./plan.ts";
-import { publish } from "./publish.ts";
-import { reduce } from "./reduce.ts";
-import type { ScreenShapes } from "./shapes.ts";
+import { startWith } from "../../pipeline/rounds.ts";
+import { expand } from "./input/experiment.ts";
+import { mapInputs, type ScreenJob, schema } from "./job.ts";
+import { gather } from "./steps/gather.ts";
+import { map } from "./steps/map.ts";
+import { plan } from "./steps/plan.ts";
+import { publish } from "./steps/publish.ts";
+import { reduce } from "./steps/reduce.ts";
 
 export { schema };
 
-export const analysis: Analysis<ScreenShapes> = {
+export const analysis: Analysis<ScreenJob> = {
   schema,
   mapInputs,
   expand,
-  forecast: async (context) => (await import("./forecast.ts")).forecast(context),
-  plan,
-  map,
-  gather,
-  reduce,
-  publish,
+  forecast: async (context) => (await import("./forecast/workload.ts")).forecast(context),
+  ...startWith(plan).round({ name: "map", run: map, gather }).lastRound({ name: "reduce", run: reduce, publish }),
 };

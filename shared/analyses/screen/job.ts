@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { jobSchema, listOf, path, wholeNumber } from "../../pipeline/job.ts";
-import { MAX_EDITS, MAX_OFFSET } from "./guide-index.ts";
+import { MAX_EDITS, MAX_OFFSET } from "./matching/guide-index.ts";
 
 /** "0-2,7" as [0, 1, 2, 7], or undefined if it is not a list of offsets. */
 export function parseOffsets(text: string | number | number[]): number[] | undefined {

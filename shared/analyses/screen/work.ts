@@ -1,14 +1,14 @@
 // What a screen runs on the pool's threads.
-import type { Block } from "../../formats/blocks.ts";
-import { moved, perResident } from "../../pipeline/thread-messages.ts";
-import { GuideIndex, type Layout, type PackedGuides, reverseGuides, type Strand } from "./guide-index.ts";
-import type { ReadSample } from "./read-sample.ts";
-import { type Indexes, type Survey, type SurveySettings, surveyReads } from "./survey.ts";
+import type { Block } from "../../formats/sequences/blocks.ts";
+import { moved, perResident } from "../../threads/thread-messages.ts";
+import type { ReadSample } from "./input/first-reads.ts";
+import { GuideIndex, type Layout, type PackedGuides, reverseGuides, type Strand } from "./matching/guide-index.ts";
+import { type Indexes, type Survey, type SurveySettings, surveyReads } from "./matching/survey.ts";
 
-export { testEnrichment } from "./enrichment.ts";
-export { loadRows } from "./load-rows.ts";
-export { describeCounts } from "./quality.ts";
-export { summariseGenes, summariseGuides, testComparison } from "./summaries.ts";
+export { loadRows } from "./input/load-rows.ts";
+export { summariseGenes, summariseGuides, testComparison } from "./output/comparison-tables.ts";
+export { describeCounts } from "./output/count-tables.ts";
+export { testEnrichment } from "./statistics/enrichment.ts";
 
 const indexesOf = perResident((guides: PackedGuides): Indexes => {
   const built: Partial<Record<Strand, GuideIndex>> = {};

@@ -1,8 +1,8 @@
 // Cost against time for one run, with a slider for the budget.
 import * as Plot from "@observablehq/plot";
+import { formatCount, formatSeconds, formatUsd } from "../../base/units.ts";
 import { COLOURS, chart } from "../../report/browser/charts.ts";
 import { element, section } from "../../report/browser/elements.ts";
-import { formatCount, formatSeconds, formatUsd } from "../../units.ts";
 import { recommend } from "../choice.ts";
 import type { RunSummary } from "../summary.ts";
 

@@ -1,24 +1,29 @@
 // How one run used its workers, and what a cluster would have made of it.
 import * as Plot from "@observablehq/plot";
-import { STEPS } from "../../pipeline/analysis.ts";
+import { formatCount, formatPercent, formatSeconds, formatUsd, plural } from "../../base/units.ts";
+import { runsAlone } from "../../pipeline/run-record.ts";
 import { COLOURS, chart } from "../../report/browser/charts.ts";
 import { section } from "../../report/browser/elements.ts";
 import { table } from "../../report/browser/table.ts";
-import { formatCount, formatPercent, formatSeconds, formatUsd, plural } from "../../units.ts";
 import { CLUSTER_START_SECONDS, onClusters, PACS_READS } from "../clusters.ts";
 import type { Prices } from "../prices.ts";
 import type { RunSummary } from "../summary.ts";
 
-export function timelineSection({ timeline, tasks }: RunSummary): HTMLElement {
+const ROUND_COLOURS = [COLOURS.blue, COLOURS.green, COLOURS.purple, COLOURS.sky, "#8c6d31", "#b5a800"];
+
+export function timelineSection({ timeline, steps, tasks }: RunSummary): HTMLElement {
   const bars = timeline.map(([step, index, start, seconds, straggler], row) => {
     return {
       row,
       start,
       end: start + seconds,
-      kind: straggler ? "straggler" : STEPS[step],
-      title: `${STEPS[step]} ${index}: ${formatSeconds(seconds)}`,
+      kind: straggler ? "straggler" : steps[step],
+      title: `${steps[step]} ${index}: ${formatSeconds(seconds)}`,
     };
   });
+  const rounds = steps.filter((step) => !runsAlone(step));
+  const colourOf = (step: string): string =>
+    runsAlone(step) ? COLOURS.grey : ROUND_COLOURS[rounds.indexOf(step) % ROUND_COLOURS.length];
   const stragglers = bars.filter(({ kind }) => kind === "straggler").length;
   const shown =
     bars.length < tasks ? `${bars.length} of ${formatCount(tasks)} tasks are shown, with the slowest among them. ` : "";
@@ -31,8 +36,8 @@ export function timelineSection({ timeline, tasks }: RunSummary): HTMLElement {
       x: { label: "seconds", grid: true },
       y: { axis: null },
       color: {
-        domain: [...STEPS, "straggler"],
-        range: [COLOURS.grey, COLOURS.blue, COLOURS.purple, COLOURS.sky, COLOURS.green, COLOURS.orange],
+        domain: [...steps, "straggler"],
+        range: [...steps.map(colourOf), COLOURS.orange],
         legend: true,
       },
       marks: [

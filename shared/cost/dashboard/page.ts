@@ -1,7 +1,7 @@
+import { formatCount, formatUsd } from "../../base/units.ts";
 import { chooser, element, facts, note, warning } from "../../report/browser/elements.ts";
 import { showPage } from "../../report/browser/frame.ts";
 import { sum } from "../../stats/summaries.ts";
-import { formatCount, formatUsd } from "../../units.ts";
 import type { DashboardContent } from "../render-dashboard.ts";
 import { budgetSection } from "./budget.ts";
 import { clusterSection, speedUpSection, timelineSection } from "./one-run.ts";

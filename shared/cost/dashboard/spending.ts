@@ -1,9 +1,9 @@
 // Where the money went, over all runs.
 import * as Plot from "@observablehq/plot";
+import { formatSeconds, formatUsd } from "../../base/units.ts";
 import { COLOURS, chart } from "../../report/browser/charts.ts";
 import { columns, section } from "../../report/browser/elements.ts";
 import { table } from "../../report/browser/table.ts";
-import { formatSeconds, formatUsd } from "../../units.ts";
 import type { RunSummary } from "../summary.ts";
 
 const DEAREST_SHOWN = 12;

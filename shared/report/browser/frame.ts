@@ -1,6 +1,7 @@
 // The frame around every report: title, warnings, the analysis's own sections, and how the run went.
+
+import { formatBytes, formatCount, formatSeconds, formatUsd, plural } from "../../base/units.ts";
 import type { RunRecord } from "../../pipeline/run-record.ts";
-import { formatBytes, formatCount, formatSeconds, formatUsd, plural } from "../../units.ts";
 import { type Child, details, element, note, section, warning } from "./elements.ts";
 import style from "./style.css";
 import { table } from "./table.ts";
@@ -37,6 +38,16 @@ function aboutTheCost({ cost }: ReportedRun): Child {
   );
 }
 
+function aboutTheInputs({ readings = [] }: ReportedRun): Child[] {
+  if (readings.length === 0) return [];
+  const explanation = "If one of these is not what you meant, the results are not either.";
+  const rows = table(readings, [
+    { title: "Input", value: ({ uri }) => uri },
+    { title: "Read as", value: ({ how }) => how },
+  ]);
+  return [section("How the inputs were read", explanation, rows)];
+}
+
 function aboutTheRun(run: ReportedRun): HTMLElement {
   const place = run.runner === "aws" ? "on AWS Lambda" : `locally on ${plural(run.threads, "thread")}`;
   return section(
@@ -58,6 +69,7 @@ export function showReport<Data>(title: string, draw: (data: Data, run: Reported
     note(`fanseq ${run.analysis}, ${run.startedAt.slice(0, 16).replace("T", " ")} UTC`),
     ...run.warnings.map(warning),
     ...draw(data, run),
+    ...aboutTheInputs(run),
     aboutTheRun(run),
   ]);
 }

@@ -1,4 +1,4 @@
-import { formatCount } from "../../units.ts";
+import { formatCount } from "../../base/units.ts";
 import { element } from "./elements.ts";
 
 export interface Column<Row> {

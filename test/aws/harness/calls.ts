@@ -4,7 +4,7 @@ import { ACCOUNT } from "./template.ts";
 
 const IN_REGION = `us-east-1:${ACCOUNT}`;
 
-function describeS3(method, url) {
+function describeS3(method, url, headers) {
   const [, bucket, key] = /^\/([^/]*)\/?(.*)$/s.exec(decodeURIComponent(url.pathname));
   const actions = {
     GET: key ? "GetObject" : "ListBucket",
@@ -13,7 +13,9 @@ function describeS3(method, url) {
     POST: "PutObject",
     DELETE: url.searchParams.has("uploadId") ? "AbortMultipartUpload" : "DeleteObject",
   };
-  return { operation: actions[method], bucket, key, resource: `arn:aws:s3:::${bucket}${key && `/${key}`}` };
+  const copied = headers["x-amz-copy-source"];
+  const source = copied && `arn:aws:s3:::${decodeURIComponent(copied).replace(/^\//, "")}`;
+  return { operation: actions[method], bucket, key, source, resource: `arn:aws:s3:::${bucket}${key && `/${key}`}` };
 }
 
 function describeTable(input) {
@@ -27,7 +29,8 @@ function describeTable(input) {
 /** Each caller signs with its own name as its access key. */
 export function describeCall({ method, url, headers }, body) {
   const [, caller, service] = /Credential=([^/]+)\/\d+\/[^/]+\/([^/]+)\//.exec(headers.authorization);
-  if (service === "s3") return { caller, service, method, ...describeS3(method, new URL(url, "http://127.0.0.1")) };
+  if (service === "s3")
+    return { caller, service, method, ...describeS3(method, new URL(url, "http://127.0.0.1"), headers) };
   const input = JSON.parse(body.toString());
   const call = { caller, service, method, input, operation: headers["x-amz-target"].split(".")[1] };
   if (service === "dynamodb") return { ...call, ...describeTable(input) };

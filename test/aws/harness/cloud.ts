@@ -11,16 +11,17 @@ import {
   S3Client,
 } from "@aws-sdk/client-s3";
 import { afterAll, afterEach, beforeEach, expect } from "vitest";
+import { createUpload } from "../../../shared/aws/s3-upload.ts";
 import { addRequests } from "../../../shared/cost/requests.ts";
-import { createUpload } from "../../../shared/storage/s3-upload.ts";
 import { fanseq } from "../../support/command.ts";
 import { errorReply, jsonReply, startGateway } from "./gateway.ts";
 import { startLambdas } from "./lambdas.ts";
 import { startStepFunctions } from "./step-functions.ts";
 import { BUCKET, matchesPattern, synthesise, TABLE } from "./template.ts";
 
-/** Call it at the top of a test file. A test fails if any call in it went beyond the caller's policy. */
-export async function startCloud(outdir, props) {
+/** Call it at the top of a test file. A test fails if any call in it went beyond the caller's policy.
+ * `folder` holds other bundles for the functions to run. */
+export async function startCloud(outdir, props, folder = undefined) {
   const template = synthesise(outdir, props);
   const [parameter] = template.all("SSM::Parameter");
   const gateway = await startGateway(template.policies, (call) => {
@@ -29,7 +30,10 @@ export async function startCloud(outdir, props) {
       ? jsonReply(200, { Parameter: { Value: parameter.Value } })
       : errorReply(call, 400, "ParameterNotFound");
   });
-  const lambdas = startLambdas(template.functions, gateway.url);
+  const lambdas = startLambdas(
+    template.functions.map((lambda) => ({ ...lambda, folder: folder ?? lambda.folder })),
+    gateway.url,
+  );
   const nameOf = (arn) => template.functions.find(({ id }) => arn.endsWith(`:${id}`)).name;
   const s3As = (accessKeyId, endpoint) =>
     new S3Client({
@@ -74,9 +78,19 @@ export async function startCloud(outdir, props) {
     read,
     keys: async (Prefix) =>
       ((await admin.send(new ListObjectsV2Command({ Bucket: BUCKET, Prefix }))).Contents ?? []).map(({ Key }) => Key),
+    /** For each of plan, gather and publish, the bytes that it has read of the objects whose keys match. */
+    readAlone(pattern) {
+      const reads = gateway.calls.filter(({ method, key }) => method === "GET" && pattern.test(key));
+      const bytesOf = (step) => reads.reduce((sum, call) => sum + (call.caller === step ? call.receivedBytes : 0), 0);
+      return { plan: bytesOf("plan"), gather: bytesOf("gather"), publish: bytesOf("publish") };
+    },
     /** Stores an object, and returns the event that S3 would send. */
     async put(key, Body, Bucket = BUCKET) {
-      const draft = createUpload(admin, `s3://${Bucket}/${key}`, addRequests(), (error) => error);
+      const draft = createUpload(`s3://${Bucket}/${key}`, {
+        client: admin,
+        requests: addRequests(),
+        explain: (error) => error,
+      });
       await draft.write(Buffer.from(Body));
       await draft.finish();
       await draft.commit();

@@ -6,6 +6,7 @@ import { buffer } from "node:stream/consumers";
 import dynalite from "dynalite";
 import { buildApp } from "fauxqs";
 import { billedAs, describeCall, isAllowed } from "./calls.ts";
+import { partLimits } from "./part-limits.ts";
 
 const agent = new Agent({ keepAlive: true });
 
@@ -67,19 +68,35 @@ export async function startGateway(policies, answer) {
     },
   };
 
+  const checkParts = partLimits(async (arn) => {
+    const { headers } = await s3.inject({ method: "HEAD", url: `/${encodeURI(arn.split(":::")[1])}` });
+    return Number(headers["content-length"]);
+  });
+
   const server = createServer(async (incoming, outgoing) => {
     const body = await buffer(incoming).catch(() => undefined);
     if (!body) return;
     const call = { ...describeCall(incoming, body), url: incoming.url, headers: incoming.headers };
     const next = async (changes = {}) => {
       const reply = await forward(call, incoming, { body, ...changes });
-      gateway.calls.push({ ...call, input: undefined, billed: billedAs(call, reply.body) });
+      gateway.calls.push({
+        ...call,
+        input: undefined,
+        billed: billedAs(call, reply.body),
+        sentBytes: body.length,
+        receivedBytes: reply.body.length,
+      });
       return reply;
     };
-    const allowed = await isAllowed(policies, call);
+    const mayCopy =
+      !call.source || (await isAllowed(policies, { ...call, operation: "GetObject", resource: call.source }));
+    const allowed = mayCopy && (await isAllowed(policies, call));
     if (!allowed)
       gateway.denied.push(`${call.caller} ${call.service}:${call.operation} ${call.resource} ${call.keys ?? ""}`);
-    const reply = allowed ? await (gateway.interfere?.(call, next) ?? next()) : errorReply(call, 403, "AccessDenied");
+    const refusal = allowed ? await checkParts(call, body) : "AccessDenied";
+    const reply = refusal
+      ? errorReply(call, allowed ? 400 : 403, refusal)
+      : await (gateway.interfere?.(call, next) ?? next());
     outgoing.writeHead(reply.status, reply.headers);
     if (reply.cutAt === undefined) outgoing.end(reply.body);
     else outgoing.write(reply.body.subarray(0, reply.cutAt), () => setTimeout(() => outgoing.destroy(), 10));

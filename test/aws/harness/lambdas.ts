@@ -7,6 +7,9 @@ export function stateError(name, cause) {
   return Object.assign(new Error(cause), { name, cause });
 }
 
+/** Tests know a task by its round's name, and any other call by its function's. */
+const stepOf = (name, event) => (name === "task" ? event.round : name);
+
 export function startLambdas(functions, endpoint) {
   const idle = Object.fromEntries(functions.map(({ name }) => [name, []]));
   const children = new Set();
@@ -33,7 +36,7 @@ export function startLambdas(functions, endpoint) {
 
   function call(name, event) {
     const child = idle[name].shift() ?? start(name);
-    const invocation = { name, event, kill: () => child.kill("SIGKILL"), ended: false };
+    const invocation = { name: stepOf(name, event), event, kill: () => child.kill("SIGKILL"), ended: false };
     lambdas.invocations.push(invocation);
     return new Promise((succeed, fail) => {
       const onExit = () =>
@@ -62,7 +65,8 @@ export function startLambdas(functions, endpoint) {
     logs: [],
     /** A test's own handling of an invocation. `next` makes it. */
     interfere: undefined,
-    invoke: async (name, event) => lambdas.interfere?.(name, event, () => call(name, event)) ?? call(name, event),
+    invoke: async (name, event) =>
+      lambdas.interfere?.(stepOf(name, event), event, () => call(name, event)) ?? call(name, event),
     close() {
       for (const child of children) child.kill("SIGKILL");
     },

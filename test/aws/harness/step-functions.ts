@@ -33,9 +33,9 @@ export function startStepFunctions({ definition, stateMachineArn }, services) {
   async function runMap(execution, state, input) {
     const { Bucket, Key } = select(state.ItemReader.Parameters, input);
     const items = await services.readJson(Bucket, Key);
-    const mapRunArn = `${stateMachineArn.replace(":stateMachine:", ":mapRun:")}/${state.Label}:${execution.name}`;
+    const mapRunArn = `${stateMachineArn.replace(":stateMachine:", ":mapRun:")}/${state.Label}:${execution.name}-${execution.mapRuns.length}`;
     const itemCounts = { total: items.length, succeeded: 0 };
-    execution.mapRuns.push({ mapRunArn, itemCounts });
+    execution.mapRuns.push({ mapRunArn, startDate: Date.now() / 1000, itemCounts });
     const results = [];
     let next = 0;
     let failed = false;
@@ -119,7 +119,7 @@ export function startStepFunctions({ definition, stateMachineArn }, services) {
       StartExecution: () => start(input),
       DescribeExecution: () => execution && { status: execution.status, cause: execution.cause },
       StopExecution: () => execution && Object.assign(execution, { status: "ABORTED" }) && {},
-      ListMapRuns: () => execution && { mapRuns: execution.mapRuns.map(({ mapRunArn }) => ({ mapRunArn })) },
+      ListMapRuns: () => execution && { mapRuns: execution.mapRuns.toReversed() },
       DescribeMapRun: () =>
         [...executions.values()]
           .flatMap(({ mapRuns }) => mapRuns)

@@ -1,0 +1,52 @@
+// `fanseq estimate`, as text for the terminal.
+import { readJobFile } from "../shared/analyses/jobs.ts";
+import { formatBytes, formatCount, formatSeconds, formatUsd, plural } from "../shared/base/units.ts";
+import { type EstimateOptions, estimateJob, type PricedSetup } from "../shared/local/estimate.ts";
+import { localStore } from "../shared/local/local-store.ts";
+import { formatColumns } from "./columns.ts";
+
+const FRONT_ROWS = 12;
+
+export async function printEstimate(path: string, flags: EstimateOptions & { json?: boolean }): Promise<void> {
+  const estimate = await estimateJob(await readJobFile(localStore, await localStore.stat(path)), flags);
+  if (flags.json) return console.log(JSON.stringify(estimate, null, 2));
+  const { options, recommended, calibratedBy, pricesDated, advice, items } = estimate;
+  const isChosen = (option: PricedSetup): boolean => JSON.stringify(option) === JSON.stringify(recommended);
+  const front = options.filter(({ pareto }) => pareto).sort((a, b) => a.usd - b.usd);
+  const stride = Math.ceil(front.length / FRONT_ROWS);
+  const rows = front
+    .filter((option, i) => i % stride === 0 || i === front.length - 1 || isChosen(option))
+    .map((option) => {
+      const { seconds, usd, memoryMb, architecture, concurrency, splitBytes, tasks } = option;
+      return [
+        isChosen(option) ? "*" : "",
+        formatSeconds(seconds),
+        formatUsd(usd),
+        `${formatCount(memoryMb)} MB`,
+        architecture,
+        formatCount(concurrency),
+        formatBytes(splitBytes),
+        formatCount(tasks),
+      ];
+    });
+  const calibration =
+    calibratedBy > 0 ? `calibrated by ${plural(calibratedBy, "run")} on AWS` : "not yet calibrated by a run on AWS";
+  console.log(
+    `All figures are modelled, from a sample of the inputs, at list prices of ${pricesDated}, and ${calibration}.\n`,
+  );
+  console.log(`${formatColumns(["", "time", "cost", "memory", "architecture", "at once", "split", "tasks"], rows)}\n`);
+  if (items.length > 0) {
+    console.log(
+      `${formatColumns(
+        ["", "the bill for *", "quantity", "cost"],
+        items.map(({ service, item, quantity, usd }) => [
+          "",
+          `${service} ${item}`,
+          formatCount(quantity),
+          formatUsd(usd),
+        ]),
+      )}\n`,
+    );
+  }
+  console.log(advice.join("\n"));
+}

@@ -1,0 +1,151 @@
+// Scores queries against many references at once, one per lane, on the calling thread.
+
+import { longestSpan, type Scoring } from "../substitution/scoring.ts";
+import { fillTile } from "../traceback/tile.ts";
+import { type AlignKernel, withKernel } from "./kernel-exports.ts";
+
+/** A range of a parcel's letters, all of one chunk. */
+export interface Stretch {
+  chunk: number;
+  start: number;
+  end: number;
+  /** Alignments that end before this lie whole in the stretch before, which this one overlaps. */
+  from: number;
+}
+
+interface Piece extends Stretch {
+  lane: number;
+  /** The sweep at which its lane reaches it. */
+  sweep: number;
+}
+
+interface Tape {
+  pieces: Piece[];
+  sweeps: number;
+  /** Where the kernel holds it, once it has been needed. */
+  stored?: { table: number; columns: number };
+}
+
+/** Bytes per score. */
+export type Width = 1 | 2 | 4;
+
+// Mirrored in ../kernel/lanes.ts.
+const SWEEP_COLUMNS = 4;
+const STATE_BYTES_PER_ROW = 36;
+
+const VECTOR_BYTES = 16;
+/** The score at which a lane saturates. */
+export const CEILINGS = { 1: 255, 2: 65_535, 4: Number.POSITIVE_INFINITY } as const;
+
+/** Fills one lane after another. A stretch that does not fit goes on in the next lane, after stepping back. */
+function layOut(stretches: Stretch[], lanes: number, sweeps: number, overlap: number, pieces?: Piece[]): boolean {
+  let [lane, sweep] = [0, 0];
+  for (const stretch of stretches) {
+    const { chunk, end } = stretch;
+    for (let { start, from } = stretch; ; lane++, sweep = 0) {
+      if (lane === lanes) return false;
+      const stop = Math.min(end, start + (sweeps - sweep) * SWEEP_COLUMNS);
+      if (stop < end && stop - start <= overlap) continue;
+      pieces?.push({ chunk, start, end: stop, from: Math.min(from, stop), lane, sweep });
+      sweep += Math.ceil((stop - start) / SWEEP_COLUMNS);
+      if (stop === end) break;
+      [start, from] = [stop - overlap, stop];
+    }
+  }
+  return true;
+}
+
+/** A short tape that holds the stretches, so that all lanes end at nearly the same time. */
+function planTape(stretches: Stretch[], lanes: number, overlap: number): Tape {
+  const total = stretches.reduce((sum, { start, end }) => sum + Math.ceil((end - start) / SWEEP_COLUMNS), 0);
+  let tooFew = Math.ceil(total / lanes) - 1;
+  let sweeps = tooFew + 2 + Math.ceil(overlap / SWEEP_COLUMNS);
+  while (sweeps - tooFew > 1 + sweeps / 512) {
+    const middle = Math.floor((sweeps + tooFew) / 2);
+    if (layOut(stretches, lanes, middle, overlap)) sweeps = middle;
+    else tooFew = middle;
+  }
+  const pieces: Piece[] = [];
+  if (!layOut(stretches, lanes, sweeps, overlap, pieces)) throw new Error("The references do not fit their tape.");
+  return { pieces, sweeps };
+}
+
+/** Compares rough counts of cycles. A few short references leave most lanes empty, and are better done singly. */
+function fillsLanes({ sweeps }: Tape, stretches: Stretch[], rows: number, lanes: number): boolean {
+  const singly = stretches.reduce((sum, { start, end }) => sum + 8000 + (end - start) * (50 + (5 * rows) / lanes), 0);
+  return sweeps * SWEEP_COLUMNS * (20 + 3 * rows) < singly;
+}
+
+/** Rounds up to three significant bits, so that queries of like length can share a tape. */
+function roundedUp(overlap: number): number {
+  const step = 2 ** Math.max(0, Math.floor(Math.log2(overlap)) - 2);
+  return Math.ceil(overlap / step) * step;
+}
+
+type OnScore = (stretch: Stretch, score: number) => void;
+
+export class LaneScorer {
+  readonly #kernel: AlignKernel;
+  readonly #scoring: Scoring;
+  readonly #letters: Uint8Array;
+  readonly #lettersAt: number;
+  /** By the stretches on them, then by width and overlap. */
+  readonly #tapes = new Map<Stretch[], Map<string, Tape>>();
+
+  /** The scorer lasts as long as the call of `withKernel` that gave it the kernel. */
+  constructor(kernel: AlignKernel, scoring: Scoring, letters: Uint8Array) {
+    this.#kernel = kernel;
+    this.#scoring = scoring;
+    this.#letters = letters;
+    this.#lettersAt = kernel.store(letters);
+  }
+
+  /** Calls `onScore` with the exact score of pieces that cover the stretches. No stretch, nor the query, is empty. */
+  score(query: Uint8Array, stretches: Stretch[], narrowest: Width, onScore: OnScore): void {
+    if (stretches.length === 0) return;
+    const width = this.#scoring.magnitude > 127 && narrowest === 1 ? 2 : narrowest;
+    const overlap = roundedUp(longestSpan(this.#scoring, query));
+    const tapes = this.#tapes.get(stretches) ?? new Map<string, Tape>();
+    const tape = tapes.get(`${width}/${overlap}`) ?? planTape(stretches, VECTOR_BYTES / width, overlap);
+    this.#tapes.set(stretches, tapes.set(`${width}/${overlap}`, tape));
+    if (!fillsLanes(tape, stretches, query.length, VECTOR_BYTES / width)) {
+      for (const stretch of stretches) onScore(stretch, this.#scoreSingly(query, stretch));
+      return;
+    }
+    const saturated: Stretch[] = [];
+    this.#scoreTape(query, tape, width).forEach((score, i) => {
+      if (score < CEILINGS[width]) onScore(tape.pieces[i], score);
+      else saturated.push(tape.pieces[i]);
+    });
+    withKernel(this.#scoring, () => this.score(query, saturated, (2 * width) as Width, onScore));
+    this.#tapes.delete(saturated);
+  }
+
+  #scoreSingly(query: Uint8Array, { start, end }: Stretch): number {
+    const tile = { query, reference: this.#letters.subarray(start, end), corner: 0 };
+    return fillTile(this.#scoring, tile, { least: 1, most: 0 }).peak.score;
+  }
+
+  #store({ pieces, sweeps }: Tape, width: Width): NonNullable<Tape["stored"]> {
+    const words = new Uint32Array(4 * pieces.length);
+    pieces.forEach(({ start, end, lane, sweep }, i) => {
+      words.set([this.#lettersAt + start, end - start, lane, sweep], 4 * i);
+    });
+    const table = this.#kernel.store(words);
+    const columns = this.#kernel.allocate(sweeps * SWEEP_COLUMNS * VECTOR_BYTES);
+    this.#kernel.exports.interleave(width, table, pieces.length, columns, sweeps);
+    return { table, columns };
+  }
+
+  #scoreTape(query: Uint8Array, tape: Tape, width: Width): Int32Array {
+    tape.stored ??= this.#store(tape, width);
+    const { table, columns } = tape.stored;
+    const count = tape.pieces.length;
+    return withKernel(this.#scoring, (kernel) => {
+      const state = kernel.allocate(query.length * STATE_BYTES_PER_ROW);
+      const scores = kernel.allocate(4 * count);
+      kernel.exports.scoreTape(width, kernel.store(query), query.length, table, count, columns, state, scores);
+      return kernel.view(Int32Array, scores, count).slice();
+    });
+  }
+}

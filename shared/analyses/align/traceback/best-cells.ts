@@ -1,0 +1,55 @@
+// One query against one chunk of a reference: the cells with the best score, and the alignments that end there.
+
+import { type Batch, lettersOf } from "../input/packed-sequences.ts";
+import type { Best } from "../steps/step-values.ts";
+import { longestSpan, type Scoring } from "../substitution/scoring.ts";
+import { type Cell, higherPeak, noPeak, type Peak, shifted } from "./peak.ts";
+import { type Alignment, traceAlignment } from "./traceback.ts";
+import { findPeak, type TileWorker } from "./wavefront.ts";
+
+/** Columns count from the chunk's start. Up to `most` cells are sought, with `score` or more. */
+export interface Search extends Best {
+  query: number;
+  most: number;
+}
+
+export interface Searcher {
+  worker: TileWorker;
+  scoring: Scoring;
+  batch: Batch;
+}
+
+export async function findCells(
+  { worker, scoring, batch }: Searcher,
+  letters: Uint8Array,
+  search: Search,
+): Promise<Peak> {
+  const { score, from, to, most, cells } = search;
+  if (cells) return { score, cells: cells.filter(({ column }) => column >= from && column < to).slice(0, most) };
+  let peak = noPeak();
+  for (let strand = 0; strand < scoring.strands; strand++) {
+    if (!(search.strands & (1 << strand))) continue;
+    const query = lettersOf(batch, search.query, strand);
+    const least = Math.max(score, peak.score);
+    const start = Math.max(0, from - longestSpan(scoring, query, least));
+    const found = await findPeak(worker, { query, reference: letters.subarray(start, to), corner: 0 }, { least, most });
+    const onStrand = { score: found.score, cells: found.cells.map((cell): Cell => ({ ...cell, strand })) };
+    peak = higherPeak(peak, shifted(onStrand, 0, start), most);
+  }
+  return peak;
+}
+
+export async function findAlignments(
+  searcher: Searcher,
+  letters: Uint8Array,
+  search: Search,
+): Promise<Peak<Alignment>> {
+  const { worker, scoring, batch } = searcher;
+  const { score, cells } = await findCells(searcher, letters, search);
+  const alignments: Alignment[] = [];
+  for (const cell of cells) {
+    const query = lettersOf(batch, search.query, cell.strand);
+    alignments.push(await traceAlignment(worker, scoring, query, letters, score, cell));
+  }
+  return { score, cells: alignments };
+}

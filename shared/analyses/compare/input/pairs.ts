@@ -1,0 +1,42 @@
+// Reads a file with two sequences on each line.
+import { InputError } from "../../../base/errors.ts";
+import { formatCount, plural } from "../../../base/units.ts";
+import type { Block } from "../../../formats/sequences/blocks.ts";
+import { excerpt } from "../../../formats/text.ts";
+import { asBuffer } from "../../../storage/bytes.ts";
+import { looksLikeProtein } from "./alphabet.ts";
+
+export class PairReader {
+  readonly #protein: boolean;
+  #line = 0;
+
+  constructor(protein: boolean) {
+    this.#protein = protein;
+  }
+
+  /** The pairs of the next block. Blank lines and comments are passed over. Spreadsheets add commas and quotes. */
+  *read({ bytes, uri }: Block): Generator<string[]> {
+    for (const line of asBuffer(bytes).toString("utf8").replace(/\n$/, "").split("\n")) {
+      this.#line++;
+      const words = line.match(/[^\s,;"]+/g);
+      if (!words || words[0].startsWith("#")) continue;
+      const fault = this.#faultIn(words);
+      if (!fault) {
+        yield words;
+        continue;
+      }
+      const cure = /^[>@]/.test(line)
+        ? "Give FASTA and FASTQ files with -a and -b"
+        : "Write two sequences on each line, with white space between them and no heading";
+      throw new InputError(`${uri}, line ${formatCount(this.#line)}: ${fault}. ${cure}.`);
+    }
+  }
+
+  #faultIn(words: string[]): string | undefined {
+    for (const word of words) {
+      if (/[^A-Za-z.*-]/.test(word)) return `${excerpt(word)} is not a sequence`;
+      if (!this.#protein && looksLikeProtein(word)) return `${excerpt(word)} is not DNA (for protein, set --alphabet)`;
+    }
+    return words.length === 2 ? undefined : `it has ${plural(words.length, "sequence")}`;
+  }
+}

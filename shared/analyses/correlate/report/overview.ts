@@ -1,0 +1,107 @@
+// What page.ts draws.
+
+import { mapInOrder } from "../../../base/in-order.ts";
+import type { Context } from "../../../pipeline/context.ts";
+import { fetchPartial } from "../../../storage/bytes.ts";
+import type { CorrelateJob } from "../job.ts";
+import type { Gathered } from "../steps/gather.ts";
+import { emptyBand, unpackGene } from "../tiles/band.ts";
+import { bandKey } from "../tiles/tiling.ts";
+import { clusterOrder } from "./cluster.ts";
+import type { Highlights, Pair } from "./highlights.ts";
+
+/** Under `correlation` in run.json. */
+export interface Counts {
+  genes: number;
+  patients: number;
+  pairs: number;
+  /** The pairs whose r is not NaN. */
+  tested: number;
+  kept: number;
+  /** Whether the rows are in order of name, and whether they have a q column. */
+  sorted: boolean;
+  qValues: boolean;
+}
+
+export interface Report {
+  counts: Counts;
+  /** Sampled pairs, in even bins of r from -1 to 1. */
+  histogram: number[];
+  strongest: (Omit<Pair, "a" | "b"> & { a: string; b: string })[];
+  /** For the first of the strongest pairs, over the same patients. JSON turns NaN into null. */
+  scatters: { x: (number | null)[]; y: (number | null)[] }[];
+  patients: string[];
+  /** In the order of a clustering. */
+  heatMap: { genes: string[]; r: (number | null)[][] };
+}
+
+const SCATTERED_PAIRS = 12;
+export const HEAT_MAP_GENES = 50;
+const SCATTERED_PATIENTS = 2000;
+const BANDS_AHEAD = 3;
+/** Of so few bands the report's genes are usually in every one. Reading all makes a small run's requests predictable. */
+export const FEW_BANDS = 8;
+
+async function valuesOf(
+  genes: number[],
+  { tiling }: Gathered,
+  { partials }: Context,
+): Promise<Map<number, Float64Array>> {
+  const bandOf = (gene: number): number => Math.floor(gene / tiling.bandGenes);
+  const bands = tiling.bands <= FEW_BANDS ? new Array(tiling.bands).keys() : new Set(genes.map(bandOf));
+  const found = await mapInOrder(bands, BANDS_AHEAD, async (band) => {
+    const bytes = await fetchPartial(partials, bandKey(band));
+    const inBand = [...new Set(genes)].filter((gene) => bandOf(gene) === band);
+    return inBand.map((gene) => [gene, unpackGene(bytes, tiling.patients, gene % tiling.bandGenes)] as const);
+  });
+  return new Map(found.flat());
+}
+
+/** Every r among a few genes, whatever the filter. */
+async function correlateAll(values: Float64Array[], { job, threads }: Context<CorrelateJob>): Promise<number[][]> {
+  if (values.length === 0) return [];
+  const work = threads.work<typeof import("../work.ts")>();
+  const rules = { genes: values.length, patients: values[0].length, ranked: job.method === "spearman" };
+  const { rows, ...band } = emptyBand(rules.genes, rules.patients);
+  for (const [gene, row] of values.entries()) rows.set(row, gene * rules.patients);
+  const { bytes } = await work.packBand(band, rules.genes, rules.patients, false);
+  const { pairs } = await work.correlateSlice({ rows: bytes, firstRow: 0, columns: bytes, firstColumn: 0 }, rules);
+  const matrix = values.map(() => values.map(() => 1));
+  pairs.r.forEach((r, i) => {
+    matrix[pairs.a[i]][pairs.b[i]] = r;
+    matrix[pairs.b[i]][pairs.a[i]] = r;
+  });
+  return matrix;
+}
+
+export async function describeResult(
+  counts: Counts,
+  histogram: number[],
+  highlights: Highlights,
+  gathered: Gathered,
+  context: Context<CorrelateJob>,
+): Promise<Report> {
+  const { genes, patients } = gathered;
+  const strongest = highlights.strongest();
+  const scattered = strongest.slice(0, SCATTERED_PAIRS);
+  const hubs = highlights.mostConnected(HEAT_MAP_GENES);
+  const values = await valuesOf([...hubs, ...scattered.flatMap(({ a, b }) => [a, b])], gathered, context);
+  const matrix = await correlateAll(
+    hubs.map((gene) => values.get(gene) as Float64Array),
+    context,
+  );
+  const order = clusterOrder(matrix.map((row) => row.map((r) => 1 - (r || 0))));
+  const stride = Math.ceil(patients.length / SCATTERED_PATIENTS);
+  const thinned = <T>(all: Iterable<T> = []): T[] => [...all].filter((_, k) => k % stride === 0);
+  return {
+    counts,
+    histogram,
+    strongest: strongest.map((pair) => ({ ...pair, a: genes[pair.a], b: genes[pair.b] })),
+    scatters: scattered.map(({ a, b }) => ({ x: thinned(values.get(a)), y: thinned(values.get(b)) })),
+    patients: thinned(patients),
+    heatMap: {
+      genes: order.map((i) => genes[hubs[i]]),
+      r: order.map((i) => order.map((j) => Math.round(1000 * matrix[i][j]) / 1000)),
+    },
+  };
+}

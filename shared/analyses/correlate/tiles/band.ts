@@ -1,0 +1,71 @@
+// A band is a run of genes, packed in the kernel's panels.
+
+import { countBelow } from "../../../stats/order.ts";
+import { copyBytes } from "../../../storage/bytes.ts";
+import { isShared } from "../../../threads/shared-memory.ts";
+import { moved } from "../../../threads/thread-messages.ts";
+import { withKernel } from "./kernel-exports.ts";
+import { PANEL_GENES, packedBytes, panelLayout } from "./tiling.ts";
+
+export interface Band {
+  bytes: Uint8Array;
+  /** The genes that have at least three values, not all alike. */
+  varied: number;
+  /** Whether one of those lacks a patient. */
+  hasGaps: boolean;
+}
+
+const HAS_GAPS_AT = 212;
+
+/** Replaces values by their ranks from 1, and ties by the mean of theirs. The other arrays are scratch of the same length. */
+function rank(values: Float64Array, sorted: Float64Array, ranks: Float64Array): void {
+  sorted.set(values);
+  sorted.sort();
+  for (let first = 0, end = 1; first < sorted.length; first = end++) {
+    while (end < sorted.length && sorted[end] === sorted[first]) end++;
+    ranks[first] = (first + end + 1) / 2;
+  }
+  for (let k = 0; k < values.length; k++) {
+    if (!Number.isNaN(values[k])) values[k] = ranks[countBelow(sorted, values[k])];
+  }
+}
+
+/** Room for a band, which starts with a row of missing values for each gene. */
+export function emptyBand(genes: number, patients: number, shared = false): { bytes: Uint8Array; rows: Float64Array } {
+  const size = packedBytes(genes, patients);
+  const buffer = shared ? new SharedArrayBuffer(size) : Buffer.allocUnsafeSlow(size).buffer;
+  // All ones is a NaN, and bytes fill several times as fast as doubles.
+  Buffer.from(buffer).fill(0xff, 0, 8 * genes * patients);
+  return { bytes: new Uint8Array(buffer), rows: new Float64Array(buffer, 0, genes * patients) };
+}
+
+/** Packs the rows of an `emptyBand` where they lie. Panels are larger than their rows, so it works from the end. */
+export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patients: number, ranked: boolean): Band {
+  return withKernel((kernel) => {
+    const { bytes: panelBytes } = panelLayout(patients);
+    const [scratch, panel] = [kernel.allocate(PANEL_GENES * patients * 8), kernel.allocate(panelBytes)];
+    const packed = kernel.view(Uint8Array, panel, panelBytes);
+    const [sorted, ranks] = [new Float64Array(patients), new Float64Array(patients)];
+    const band = { bytes, varied: 0, hasGaps: false };
+    kernel.exports.setPanels(patients, panel, 0);
+    for (let at = bytes.length - panelBytes; at >= 0; at -= panelBytes) {
+      const first = (at / panelBytes) * PANEL_GENES;
+      const count = Math.max(0, Math.min(PANEL_GENES, genes - first));
+      kernel.write(scratch, bytes.subarray(8 * first * patients, 8 * (first + count) * patients));
+      for (let gene = 0; ranked && gene < count; gene++) {
+        rank(kernel.view(Float64Array, scratch + 8 * gene * patients, patients), sorted, ranks);
+      }
+      band.varied += kernel.exports.packPanel(scratch, count, panel);
+      band.hasGaps ||= packed[HAS_GAPS_AT] !== 0;
+      copyBytes(packed, bytes.subarray(at));
+    }
+    return isShared(bytes) ? band : moved(band, bytes);
+  });
+}
+
+/** The values, or for Spearman the ranks, of one of a band's genes. */
+export function unpackGene(band: Uint8Array, patients: number, gene: number): Float64Array {
+  const { valuesAt, bytes } = panelLayout(patients);
+  const view = new DataView(band.buffer, band.byteOffset + Math.floor(gene / PANEL_GENES) * bytes + valuesAt);
+  return Float64Array.from({ length: patients }, (_, k) => view.getFloat64(32 * k + 8 * (gene % PANEL_GENES), true));
+}

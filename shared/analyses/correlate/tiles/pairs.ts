@@ -1,0 +1,106 @@
+// Rows of the result, column by column. Genes are their places in the order of names.
+
+import { copyBytes } from "../../../storage/bytes.ts";
+import { borrow } from "../../../threads/shared-memory.ts";
+
+export interface Pairs {
+  a: Uint32Array;
+  b: Uint32Array;
+  r: Float64Array;
+  p: Float64Array;
+  n: Uint32Array;
+  q?: Float64Array;
+}
+
+export function newPairs(count: number): Pairs {
+  const [a, b, n] = [0, 1, 2].map(() => new Uint32Array(count));
+  return { a, b, r: new Float64Array(count), p: new Float64Array(count), n };
+}
+
+/** In the order of the result's columns. */
+export function columnsOf({ a, b, r, p, n, q }: Pairs): (Uint32Array | Float64Array)[] {
+  return q ? [a, b, r, p, n, q] : [a, b, r, p, n];
+}
+
+export function copyPair(from: Pairs, i: number, to: Pairs, k: number): void {
+  to.a[k] = from.a[i];
+  to.b[k] = from.b[i];
+  to.r[k] = from.r[i];
+  to.p[k] = from.p[i];
+  to.n[k] = from.n[i];
+}
+
+/** Some rows, uncopied. */
+function rowsOf({ a, b, r, p, n, q }: Pairs, start: number, end: number): Pairs {
+  const cut = <T extends Uint32Array | Float64Array>(column: T): T => column.subarray(start, end) as T;
+  return { a: cut(a), b: cut(b), r: cut(r), p: cut(p), n: cut(n), q: q && cut(q) };
+}
+
+function borrowPairs(rows: number, hasQ: boolean): Pairs {
+  const { buffer } = borrow(36 * rows);
+  const [r, p, q] = [0, 8, 16].map((at) => new Float64Array(buffer, at * rows, rows));
+  const [a, b, n] = [24, 28, 32].map((at) => new Uint32Array(buffer, at * rows, rows));
+  return { a, b, r, p, n, q: hasQ ? q : undefined };
+}
+
+/** Copies of the rows, `size` at a time wherever the pieces end, in shared memory that is to be given back. */
+export async function* inBatches(pieces: AsyncIterable<Pairs>, size: number): AsyncGenerator<Pairs> {
+  let batch: Pairs | undefined;
+  let filled = 0;
+  for await (const piece of pieces) {
+    for (let at = 0; at < piece.a.length; ) {
+      batch ??= borrowPairs(size, piece.q !== undefined);
+      const taken = columnsOf(rowsOf(piece, at, at + size - filled));
+      for (const [i, column] of columnsOf(batch).entries()) copyBytes(taken[i], column.subarray(filled));
+      at += taken[0].length;
+      filled += taken[0].length;
+      if (filled < size) continue;
+      yield batch;
+      [batch, filled] = [undefined, 0];
+    }
+  }
+  if (batch) yield rowsOf(batch, 0, filled);
+}
+
+/** Turns the sizes of groups into the places where they start, and gives the size of all. */
+export function countsToStarts(counts: Uint32Array): number {
+  let total = 0;
+  for (let i = 0; i < counts.length; i++) {
+    total += counts[i];
+    counts[i] = total - counts[i];
+  }
+  return total;
+}
+
+function countKeys(keys: Uint32Array, counts: Uint32Array): void {
+  for (let i = 0; i < keys.length; i++) counts[keys[i]]++;
+}
+
+function placeByKeys(piece: Pairs, keys: Uint32Array, next: Uint32Array, sorted: Pairs): void {
+  for (let i = 0; i < keys.length; i++) copyPair(piece, i, sorted, next[keys[i]]++);
+}
+
+/** Joins pieces in order of one of their genes. Rows with the same gene keep their order. */
+export function sortPairs(pieces: Pairs[], by: "a" | "b", genes: number): Pairs {
+  const next = new Uint32Array(genes);
+  for (const piece of pieces) countKeys(piece[by], next);
+  const sorted = newPairs(countsToStarts(next));
+  for (const piece of pieces) placeByKeys(piece, piece[by], next, sorted);
+  return sorted;
+}
+
+/** Pairs that came in either direction, or in both, once each and in order. */
+export function uniquePairs(pieces: Pairs[], genes: number): Pairs {
+  const ordered = pieces.map((piece) => ({
+    ...piece,
+    a: piece.a.map((gene, i) => Math.min(gene, piece.b[i])),
+    b: piece.b.map((gene, i) => Math.max(gene, piece.a[i])),
+  }));
+  const sorted = sortPairs([sortPairs(ordered, "b", genes)], "a", genes);
+  const { a, b } = sorted;
+  let count = 0;
+  for (let i = 0; i < a.length; i++) {
+    if (count === 0 || a[i] !== a[count - 1] || b[i] !== b[count - 1]) copyPair(sorted, i, sorted, count++);
+  }
+  return rowsOf(sorted, 0, count);
+}

@@ -1,0 +1,75 @@
+// Which guides are negative controls, and whether the null is taken from them.
+import { InputError } from "../../../base/errors.ts";
+import { formatSome, plural } from "../../../base/units.ts";
+import type { Table } from "../../../formats/tables/table.ts";
+import type { ScreenJob } from "../job.ts";
+import type { GuideNames } from "./guide-names.ts";
+
+/** What libraries call their controls. A bare CTRL is missing because it is a real gene. */
+const CONTROL_GENE =
+  /non.?target|no.?target|safe.?harbou?r|^(neg(ative)?[ _.-]?)?controls?([ _.-]?\d+)?$|^neg(ative)?[ _.-]?ctrl|^ctrl[ _.-]?\d+$|^NTC([ _.-]?\d+)?$|^(NO|ONE_NON-GENE)_SITE|^BRDN\d+$|^(lacz|luciferase|e?gfp)$/i;
+
+/** Fewer controls than this say too little about the tails of the null. */
+const LEAST_NULL_CONTROLS = 30;
+/** In a library of this many genes most do nothing, and their guides, which cut, are a better null than guides that do not. */
+const GENOME_WIDE_GENES = 2000;
+
+export interface Controls {
+  /** 1 for each row of the library that is a control. */
+  isControl: Uint8Array;
+  nullFrom: "data" | "controls";
+}
+
+function listedControls(
+  { uri, rows, delimiter }: Table,
+  { ids, genes }: GuideNames,
+  warn: (message: string) => void,
+): Set<string> {
+  const known = new Set([...ids, ...genes]);
+  const entries = rows.map((row) =>
+    delimiter === " " && known.has(row.join(" ")) ? row.join(" ") : (row.find((cell) => known.has(cell)) ?? row[0]),
+  );
+  const first = entries.findIndex((entry) => known.has(entry));
+  if (first < 0)
+    throw new InputError(
+      `${uri} names no guide or gene of the library. It begins with ${formatSome(entries, 3)}. List one ID on each line.`,
+    );
+  const unknown = entries.slice(Math.min(first, 1)).filter((entry) => !known.has(entry));
+  if (unknown.length > 0)
+    warn(`${uri} has ${plural(unknown.length, "name")} not in the library: ${formatSome(unknown)}.`);
+  return new Set(entries);
+}
+
+/** `list` is the file that `--control-guides` names. */
+export function findControls(
+  { controlPattern, nullFrom }: ScreenJob,
+  names: GuideNames,
+  list: Table | undefined,
+  warn: (message: string) => void,
+): Controls {
+  const { ids, genes } = names;
+  const listed = list ? listedControls(list, names, warn) : new Set<string>();
+  const pattern = controlPattern === undefined ? undefined : new RegExp(controlPattern, "i");
+  const matches = (row: number): boolean =>
+    pattern !== undefined && (pattern.test(genes[row]) || pattern.test(ids[row]));
+  if (pattern && !ids.some((_, row) => matches(row))) {
+    throw new InputError(
+      `--control-pattern ${controlPattern} matches no guide ID or gene name. The library's last gene is ${genes.at(-1)}.`,
+    );
+  }
+  const named = listed.size > 0 || pattern !== undefined;
+  let usual = false;
+  const isControl = new Uint8Array(ids.length).map((_, row) => {
+    if (genes[row] !== genes[row - 1]) usual = CONTROL_GENE.test(genes[row]);
+    return Number(usual || (named && (listed.has(ids[row]) || listed.has(genes[row]) || matches(row))));
+  });
+
+  const count = isControl.reduce((total, flag) => total + flag, 0);
+  const tooFew = `The library has ${plural(count, "control guide")}, and a null from controls needs ${LEAST_NULL_CONTROLS}.`;
+  if (nullFrom === "controls" && count < LEAST_NULL_CONTROLS)
+    throw new InputError(`${tooFew} Name them with --control-guides or --control-pattern.`);
+  if (nullFrom !== "auto") return { isControl, nullFrom };
+  const wanted = named && new Set(genes.filter((_, row) => !isControl[row])).size < GENOME_WIDE_GENES;
+  if (wanted && count < LEAST_NULL_CONTROLS) warn(`${tooFew} The null is taken from the data instead.`);
+  return { isControl, nullFrom: wanted && count >= LEAST_NULL_CONTROLS ? "controls" : "data" };
+}

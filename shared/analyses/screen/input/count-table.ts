@@ -1,0 +1,125 @@
+// Reads counts that another tool, or an earlier run, has made.
+import { InputError } from "../../../base/errors.ts";
+import { LIMITS } from "../../../base/limits.ts";
+import { formatCount, formatSome } from "../../../base/units.ts";
+import { type DecimalMark, detectDecimalMark, parseNumber } from "../../../formats/tables/cells.ts";
+import { columnKey, parseTable, type RawTable, type Table } from "../../../formats/tables/table.ts";
+import { excerpt } from "../../../formats/text.ts";
+import { type ColumnChoice, completeNames, findNameColumns, type GuideNames } from "./guide-names.ts";
+
+export interface CountTable extends GuideNames {
+  /** For each of the columns asked for, its counts by row. */
+  counts: Float64Array[];
+}
+
+const HEADER_ROWS = 50;
+
+function isNumber(cell = ""): boolean {
+  return !Number.isNaN(parseNumber(cell, ".")) || !Number.isNaN(parseNumber(cell, ","));
+}
+
+function findSample(header: string[], name: string): number[] {
+  const matching = (same: (heading: string) => boolean): number[] =>
+    header.flatMap((heading, column) => (same(heading) ? column : []));
+  const exact = matching((heading) => heading === name || heading === `'${name}`);
+  return exact.length > 0 ? exact : matching((heading) => heading !== "" && columnKey(heading) === columnKey(name));
+}
+
+function findHeader({ uri, rows }: Table, samples: string[]): { at: number; header: string[]; columns: number[] } {
+  // Samples may be named by numbers, but a row below one with counts is no header.
+  const firstCounts = rows.findIndex(
+    (row, i) => i > 0 && row.length > 2 && isNumber(row.at(-1)) && rows[i - 1].filter(Boolean).length > 1,
+  );
+  const top = rows.slice(
+    0,
+    Math.min(
+      HEADER_ROWS,
+      firstCounts < 0 ? HEADER_ROWS : firstCounts + Number(samples.some((name) => !isNumber(name))),
+    ),
+  );
+  const hits = top.map((row) => samples.filter((name) => findSample(row, name).length > 0).length);
+  const most = Math.max(...hits);
+  const at =
+    most > 0
+      ? hits.indexOf(most)
+      : Math.max(
+          0,
+          top.findIndex((row) => row.filter(Boolean).length > 1),
+        );
+  if (at === rows.length - 1)
+    throw new InputError(`${uri} has a header and no counts. Check that it was copied whole.`);
+  // R writes no heading above the row names.
+  const unnamed = rows[at + 1].length === rows[at].length + 1 && rows[at + 1].at(-1) !== "";
+  const header = unnamed ? ["", ...rows[at]] : rows[at];
+  const columns = samples.map((name) => {
+    const found = findSample(header, name);
+    if (found.length === 1) return found[0];
+    const cause =
+      found.length === 0
+        ? `no column ${name}. Its columns are ${formatSome(header.filter(Boolean), 20)}`
+        : `two columns named ${name}. Rename one`;
+    throw new InputError(`${uri} has ${cause}.`);
+  });
+  return { at, header, columns };
+}
+
+/** Where no cell tells, counts are whole: 1.234 is over a thousand, unless the table writes thousands without a mark. */
+function guessDecimalMark(uri: string, cells: string[], warn: (message: string) => void): DecimalMark {
+  const marked = cells.find((cell) => cell.includes(".") || cell.includes(","));
+  if (marked === undefined) return ".";
+  const groups = !cells.some((cell) => /^\d{4,}$/.test(cell)) && cells.some((cell) => /^\d+$/.test(cell));
+  const decimal = marked.includes(".") === groups ? "," : ".";
+  warn(
+    `${uri} has counts such as ${marked}, which was read as ${parseNumber(marked, decimal)}. If that is wrong, save it without separators between thousands.`,
+  );
+  return decimal;
+}
+
+export async function parseCountTable(
+  raw: RawTable,
+  samples: string[],
+  choice: ColumnChoice,
+  warn: (message: string) => void,
+): Promise<CountTable> {
+  const { uri } = raw;
+  const table = await parseTable(raw);
+  for (const message of table.warnings) warn(message);
+  const { at, header, columns } = findHeader(table, samples);
+  const last = table.rows[table.rows.length - 1];
+  const total = last.some((cell) => /^(grand )?(totals?|sum):?$/i.test(cell)) ? last : undefined;
+  if (total) warn(`${uri} ends with a row of totals, which is left out.`);
+  const repeatsHeader = (row: string[]): boolean => row.every((cell, column) => cell === table.rows[at][column]);
+  const isData = (row: string[], i: number): boolean =>
+    i > at && row !== total && !repeatsHeader(row) && !(row[0].startsWith("#") && !isNumber(row[columns[0]]));
+  const rows = table.rows.filter(isData);
+  const lines = table.lines.filter((_, i) => isData(table.rows[i], i));
+  if (rows.length === 0) throw new InputError(`${uri} has a header and no counts. Check that it was copied whole.`);
+  if (rows.length > LIMITS.guides)
+    throw new InputError(`${uri} has more than ${formatCount(LIMITS.guides)} guides, which is the limit.`);
+
+  function* cells(): Generator<string> {
+    for (const row of rows) for (const column of columns) yield row[column] ?? "";
+  }
+  const decimal = detectDecimalMark(cells()) ?? guessDecimalMark(uri, [...cells()], warn);
+  const counts = columns.map((column) =>
+    new Float64Array(rows.length).map((_, i) => {
+      const cell = rows[i][column] ?? "";
+      const count = parseNumber(cell, decimal);
+      if (count >= 0 && count <= Number.MAX_SAFE_INTEGER / LIMITS.guides) return count;
+      const found = cell === "" ? "is empty" : `has ${excerpt(cell)}`;
+      throw new InputError(
+        `${uri}, line ${lines[i]}: the column ${header[column]} ${found}, which is not a count. Write 0 for a guide that was not seen.`,
+      );
+    }),
+  );
+
+  const free = header.flatMap((heading, column) => {
+    const holdsNames = /^$|gene|entrez|sgrna|guide|(^|[ _.])id$/i.test(heading) || !isNumber(rows[0][column]);
+    return columns.includes(column) || !holdsNames || !rows.some((row) => row[column]) ? [] : column;
+  });
+  const { id, gene } = findNameColumns(uri, header, rows, free, choice, warn);
+  if (id < 0 && gene < 0)
+    throw new InputError(`${uri} has no column of guide or gene names. Add the columns sgRNA and Gene.`);
+  const names = (column: number): string[] => rows.map((row) => (column < 0 ? "" : (row[column] ?? "")));
+  return { ...completeNames(uri, names(id), names(gene), warn), counts };
+}

@@ -1,0 +1,68 @@
+// The library's rows, unpacked and grouped by gene.
+import { tsvCell } from "../../../formats/tables/cells.ts";
+import type { TableWriter } from "../../../formats/tables/table-writer.ts";
+import { perResident } from "../../../threads/thread-messages.ts";
+import type { Gathered, Rows, SampleCounts } from "../steps/step-values.ts";
+
+/** Fewer rescued reads than this say nothing about a guide. */
+const LEAST_FLAGGED_READS = 5;
+
+export interface Genes {
+  names: string[];
+  /** The names as cells of a table. */
+  cells: string[];
+  /** Each gene's rows. A sequence that a gene lists twice is one observation, so only its first row is here. */
+  rows: number[][];
+  /** The same without controls. A gene of controls alone has none, and is not tested. */
+  tested: number[][];
+}
+
+export const genesOf = perResident(({ genes, geneOfRow, sequenceOfRow, isControl }: Rows): Genes => {
+  const names = genes.split("\n");
+  const rows = names.map((): number[] => []);
+  const seen = new Set<number>();
+  const uses = new Uint32Array(sequenceOfRow.length);
+  for (let row = 0; row < uses.length; row++) uses[sequenceOfRow[row]]++;
+  for (let row = 0; row < uses.length; row++) {
+    const repeated =
+      uses[sequenceOfRow[row]] > 1 && seen.size === seen.add(sequenceOfRow[row] * names.length + geneOfRow[row]).size;
+    if (!repeated) rows[geneOfRow[row]].push(row);
+  }
+  const withoutControls = (members: number[]): number[] =>
+    members.some((row) => isControl[row]) ? members.filter((row) => !isControl[row]) : members;
+  return { names, cells: names.map(tsvCell), rows, tested: rows.map(withoutControls) };
+});
+
+export const idsOf = perResident(({ ids }: Rows): string[] => ids.split("\n"));
+
+/** Makes a function that begins a row of a table of guides with the guide's ID and gene. */
+export function labeller(rows: Rows, table: TableWriter): (row: number) => void {
+  const ids = /^[=+\-@"]|\t/m.test(rows.ids) ? idsOf(rows).map(tsvCell) : idsOf(rows);
+  const { cells } = genesOf(rows);
+  return (row) => table.text(ids[row]).text(cells[rows.geneOfRow[row]]);
+}
+
+export function samplesNamed({ samples }: Gathered, names: string[]): SampleCounts[] {
+  return names.map((name) => samples.find(({ record }) => record.name === name) as SampleCounts);
+}
+
+/** Each row's reads over all these samples. */
+export function pooled(samples: SampleCounts[]): { exact: Float64Array; rescued: Float64Array } {
+  const [exact, rescued] = [0, 1].map(() => new Float64Array(samples[0].counts.length));
+  for (const sample of samples) {
+    for (let row = 0; row < exact.length; row++) {
+      exact[row] += sample.counts[row] - sample.rescued[row];
+      rescued[row] += sample.rescued[row];
+    }
+  }
+  return { exact, rescued };
+}
+
+export function isMostlyRescued(exact: number, rescued: number): boolean {
+  return rescued > exact && rescued >= LEAST_FLAGGED_READS;
+}
+
+/** As MAGeCK writes it. */
+export function truth(value: boolean): string {
+  return value ? "True" : "False";
+}

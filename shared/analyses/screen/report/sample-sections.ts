@@ -1,0 +1,153 @@
+// The report's sections on reads and samples.
+import * as Plot from "@observablehq/plot";
+import { formatPercent } from "../../../base/units.ts";
+import { COLOURS, chart } from "../../../report/browser/charts.ts";
+import { type Child, columns, section } from "../../../report/browser/elements.ts";
+import { table } from "../../../report/browser/table.ts";
+import { BIN_WIDTH, type ScreenView } from "./views.ts";
+
+const FATES = { exact: COLOURS.blue, rescued: COLOURS.sky, ambiguous: COLOURS.orange, unmatched: COLOURS.grey };
+const share = (value: number): string => formatPercent(value);
+
+/** Room for the longest name at the left of a chart. */
+function marginFor(names: string[]): number {
+  return Math.min(170, 20 + 7 * Math.max(...names.map(({ length }) => length)));
+}
+
+export function readSections({ samples, quality }: ScreenView): Child[] {
+  const names = samples.map(({ name }) => name);
+  const fates = samples.flatMap((sample) =>
+    (Object.keys(FATES) as (keyof typeof FATES)[]).map((fate) => ({
+      sample: sample.name,
+      fate,
+      share: sample[fate] / sample.reads,
+    })),
+  );
+  const offsets = quality.samples.flatMap(({ name, offsetCounts, sampled }) =>
+    offsetCounts.flatMap((reads, offset) =>
+      reads > 0.0005 * sampled ? { sample: name, offset, share: reads / sampled } : [],
+    ),
+  );
+  const rescues = samples.flatMap(({ name, rescues }) => rescues.map((rescue) => ({ name, ...rescue })));
+  const unmatched = quality.samples.flatMap(({ name, sampled, unmatched }) =>
+    unmatched.filter(({ reads }) => reads > 1).map((entry) => ({ name, sampled, ...entry })),
+  );
+  const bySample: Plot.PlotOptions = {
+    height: 80 + 30 * names.length,
+    marginLeft: marginFor(names),
+    y: { label: null, domain: names },
+  };
+  return [
+    section(
+      "Where the reads went",
+      "Exact and rescued reads are counted. An ambiguous read is equally near two guides, and an unmatched one is near none.",
+      columns(
+        chart("Share of each sample", {
+          ...bySample,
+          x: { label: "% of reads", percent: true },
+          color: { domain: Object.keys(FATES), range: Object.values(FATES), legend: true },
+          marks: [Plot.barX(fates, { x: "share", y: "sample", fill: "fate", tip: true })],
+        }),
+        chart("Offset of the guide, in the first reads", {
+          ...bySample,
+          x: { label: "bases before the guide", tickFormat: "d" },
+          color: { scheme: "blues", label: "% of reads", percent: true, zero: true, legend: true },
+          marks: [Plot.cell(offsets, { x: "offset", y: "sample", fill: "share", tip: true })],
+        }),
+      ),
+      table(samples, [
+        { title: "Sample", value: ({ name }) => name },
+        { title: "Strand", value: ({ strand }) => strand },
+        { title: "Reads", value: ({ reads }) => reads },
+        { title: "Exact", value: ({ exact }) => exact },
+        { title: "Rescued", value: ({ rescued }) => rescued },
+        { title: "Ambiguous", value: ({ ambiguous }) => ambiguous },
+        { title: "Unmatched", value: ({ unmatched }) => unmatched },
+      ]),
+    ),
+    rescues.length > 0 &&
+      section(
+        "How safe is the rescue?",
+        "A read from no guide can still fall near one. Decoy guides show how often. If chance is a large part of a distance, lower --max-edits below it.",
+        table(rescues, [
+          { title: "Sample", value: ({ name }) => name },
+          { title: "Edits", value: ({ edits }) => edits },
+          { title: "Rescued", value: ({ reads }) => reads },
+          { title: "Estimated chance matches", value: ({ chance }) => chance },
+          {
+            title: "Share by chance",
+            value: ({ chance, reads }) => (reads > 0 ? chance / reads : null),
+            format: share,
+          },
+        ]),
+      ),
+    quality.mostlyRescued.count > 0 &&
+      section(
+        "Guides that are mostly rescued",
+        "Check these before trusting their counts. The rescue table lists them all.",
+        table(quality.mostlyRescued.worst, [
+          { title: "Guide", value: ({ id }) => id },
+          { title: "Gene", value: ({ gene }) => gene },
+          { title: "Exact", value: ({ exact }) => exact },
+          { title: "Rescued", value: ({ rescued }) => rescued },
+        ]),
+      ),
+    section(
+      "Commonest unmatched sequences",
+      "What stands at the first offset in the unmatched reads, among the first reads of each file. One that stands out is often empty vector, a primer dimer, or a guide that the library file lacks.",
+      unmatched.length === 0
+        ? "No unmatched sequence occurs twice."
+        : table(unmatched.toSorted((a, b) => b.reads / b.sampled - a.reads / a.sampled).slice(0, 10), [
+            { title: "Sequence", value: ({ sequence }) => sequence || "(too short)", monospace: true },
+            { title: "Sample", value: ({ name }) => name },
+            { title: "Reads", value: ({ reads }) => reads },
+            {
+              title: "Share",
+              value: ({ reads, sampled }) => reads / sampled,
+              format: (value) => `${(100 * value).toPrecision(2)}%`,
+            },
+          ]),
+    ),
+  ];
+}
+
+export function qualitySections({ quality }: ScreenView): Child[] {
+  const names = quality.samples.map(({ name }) => name);
+  const bins = quality.samples.flatMap(({ name, histogram }) =>
+    [...histogram, 0].map((guides, bin) => ({ sample: name, guides, count: 2 ** (bin * BIN_WIDTH) })),
+  );
+  const pairs = quality.agreement.filter(({ r }) => r !== null);
+  return [
+    section(
+      "Samples",
+      "A plasmid or early sample usually has a Gini index near 0.1 and almost no zeros. Selection raises both. Replicates should agree with each other more than with the other samples.",
+      columns(
+        chart("Reads per guide", {
+          x: { type: "log", label: "reads + 1" },
+          y: { label: "guides", grid: true },
+          color: { domain: names, legend: true },
+          marks: [Plot.line(bins, { x: "count", y: "guides", stroke: "sample", curve: "step-after" }), Plot.ruleY([0])],
+        }),
+        pairs.length > 0 &&
+          chart("Agreement between samples (r of log counts)", {
+            height: 70 + Math.min(60, 500 / names.length) * (names.length - 1),
+            marginLeft: marginFor(names),
+            x: { label: null, domain: names.slice(0, -1), tickRotate: names.length > 5 ? -30 : 0 },
+            y: { label: null, domain: names.slice(1) },
+            color: { range: ["#fff", COLOURS.sky], domain: [0, 1], type: "pow", exponent: 3, clamp: true },
+            marks: [
+              Plot.cell(pairs, { x: "b", y: "a", fill: "r", stroke: "#dde2e9", tip: true }),
+              names.length <= 12 && Plot.text(pairs, { x: "b", y: "a", text: ({ r }) => r.toFixed(2) }),
+            ].filter((mark) => mark !== false),
+          }),
+      ),
+      table(quality.samples, [
+        { title: "Sample", value: ({ name }) => name },
+        { title: "Median reads per guide", value: ({ medianCount }) => medianCount },
+        { title: "Guides with no reads", value: ({ zeroGuides }) => zeroGuides },
+        { title: "Share with none", value: ({ zeroGuides }) => zeroGuides / quality.guides, format: share },
+        { title: "Gini index", value: ({ gini }) => gini, format: (value) => value.toFixed(3) },
+      ]),
+    ),
+  ];
+}

@@ -1,0 +1,168 @@
+// Cuts a split's text into blocks of whole records, which threads can parse independently.
+
+import { InputError } from "../../base/errors.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { formatBytes, KIB, MIB } from "../../base/units.ts";
+import { asBuffer } from "../../storage/bytes.ts";
+import type { ObjectStore } from "../../storage/stores.ts";
+import { borrow, giveBack } from "../../threads/shared-memory.ts";
+import { openSplitStream, type SplitStream } from "../compression/split-stream.ts";
+import type { Compression, TextFile } from "../compression/text-file.ts";
+import { hasUtf8Mark } from "../text.ts";
+import { type Format, findRecordStart, lastCut } from "./boundaries.ts";
+
+/** Whole records, except that a FASTA record too long for one block goes on in the next. */
+export interface Block {
+  /** In memory that all threads share, so passing a block to one copies nothing. */
+  bytes: Uint8Array;
+  format: Format;
+  uri: string;
+  compression: Compression;
+  /** Where the block lies in the file's text or, in a later split of BGZF, in the text from `blockOrigin` on. */
+  offset: number;
+  blockOrigin: number;
+  /** How much of the split has been read, from 0 to 1. */
+  share: number;
+}
+
+/** A split of any text file: with the format "lines", each line is a record. */
+export interface BlockSource {
+  file: TextFile & { format: Format; wrapped?: boolean };
+  start: number;
+  end: number;
+}
+
+export const BLOCK_BYTES = MIB;
+/** How far beyond a split's end to read before looking for its last record's end. */
+export const LOOKAHEAD_BYTES = 4 * KIB;
+
+/** Gives a block's memory back, once no thread is reading it. */
+export function releaseBlock({ bytes }: Pick<Block, "bytes">): void {
+  giveBack(bytes);
+}
+
+/** A sliding window on a stream. */
+class Window {
+  #buffer: Buffer;
+  #filled = 0;
+  /** The offset in the stream of the window's first byte. */
+  base = 0;
+  atEnd = false;
+  readonly #stream: SplitStream;
+  readonly #size: number;
+
+  constructor(stream: SplitStream, size: number) {
+    this.#stream = stream;
+    this.#size = size;
+    this.#buffer = asBuffer(borrow(size));
+  }
+
+  get bytes(): Buffer {
+    return this.#buffer.subarray(0, this.#filled);
+  }
+
+  get full(): boolean {
+    return this.#filled === this.#buffer.length;
+  }
+
+  /** The index in the window of the first byte beyond the split. */
+  get limit(): number {
+    return this.#stream.limit - this.base;
+  }
+
+  async fill(): Promise<void> {
+    while (!this.full && !this.atEnd) {
+      const count = await this.#stream.read(this.#buffer.subarray(this.#filled));
+      this.#filled += count;
+      this.atEnd = count === 0;
+      if (this.#filled > this.limit + LOOKAHEAD_BYTES) return;
+    }
+  }
+
+  /** Hands over the first `count` bytes, and keeps the rest in a new buffer with room to spare. */
+  take(count: number): Buffer {
+    const [taken, rest] = [this.#buffer.subarray(0, count), this.#buffer.subarray(count, this.#filled)];
+    this.#buffer = asBuffer(borrow(Math.max(this.#size, 2 * rest.length)));
+    this.#filled = rest.copy(this.#buffer);
+    this.base += count;
+    return taken;
+  }
+
+  drop(count: number): void {
+    releaseBlock({ bytes: this.take(count) });
+  }
+}
+
+/**
+ * The blocks of a split, in order. Call `releaseBlock` on each when it has been parsed.
+ * A split begins at the first record boundary at or after its start, and ends at the first at or after its end.
+ */
+export async function* readBlocks(
+  objects: ObjectStore,
+  split: BlockSource,
+  blockBytes = BLOCK_BYTES,
+): AsyncGenerator<Block> {
+  const { file, start, end } = split;
+  const { format, uri, compression } = file;
+  const stream = openSplitStream(objects, file, start, end);
+  const window = new Window(stream, Math.max(4, blockBytes));
+  const blockOrigin = compression === "bgzf" ? start : 0;
+  const streamOffset = start === 0 ? 0 : start - blockOrigin - 1;
+  const nextBlock = (length: number): Block => {
+    const share = Math.min(1, Math.max(0, stream.reached - start) / (end - start));
+    return {
+      offset: streamOffset + window.base,
+      bytes: window.take(length),
+      format,
+      uri,
+      compression,
+      blockOrigin,
+      share,
+    };
+  };
+  const checkRecordSize = (): void => {
+    if (window.bytes.length <= LIMITS.recordBytes) return;
+    const place = `near byte ${streamOffset + window.base} of its text`;
+    throw new InputError(
+      `${uri}: a line or record ${place} is longer than ${formatBytes(LIMITS.recordBytes)}. Save long sequences as FASTA.`,
+    );
+  };
+
+  try {
+    await window.fill();
+    while (start > 0) {
+      const { at, certain } = findRecordStart(format, window.bytes, 1, window.atEnd);
+      if (at >= window.limit || window.bytes.length === 0) return;
+      window.drop(certain ? at : at - 1);
+      if (certain) break;
+      checkRecordSize();
+      await window.fill();
+    }
+    // A split that ends exactly here is known to have ended only once the next byte has come.
+    if (window.bytes.length === 0) await window.fill();
+    if (window.limit <= 0) return;
+    if (start === 0 && hasUtf8Mark(window.bytes)) window.drop(3);
+
+    for (; ; await window.fill()) {
+      const { bytes, limit, atEnd } = window;
+      const last =
+        bytes.length > limit
+          ? findRecordStart(format, bytes, Math.max(1, limit), atEnd)
+          : { at: bytes.length, certain: atEnd };
+      if (last.certain) {
+        if (last.at > 0) yield nextBlock(last.at);
+        return;
+      }
+      if (!window.full) continue;
+      const cut = lastCut(format, bytes.subarray(0, last.at), file.wrapped ?? false);
+      if (cut > 0) yield nextBlock(cut);
+      else {
+        checkRecordSize();
+        window.drop(0);
+      }
+    }
+  } finally {
+    releaseBlock(window);
+    await stream.close();
+  }
+}

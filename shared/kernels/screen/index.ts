@@ -1,5 +1,0 @@
-export { faultAt, faultCode, faultRecord, parseRecords, resumeAt } from "../records/parse";
-export { setFlanks } from "./flanks";
-export { buildExactIndex, buildRescueIndex } from "./library";
-export { locateReads, matchReads } from "./match";
-export { setWindows } from "./views";

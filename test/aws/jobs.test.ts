@@ -1,0 +1,13 @@
+// Small versions of the jobs that labs have. Each file in jobs/ holds some, and they share one stack and its warm functions.
+import { globSync } from "node:fs";
+import { basename } from "node:path";
+import { describe } from "vitest";
+import { scratch } from "../support/command.ts";
+import { startCloud } from "./harness/cloud.ts";
+
+const cloud = await startCloud(scratch().path("cdk.out"), { lab: "genomics", concurrency: 2 });
+
+for (const file of globSync(`${import.meta.dirname}/jobs/*.ts`)) {
+  const [defineTests] = Object.values(await import(file));
+  describe(basename(file, ".ts"), () => defineTests(cloud, scratch()));
+}
