@@ -1,14 +1,14 @@
 // What runs on the pool's threads.
 import { moved, perResident } from "../../threads/thread-messages.ts";
 import { type Batch, lengthOf, lettersOf, type Packed } from "./input/packed-sequences.ts";
-import { withKernel } from "./scoring/kernel-exports.ts";
-import { CEILINGS, LaneScorer, type Stretch, type Width } from "./scoring/lanes.ts";
+import { withKernel } from "./smith-waterman/kernel-exports.ts";
+import { CEILINGS, LaneScorer, type Stretch, type Width } from "./smith-waterman/lanes.ts";
+import type { Peak } from "./smith-waterman/peak.ts";
+import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./smith-waterman/tile.ts";
+import { isHugePair } from "./smith-waterman/wavefront.ts";
 import type { Scoring } from "./substitution/scoring.ts";
 import { findAlignments, type Search } from "./traceback/best-cells.ts";
-import type { Peak } from "./traceback/peak.ts";
-import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./traceback/tile.ts";
 import { type Alignment, onThisThread, tracePath } from "./traceback/traceback.ts";
-import { isHugePair } from "./traceback/wavefront.ts";
 
 /** What every call of one task needs. */
 export interface Setting {

@@ -17,10 +17,10 @@ import { batchOf, lengthOf, lettersOf, pack } from "../input/packed-sequences.ts
 import type { AlignJob } from "../job.ts";
 import { type Crew, crewFor } from "../scoring/batch-threads.ts";
 import { type Parcel, readParcels } from "../scoring/reference-chunks.ts";
+import { copyOf, isHugePair } from "../smith-waterman/wavefront.ts";
 import { CHROMOSOME_LETTERS, extentOf, REQUESTS_AT_ONCE } from "../steps/plan.ts";
 import { chooseScoring } from "../substitution/choose-scoring.ts";
 import { isMatrixName, loadMatrix } from "../substitution/matrix.ts";
-import { copyOf, isHugePair } from "../traceback/wavefront.ts";
 import { type AlignModel, alignWorkload, type FileModel } from "./workload.ts";
 
 const SAMPLED_FILES = 6;

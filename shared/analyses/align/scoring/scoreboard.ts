@@ -1,7 +1,7 @@
 // Adds up each reference's scores, and keeps each query's best references.
 
+import { higherPeak, MOST_CELLS } from "../smith-waterman/peak.ts";
 import type { Best, Hit } from "../steps/step-values.ts";
-import { higherPeak, MOST_CELLS } from "../traceback/peak.ts";
 
 /** Of hits with equal scores, those that come first stay first. */
 export function topHits<R>(hits: Hit<R>[], top: number): Hit<R>[] {

@@ -6,9 +6,9 @@ import type { AlignJob } from "../job.ts";
 import { type Crew, crewFor } from "../scoring/batch-threads.ts";
 import { overlapFor, type Parcel, readParcels, releaseParcel } from "../scoring/reference-chunks.ts";
 import { Scoreboard } from "../scoring/scoreboard.ts";
+import { MOST_CELLS, shifted } from "../smith-waterman/peak.ts";
+import { isHugePair } from "../smith-waterman/wavefront.ts";
 import { findCells } from "../traceback/best-cells.ts";
-import { MOST_CELLS, shifted } from "../traceback/peak.ts";
-import { isHugePair } from "../traceback/wavefront.ts";
 import { BEST_WORDS } from "../work.ts";
 import { USUAL_COMPRESSION } from "./plan.ts";
 import {

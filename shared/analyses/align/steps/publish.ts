@@ -12,7 +12,7 @@ import { drawPlacement, identityOf, type Placement, placementOf } from "../outpu
 import { readRanking } from "../output/ranking.ts";
 import { SamFormatter } from "../output/sam.ts";
 import { type Overview, OverviewBuilder } from "../report/overview.ts";
-import { MOST_CELLS } from "../traceback/peak.ts";
+import { MOST_CELLS } from "../smith-waterman/peak.ts";
 import { MOST_LEADERS } from "./gather.ts";
 import { BATCHES, type Gathered, HEADER, type Part, type Traced } from "./step-values.ts";
 

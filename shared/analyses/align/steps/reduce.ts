@@ -6,10 +6,10 @@ import { lengthOf, lettersOf } from "../input/packed-sequences.ts";
 import type { AlignJob } from "../job.ts";
 import { crewFor } from "../scoring/batch-threads.ts";
 import { overlapFor, readParcels, releaseParcel } from "../scoring/reference-chunks.ts";
+import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "../smith-waterman/peak.ts";
+import { copyOf, isHugePair } from "../smith-waterman/wavefront.ts";
 import { findAlignments, type Search } from "../traceback/best-cells.ts";
-import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "../traceback/peak.ts";
 import type { Alignment } from "../traceback/traceback.ts";
-import { copyOf, isHugePair } from "../traceback/wavefront.ts";
 import { BATCHES, type Gathered, type Part, type Traced, WANTED, type Wanted } from "./step-values.ts";
 
 const CALL_CELLS = 2 ** 26;

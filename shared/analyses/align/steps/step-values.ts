@@ -1,8 +1,8 @@
 // What passes between the steps of `align`.
 import type { Split } from "../../../formats/sequences/sequence-file.ts";
 import type { Batch } from "../input/packed-sequences.ts";
+import type { Cell } from "../smith-waterman/peak.ts";
 import type { Scoring } from "../substitution/scoring.ts";
-import type { Cell } from "../traceback/peak.ts";
 import type { Alignment } from "../traceback/traceback.ts";
 import { shelf } from "./stored-values.ts";
 

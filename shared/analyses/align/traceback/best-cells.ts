@@ -1,11 +1,11 @@
 // One query against one chunk of a reference: the cells with the best score, and the alignments that end there.
 
 import { type Batch, lettersOf } from "../input/packed-sequences.ts";
+import { type Cell, higherPeak, noPeak, type Peak, shifted } from "../smith-waterman/peak.ts";
+import { findPeak, type TileWorker } from "../smith-waterman/wavefront.ts";
 import type { Best } from "../steps/step-values.ts";
 import { longestSpan, type Scoring } from "../substitution/scoring.ts";
-import { type Cell, higherPeak, noPeak, type Peak, shifted } from "./peak.ts";
 import { type Alignment, traceAlignment } from "./traceback.ts";
-import { findPeak, type TileWorker } from "./wavefront.ts";
 
 /** Columns count from the chunk's start. Up to `most` cells are sought, with `score` or more. */
 export interface Search extends Best {

@@ -1,9 +1,9 @@
 // From the cell at which an alignment ends to the alignment, in memory that follows the sequences' lengths.
 
+import type { Cell } from "../smith-waterman/peak.ts";
+import { fillTile, type Path, type Tile, type Track, walkTile } from "../smith-waterman/tile.ts";
+import { copyOf, fillGrid, findPeak, type TileWorker, tileSide } from "../smith-waterman/wavefront.ts";
 import { longestSpan, pairScore, type Scoring } from "../substitution/scoring.ts";
-import type { Cell } from "./peak.ts";
-import { fillTile, type Path, type Tile, type Track, walkTile } from "./tile.ts";
-import { copyOf, fillGrid, findPeak, type TileWorker, tileSide } from "./wavefront.ts";
 
 /** An alignment, and the cell of its last pair. */
 export interface Alignment extends Cell {

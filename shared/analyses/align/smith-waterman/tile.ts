@@ -1,6 +1,7 @@
 // A rectangle of one pair's matrix, filled or traced on the calling thread.
-import { type AlignKernel, withKernel } from "../scoring/kernel-exports.ts";
+
 import type { Scoring } from "../substitution/scoring.ts";
+import { type AlignKernel, withKernel } from "./kernel-exports.ts";
 import { type Cell, higherPeak, noPeak, type Peak } from "./peak.ts";
 
 export interface Tile {

@@ -1,8 +1,8 @@
 // Scores queries against many references at once, one per lane, on the calling thread.
 
 import { longestSpan, type Scoring } from "../substitution/scoring.ts";
-import { fillTile } from "../traceback/tile.ts";
 import { type AlignKernel, withKernel } from "./kernel-exports.ts";
+import { fillTile } from "./tile.ts";
 
 /** A range of a parcel's letters, all of one chunk. */
 export interface Stretch {
