@@ -23,10 +23,11 @@ export function screenCommand(program: Command): void {
     .option("--control <files...>", "the same as --unsorted")
     .option("--treatment <files...>", "the same as --sorted")
     .option("--sample-sheet <file>", "samples, lanes, read pairs and comparisons, in place of -u and -s")
-    .option("--counts <table>", "start from a count table; -u and -s then name its columns")
+    .option("--counts <table>", "start from a count table; -u and -s name its columns, and -g may give its genes")
     .option("--sequence-column <column>", "a name or a number, if it is not found by itself")
     .option("--gene-column <column>", "likewise")
     .option("--id-column <column>", "likewise")
+    .option("--pool-column <column>", "likewise; sub-pools are normalised apart")
     .optionsGroup("Matching:")
     .option("--max-edits <0..3>", "the farthest that a read may be from its guide (default: 3)", number)
     .option("--offsets <list>", "bases before the guide, such as 0-5 or 23,25 (default: auto)")
@@ -35,7 +36,10 @@ export function screenCommand(program: Command): void {
     .optionsGroup("Gene test:")
     .option("--control-guides <file>", "negative controls, one guide ID or gene on each line")
     .option("--control-pattern <regex>", "negative controls, by guide ID or gene")
-    .option("--null-from <source>", "auto, data or controls (default: auto)");
+    .option("--null-from <source>", "auto, data or controls (default: auto)")
+    .option("--paired", "compare each treatment with its own control: by order, or by the sheet's replicate")
+    .option("--correct-copy-number", "take out what neighbouring genes share")
+    .option("--positions <file>", "gene, chromosome and position, or BED, if the library has none");
   withExamples(
     runsAnalysis(command, withoutAliases),
     "fanseq screen -g library.csv -u day0.fastq.gz -s day14_a.fastq.gz day14_b.fastq.gz -o results/day14",

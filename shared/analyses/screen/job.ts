@@ -37,7 +37,13 @@ const column = z.optional(z.union([path, wholeNumber(1)]));
 const lane = z.strictObject({ read1: path, read2: z.optional(path) });
 const sample = z.strictObject({ name: path, lanes: z.array(lane) });
 const names = z.array(path).check(z.minLength(1));
-const comparison = z.strictObject({ name: path, control: names, treatment: names });
+const comparison = z.strictObject({
+  name: path,
+  control: names,
+  treatment: names,
+  /** Each treatment has its own control, at the same place in the list. */
+  paired: z.optional(z.boolean()),
+});
 
 export type Lane = z.output<typeof lane>;
 export type Sample = z.output<typeof sample>;
@@ -62,6 +68,10 @@ const fields = jobSchema("screen", {
   controlGuides: z.optional(path),
   controlPattern: z.optional(path.check(z.refine(isPattern, "must be a regular expression"))),
   nullFrom: z._default(z.enum(["auto", "data", "controls"]), "auto"),
+  paired: z.optional(z.boolean()),
+  positions: z.optional(path),
+  correctCopyNumber: z.optional(z.boolean()),
+  poolColumn: column,
   idColumn: column,
   geneColumn: column,
   sequenceColumn: column,
@@ -73,7 +83,6 @@ function findConflict(job: ScreenJob): string | undefined {
   const control = job.unsorted?.length || job.control?.length;
   const treatment = job.sorted?.length || job.treatment?.length;
   if (!job.guides && !job.counts) return "Give the guide library with -g, or a count table with --counts";
-  if (job.guides && job.counts) return "Give either a library (-g) with reads, or a count table (--counts), not both";
   if (job.comparisons && !job.samples) return '"comparisons" needs "samples"';
   const sources = [control || treatment, job.sampleSheet, job.samples].filter(Boolean).length;
   if (sources > 1) return "Name the samples in one way: with -u and -s, or with --sample-sheet";
@@ -93,7 +102,7 @@ export function lanesOf(replicate: string | string[]): string[] {
 
 export function mapInputs(job: ScreenJob, rename: (path: string) => string): ScreenJob {
   const renamed = { ...job };
-  for (const field of ["guides", "counts", "sampleSheet", "controlGuides"] as const) {
+  for (const field of ["guides", "counts", "sampleSheet", "controlGuides", "positions"] as const) {
     const file = job[field];
     if (file) renamed[field] = rename(file);
   }

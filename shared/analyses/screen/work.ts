@@ -1,7 +1,7 @@
 // What a screen runs on the pool's threads.
 import type { Block } from "../../formats/sequences/blocks.ts";
 import { moved, perResident } from "../../threads/thread-messages.ts";
-import type { ReadSample } from "./input/first-reads.ts";
+import type { ReadSample } from "./matching/first-reads.ts";
 import { GuideIndex, type Layout, type PackedGuides, reverseGuides, type Strand } from "./matching/guide-index.ts";
 import { type Indexes, type Survey, type SurveySettings, surveyReads } from "./matching/survey.ts";
 

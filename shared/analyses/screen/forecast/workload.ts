@@ -9,8 +9,8 @@ import { doublingSizes, type Forecast, timed } from "../../../pipeline/forecast.
 import type { Load, Loads } from "../../../pipeline/task-loads.ts";
 import { workloadOf } from "../../../pipeline/task-loads.ts";
 import { sum } from "../../../stats/summaries.ts";
-import type { ReadSample } from "../input/first-reads.ts";
 import type { ScreenJob } from "../job.ts";
+import type { ReadSample } from "../matching/first-reads.ts";
 import { MATCHED_BLOCK_BYTES } from "../steps/map.ts";
 import { surveyScreen } from "../steps/plan.ts";
 import type { Plan, ReadFile } from "../steps/step-values.ts";

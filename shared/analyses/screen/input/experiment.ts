@@ -1,7 +1,7 @@
 // Which samples there are and which are compared, however the job names them.
 
 import { InputError } from "../../../base/errors.ts";
-import { formatSome } from "../../../base/units.ts";
+import { formatSome, plural } from "../../../base/units.ts";
 import type { ObjectStore } from "../../../storage/stores.ts";
 import { type Experiment, lanesOf, type Sample, type ScreenJob } from "../job.ts";
 import { distinctNames, sampleNameOf } from "./sample-names.ts";
@@ -40,11 +40,16 @@ function check({ samples, comparisons }: Experiment, needsReads: boolean): void 
     if (needsReads && lanes.length === 0) throw new InputError(`The sample ${name} has no file of reads. Give it one.`);
     names.add(name);
   }
-  for (const { name, control, treatment } of comparisons) {
+  for (const { name, control, treatment, paired } of comparisons) {
     const unknown = [...control, ...treatment].find((sample) => !names.has(sample));
     if (unknown) throw new InputError(`The comparison ${name} names ${unknown}, which is not one of the samples.`);
     const shared = control.find((sample) => treatment.includes(sample));
     if (shared) throw new InputError(`The comparison ${name} has ${shared} on both sides. Put it on one.`);
+    if (paired && control.length !== treatment.length) {
+      throw new InputError(
+        `The comparison ${name} has ${plural(control.length, "control")} and ${plural(treatment.length, "treatment")}, and --paired needs a control for each treatment. List them in the same order, or leave --paired out.`,
+      );
+    }
   }
 }
 
@@ -55,8 +60,9 @@ export async function readExperiment(
 ): Promise<Experiment> {
   let experiment = job.samples ? { samples: job.samples, comparisons: job.comparisons ?? [] } : fromFlags(job);
   if (job.sampleSheet) {
-    experiment = await readSampleSheet(objects, job.sampleSheet, !job.counts, warn);
+    experiment = await readSampleSheet(objects, job.sampleSheet, !job.counts, warn, job.paired);
   }
+  if (job.paired) experiment.comparisons = experiment.comparisons.map((each) => ({ ...each, paired: true }));
   check(experiment, !job.counts);
   const files = experiment.samples.flatMap(({ lanes }) => lanes.map(({ read1 }) => read1));
   const repeated = new Set(files.filter((file, i) => files.indexOf(file) < i));

@@ -2,10 +2,16 @@
 import { tsvCell } from "../../../formats/tables/cells.ts";
 import type { TableWriter } from "../../../formats/tables/table-writer.ts";
 import { perResident } from "../../../threads/thread-messages.ts";
-import type { Gathered, Rows, SampleCounts } from "../steps/step-values.ts";
+import type { Controls } from "./controls.ts";
 
-/** Fewer rescued reads than this say nothing about a guide. */
-const LEAST_FLAGGED_READS = 5;
+/** The rows of the library. Names are joined by newlines: one long string crosses threads far faster than many. */
+export interface Rows extends Controls {
+  ids: string;
+  /** The distinct genes, in library order. */
+  genes: string;
+  geneOfRow: Uint32Array;
+  sequenceOfRow: Uint32Array;
+}
 
 export interface Genes {
   names: string[];
@@ -40,26 +46,6 @@ export function labeller(rows: Rows, table: TableWriter): (row: number) => void 
   const ids = /^[=+\-@"]|\t/m.test(rows.ids) ? idsOf(rows).map(tsvCell) : idsOf(rows);
   const { cells } = genesOf(rows);
   return (row) => table.text(ids[row]).text(cells[rows.geneOfRow[row]]);
-}
-
-export function samplesNamed({ samples }: Gathered, names: string[]): SampleCounts[] {
-  return names.map((name) => samples.find(({ record }) => record.name === name) as SampleCounts);
-}
-
-/** Each row's reads over all these samples. */
-export function pooled(samples: SampleCounts[]): { exact: Float64Array; rescued: Float64Array } {
-  const [exact, rescued] = [0, 1].map(() => new Float64Array(samples[0].counts.length));
-  for (const sample of samples) {
-    for (let row = 0; row < exact.length; row++) {
-      exact[row] += sample.counts[row] - sample.rescued[row];
-      rescued[row] += sample.rescued[row];
-    }
-  }
-  return { exact, rescued };
-}
-
-export function isMostlyRescued(exact: number, rescued: number): boolean {
-  return rescued > exact && rescued >= LEAST_FLAGGED_READS;
 }
 
 /** As MAGeCK writes it. */

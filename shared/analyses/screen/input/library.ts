@@ -5,7 +5,7 @@ import { formatCount, formatSome, plural } from "../../../base/units.ts";
 import { columnKey, contentOf, findColumn, type RawTable, type Table, tableOf } from "../../../formats/tables/table.ts";
 import { excerpt } from "../../../formats/text.ts";
 import { median } from "../../../stats/summaries.ts";
-import { GUIDE_LENGTHS } from "../matching/guide-index.ts";
+import { GUIDE_LENGTHS, type PackedGuides, packGuides } from "../matching/guide-index.ts";
 import {
   type ColumnChoice,
   chosenColumn,
@@ -21,10 +21,13 @@ export interface Library extends GuideNames {
   sequences: string[];
   /** For each row, the number of its sequence. */
   sequenceOfRow: Uint32Array;
+  /** The table's headings, if it has any, and each row's cells. FASTA has neither. */
+  header: string[];
+  cells: string[][];
 }
 
 /** The library's rows as they are written. */
-interface Entries extends GuideNames {
+interface Entries extends GuideNames, Pick<Library, "header" | "cells"> {
   sequences: string[];
   lines: number[];
 }
@@ -107,12 +110,12 @@ function entriesOfTable(table: Table, choice: ColumnChoice, warn: (message: stri
   );
   const { id, gene } = findNameColumns(table.uri, header, rows, others, choice, warn);
   const cells = (at: number): string[] => rows.map((row) => (at < 0 ? "" : (row[at] ?? "")));
-  return { ids: cells(id), genes: cells(gene), sequences: cells(column), lines };
+  return { ids: cells(id), genes: cells(gene), sequences: cells(column), lines, header, cells: rows };
 }
 
 /** The gene is given as gene=NAME or as the header's second word, or else it is part of the ID. */
 function entriesOfFasta(text: string): Entries {
-  const entries: Entries = { ids: [], genes: [], sequences: [], lines: [] };
+  const entries: Entries = { ids: [], genes: [], sequences: [], lines: [], header: [], cells: [] };
   text.split("\n").forEach((line, index) => {
     if (line.startsWith(">")) {
       const [id, word] = line.slice(1).trim().split(/\s+/);
@@ -170,5 +173,9 @@ export async function parseLibrary(
       `${uri} has ${plural(repeats.length, "row")} with the same sequence as an earlier one (${formatSome(repeats)}). Each such row gets the sequence's whole count.`,
     );
   }
-  return { ...names, sequences: [...numbers.keys()], sequenceOfRow };
+  return { ...names, sequences: [...numbers.keys()], sequenceOfRow, header: entries.header, cells: entries.cells };
+}
+
+export function packLibrary({ sequences }: Library): PackedGuides {
+  return packGuides(sequences);
 }

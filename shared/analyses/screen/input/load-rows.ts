@@ -1,13 +1,36 @@
 // Turns a library or a count table into the compact form that the steps pass on. It runs on a pool thread.
-import type { RawTable, Table } from "../../../formats/tables/table.ts";
+import { type RawTable, readRaw, readTable, type Table } from "../../../formats/tables/table.ts";
 import { indexes } from "../../../stats/order.ts";
+import type { ObjectStore } from "../../../storage/stores.ts";
 import type { ScreenJob } from "../job.ts";
-import { packGuides } from "../matching/guide-index.ts";
-import type { Plan, Rows } from "../steps/step-values.ts";
+import type { PackedGuides } from "../matching/guide-index.ts";
 import { findControls } from "./controls.ts";
 import { parseCountTable } from "./count-table.ts";
 import type { GuideNames } from "./guide-names.ts";
-import { parseLibrary } from "./library.ts";
+import { packLibrary, parseLibrary } from "./library.ts";
+import type { Rows } from "./library-rows.ts";
+
+/** The files that describe the rows, read by the plan step for a thread to parse. */
+export interface RowFiles {
+  raw: RawTable;
+  controlList?: Table;
+}
+
+export interface LoadedRows {
+  rows: Rows;
+  /** If reads are to be counted. */
+  guides?: PackedGuides;
+  /** For each sample, if they come from a table. */
+  counts?: Float64Array[];
+  warnings: string[];
+}
+
+export async function readRowFiles(job: ScreenJob, objects: ObjectStore): Promise<RowFiles> {
+  return {
+    raw: await readRaw(objects, (job.counts ?? job.guides) as string),
+    controlList: job.controlGuides ? await readTable(objects, job.controlGuides) : undefined,
+  };
+}
 
 function joinNames(names: string[]): string {
   return names.map((name) => (name.includes("\n") ? name.replaceAll("\n", " ") : name)).join("\n");
@@ -23,12 +46,7 @@ function packNames({ ids, genes }: GuideNames): Pick<Rows, "ids" | "genes" | "ge
   return { ids: joinNames(ids), genes: joinNames([...numbers.keys()]), geneOfRow };
 }
 
-export async function loadRows(
-  job: ScreenJob,
-  raw: RawTable,
-  samples: string[],
-  controlList?: Table,
-): Promise<Pick<Plan, "rows" | "guides" | "counts"> & { warnings: string[] }> {
+export async function loadRows(job: ScreenJob, { raw, controlList }: RowFiles, samples: string[]): Promise<LoadedRows> {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
   const rowsOf = (names: GuideNames, sequenceOfRow: Uint32Array): Rows => ({
@@ -40,11 +58,10 @@ export async function loadRows(
     const table = await parseCountTable(raw, samples, job, warn);
     return {
       rows: rowsOf(table, indexes(table.ids.length)),
-      guides: new Uint32Array(0),
       counts: table.counts,
       warnings,
     };
   }
   const library = await parseLibrary(raw, job, warn);
-  return { rows: rowsOf(library, library.sequenceOfRow), guides: packGuides(library.sequences), warnings };
+  return { rows: rowsOf(library, library.sequenceOfRow), guides: packLibrary(library), warnings };
 }

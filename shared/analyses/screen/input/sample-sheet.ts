@@ -13,6 +13,7 @@ const HEADINGS = {
   read2: ["read2", "r2", "fastq2", "fastqr2", "file2"],
   condition: ["condition", "group", "treatment", "role", "type"],
   control: ["control", "versus", "vs", "compareto", "comparedto", "reference", "baseline"],
+  replicate: ["replicate", "rep", "biologicalreplicate", "biorep", "pair", "donor"],
 };
 
 type Row = Record<keyof typeof HEADINGS, string> & { place: string };
@@ -114,14 +115,40 @@ function comparisonsOf(uri: string, rows: Row[]): Comparison[] {
   return [...comparisons.values()];
 }
 
+/** Lists each treatment's own control at its place. A sheet that names no replicates pairs them in its order. */
+function pairByReplicate(uri: string, rows: Row[], comparison: Comparison): Comparison {
+  if (!rows.some((row) => row.replicate)) return comparison;
+  const replicateOf = (sample: string): string => rows.find((row) => row.sample === sample)?.replicate ?? "";
+  const control = comparison.treatment.map((sample) => {
+    const replicate = replicateOf(sample);
+    const own = comparison.control.filter((other) => replicateOf(other).toLowerCase() === replicate.toLowerCase());
+    if (replicate !== "" && own.length === 1) return own[0];
+    const cause = replicate
+      ? `is of the replicate ${replicate}, as ${own.length > 0 ? `are the controls ${formatSome(own)}` : "is none of its controls"}`
+      : "has no replicate";
+    throw new InputError(
+      `${uri}: ${sample} ${cause}. --paired needs one control of the same replicate for each treatment.`,
+    );
+  });
+  const shared = control.find((sample, i) => control.indexOf(sample) < i);
+  if (shared) {
+    throw new InputError(
+      `${uri}: several treatments in ${comparison.name} are of the replicate ${replicateOf(shared)}. If they are lanes of one sample, give them one name.`,
+    );
+  }
+  return { ...comparison, control };
+}
+
 export async function readSampleSheet(
   objects: ObjectStore,
   uri: string,
   needsReads: boolean,
   warn: (message: string) => void,
+  paired = false,
 ): Promise<Experiment> {
   const rows = await readRows(objects, uri, needsReads, warn);
-  const experiment = { samples: samplesOf(uri, rows, needsReads), comparisons: comparisonsOf(uri, rows) };
+  const comparisons = comparisonsOf(uri, rows).map((each) => (paired ? pairByReplicate(uri, rows, each) : each));
+  const experiment = { samples: samplesOf(uri, rows, needsReads), comparisons };
   if (experiment.comparisons.length === 0 && experiment.samples.length > 1) {
     warn(
       `${uri} names no control, so nothing is compared. Add a column "control" that says which condition each row is compared with.`,

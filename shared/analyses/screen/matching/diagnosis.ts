@@ -4,7 +4,7 @@ import { formatPercent } from "../../../base/units.ts";
 import { reverseComplement } from "../../../formats/sequences/dna.ts";
 import { median } from "../../../stats/summaries.ts";
 import { asBuffer } from "../../../storage/bytes.ts";
-import { type ReadSample, readLength } from "../input/first-reads.ts";
+import { type ReadSample, readLength } from "./first-reads.ts";
 
 /** The start of the SpCas9 scaffold in its common versions, and the end of the U6 promoter. */
 const SCAFFOLD = /GTTT[TAC]AGAGCTA/;

@@ -1,6 +1,6 @@
 // Learns from a sample of reads where the guides lie, and what vector sequence surrounds them.
 
-import { blockOf, type ReadSample, readLength, sampleSize } from "../input/first-reads.ts";
+import { blockOf, type ReadSample, readLength, sampleSize } from "./first-reads.ts";
 import { FLANK_BASES, type GuideIndex, HIT_SLOTS, type Layout, MAX_OFFSET } from "./guide-index.ts";
 
 /** A read that holds a guide exactly. */

@@ -2,8 +2,8 @@
 
 import { formatCount, formatPercent } from "../../../base/units.ts";
 import { COMPLEMENT } from "../../../formats/sequences/dna.ts";
-import { blockOf, type ReadSample, sampleSize } from "../input/first-reads.ts";
 import { commonest, diagnose, type Frequent, readText } from "./diagnosis.ts";
+import { blockOf, type ReadSample, sampleSize } from "./first-reads.ts";
 import { type GuideIndex, type Layout, MAX_EDITS, type Strand } from "./guide-index.ts";
 import { distanceOf, guideOf, UNMATCHED } from "./outcome.ts";
 import { findHits, findOffsets, type Hit, learnFlanks, locatedReads, offsetCounts } from "./read-layout.ts";

@@ -4,12 +4,13 @@ import { benjaminiHochberg } from "../../../stats/fdr.ts";
 import { orderBy } from "../../../stats/order.ts";
 import { tabulate } from "../../../stats/summaries.ts";
 import { moved } from "../../../threads/thread-messages.ts";
-import { genesOf, isMostlyRescued, labeller, pooled, samplesNamed, truth } from "../input/library-rows.ts";
+import { genesOf, labeller, truth } from "../input/library-rows.ts";
 import type { Comparison } from "../job.ts";
 import { type ComparisonView, HIT_FDR } from "../report/views.ts";
 import type { Enrichment } from "../statistics/enrichment.ts";
 import { type GeneTest, type Side, testGenes } from "../statistics/gene-test.ts";
-import type { Gathered } from "../steps/step-values.ts";
+import type { Gathered } from "../statistics/sample-counts.ts";
+import { isMostlyRescued, pooled, samplesNamed } from "../statistics/sample-counts.ts";
 
 /** A guide supports its gene if it lies in this tail of the null. */
 const GOOD_GUIDE_TAIL = 0.1;

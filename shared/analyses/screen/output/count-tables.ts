@@ -4,9 +4,11 @@ import { tsvCell } from "../../../formats/tables/cells.ts";
 import { TableWriter } from "../../../formats/tables/table-writer.ts";
 import { correlation, giniIndex, median, sum, tabulate } from "../../../stats/summaries.ts";
 import { moved } from "../../../threads/thread-messages.ts";
-import { genesOf, idsOf, isMostlyRescued, labeller, pooled, truth } from "../input/library-rows.ts";
+import { genesOf, idsOf, labeller, truth } from "../input/library-rows.ts";
 import { BIN_WIDTH, type QualityView, type SampleQuality } from "../report/views.ts";
-import type { Gathered, Reduced, SampleCounts } from "../steps/step-values.ts";
+import type { Gathered, SampleCounts } from "../statistics/sample-counts.ts";
+import { isMostlyRescued, pooled } from "../statistics/sample-counts.ts";
+import type { Reduced } from "./reduced.ts";
 
 const FLAGGED_SHOWN = 200;
 const UNMATCHED_SHOWN = 10;

@@ -7,9 +7,10 @@ import { logFisher } from "../../../stats/fisher.ts";
 import { orderBy } from "../../../stats/order.ts";
 import { sum, tabulate } from "../../../stats/summaries.ts";
 import { moved } from "../../../threads/thread-messages.ts";
-import { genesOf, samplesNamed } from "../input/library-rows.ts";
+import { genesOf } from "../input/library-rows.ts";
 import type { Comparison } from "../job.ts";
-import type { Gathered } from "../steps/step-values.ts";
+import type { Gathered } from "./sample-counts.ts";
+import { samplesNamed } from "./sample-counts.ts";
 
 const HEADER = [
   "Gene Name",

@@ -5,7 +5,9 @@ import { sum, tabulate } from "../../../stats/summaries.ts";
 import type { ScreenJob } from "../job.ts";
 import { MAX_EDITS } from "../matching/guide-index.ts";
 import type { SampleRecord } from "../matching/sample-record.ts";
-import type { Gathered, LaneSplit, Part, Plan, PlannedLane, SampleCounts, Tally } from "./step-values.ts";
+import type { Part } from "../output/reduced.ts";
+import type { Gathered, SampleCounts } from "../statistics/sample-counts.ts";
+import type { LaneSplit, Plan, PlannedLane, Tally } from "./step-values.ts";
 
 type LaneTotals = PlannedLane & Pick<Tally, "byEdits" | "ambiguous" | "unmatched">;
 

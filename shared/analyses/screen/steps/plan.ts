@@ -3,13 +3,13 @@ import { mapInOrder } from "../../../base/in-order.ts";
 import { formatBytes, GIB } from "../../../base/units.ts";
 import { releaseBlock } from "../../../formats/sequences/blocks.ts";
 import { cutSplits, openSequenceFile } from "../../../formats/sequences/sequence-file.ts";
-import { readRaw, readTable } from "../../../formats/tables/table.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut } from "../../../pipeline/rounds.ts";
 import { resident } from "../../../threads/thread-messages.ts";
 import { readExperiment } from "../input/experiment.ts";
-import { type ReadSample, sampleReads } from "../input/first-reads.ts";
+import { readRowFiles } from "../input/load-rows.ts";
 import { type Lane, parseOffsets, type ScreenJob } from "../job.ts";
+import { type ReadSample, sampleReads } from "../matching/first-reads.ts";
 import type { PackedGuides } from "../matching/guide-index.ts";
 import type * as Work from "../work.ts";
 import type { LaneSplit, Plan, PlannedLane, ReadFile } from "./step-values.ts";
@@ -108,13 +108,11 @@ export async function surveyScreen(context: Context<ScreenJob>, listener?: Sampl
   const { job, objects, warn } = context;
   const { samples, comparisons } = await readExperiment(job, objects, warn);
   const names = samples.map(({ name }) => name);
-  const raw = await readRaw(objects, (job.counts ?? job.guides) as string);
-  const controlList = job.controlGuides ? await readTable(objects, job.controlGuides) : undefined;
   // A thread parses the library while this one samples the reads.
-  const loading = context.threads.work<typeof Work>().loadRows(job, raw, names, controlList);
+  const loading = context.threads.work<typeof Work>().loadRows(job, await readRowFiles(job, objects), names);
   const guides = loading.then((loaded) => {
     for (const message of loaded.warnings) warn(message);
-    return resident(loaded.guides);
+    return resident(loaded.guides ?? new Uint32Array(0));
   });
   const listed = job.counts ? [] : samples.flatMap(({ lanes }, sample) => lanes.map((lane) => ({ sample, lane })));
   const surveying = mapInOrder(listed, context.threads.count + 1, async ({ sample, lane }) => ({

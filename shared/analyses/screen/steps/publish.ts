@@ -6,8 +6,9 @@ import { distinctNames } from "../input/sample-names.ts";
 import type { ScreenJob } from "../job.ts";
 import type { SampleRecord } from "../matching/sample-record.ts";
 import { formatOffsets } from "../matching/survey.ts";
+import type { Part, Reduced } from "../output/reduced.ts";
 import { type ComparisonView, HIT_FDR, hitsOf, type QualityView, type ScreenView } from "../report/views.ts";
-import type { Gathered, Part, Reduced } from "./step-values.ts";
+import type { Gathered } from "../statistics/sample-counts.ts";
 
 const TOP_GENES = 10;
 /** Replicates whose log counts correlate less than this deserve a look. */

@@ -1,8 +1,9 @@
 import type { Context } from "../../../pipeline/context.ts";
 import { moved, resident } from "../../../threads/thread-messages.ts";
 import type { ScreenJob } from "../job.ts";
+import type { Part, Reduced } from "../output/reduced.ts";
+import type { Gathered } from "../statistics/sample-counts.ts";
 import type * as Work from "../work.ts";
-import type { Gathered, Part, Reduced } from "./step-values.ts";
 
 export async function reduce(gathered: Gathered, part: Part, context: Context<ScreenJob>): Promise<Reduced> {
   const work = context.threads.work<typeof Work>();

@@ -6,7 +6,7 @@ import { parseRecords } from "../../../formats/sequences/records.ts";
 import { type SequenceFile, wholeFile } from "../../../formats/sequences/sequence-file.ts";
 import type { ObjectStore } from "../../../storage/stores.ts";
 import { borrow } from "../../../threads/shared-memory.ts";
-import { GUIDE_LENGTHS, MAX_OFFSET } from "../matching/guide-index.ts";
+import { GUIDE_LENGTHS, MAX_OFFSET } from "./guide-index.ts";
 
 const SAMPLE_READS = 100_000;
 const SAMPLE_BYTES = 32 * MIB;
