@@ -7,9 +7,10 @@ import { asBuffer } from "../../storage/bytes.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { borrow, giveBack } from "../../threads/shared-memory.ts";
 import { openSplitStream, type SplitStream } from "../compression/split-stream.ts";
-import type { Compression, TextFile } from "../compression/text-file.ts";
+import type { Compression } from "../compression/text-file.ts";
 import { hasUtf8Mark } from "../text.ts";
 import { type Format, findRecordStart, lastCut } from "./boundaries.ts";
+import type { Split } from "./splits.ts";
 
 /** Whole records, except that a FASTA record too long for one block goes on in the next. */
 export interface Block {
@@ -25,12 +26,7 @@ export interface Block {
   share: number;
 }
 
-/** A split of any text file: with the format "lines", each line is a record. */
-export interface BlockSource {
-  file: TextFile & { format: Format; wrapped?: boolean };
-  start: number;
-  end: number;
-}
+export type BlockSource = Split;
 
 export const BLOCK_BYTES = MIB;
 /** How far beyond a split's end to read before looking for its last record's end. */
@@ -97,11 +93,7 @@ class Window {
  * The blocks of a split, in order. Call `releaseBlock` on each when it has been parsed.
  * A split begins at the first record boundary at or after its start, and ends at the first at or after its end.
  */
-export async function* readBlocks(
-  objects: ObjectStore,
-  split: BlockSource,
-  blockBytes = BLOCK_BYTES,
-): AsyncGenerator<Block> {
+export async function* readBlocks(objects: ObjectStore, split: Split, blockBytes = BLOCK_BYTES): AsyncGenerator<Block> {
   const { file, start, end } = split;
   const { format, uri, compression } = file;
   const stream = openSplitStream(objects, file, start, end);

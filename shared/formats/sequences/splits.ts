@@ -1,0 +1,54 @@
+// Cuts a file into splits by its size alone. Ordinary gzip and mates take rounds of tasks: see pipeline/splitting/.
+import { InputError } from "../../base/errors.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { formatBytes, MIB } from "../../base/units.ts";
+import type { TextFile } from "../compression/text-file.ts";
+import type { Format } from "./boundaries.ts";
+
+/** Any text file that is made of records: with the format "lines", each line is one. */
+export interface RecordFile extends TextFile {
+  format: Format;
+  wrapped?: boolean;
+}
+
+/** The records that begin in this range of the file. The splits of a file hold each of its records once, in order. */
+export interface Split<File extends RecordFile = RecordFile> {
+  file: File;
+  start: number;
+  end: number;
+}
+
+export const DEFAULT_SPLIT_BYTES = 64 * MIB;
+
+/** Why one task must read the whole file, and the cure; or undefined if the file can be split. */
+export function whyUnsplittable(file: RecordFile): string | undefined {
+  if (file.convertFrom) return "is UTF-16 or has old Mac line ends. Save it as plain UTF-8 text";
+  if (file.wrapped) return "is FASTQ with wrapped lines. Unwrap it with: seqkit seq -w 0";
+  if (file.compression === "gzip") return "is ordinary gzip. Recompress it with: gunzip -c FILE | bgzip";
+  return undefined;
+}
+
+export function wholeFile<File extends RecordFile>(file: File): Split<File> {
+  return { file, start: 0, end: file.size };
+}
+
+/** Cuts a file into splits of `splitBytes`. One that cannot be cut is refused if it is over `unsplitBytes`. */
+export function cutSplits<File extends RecordFile>(
+  file: File,
+  splitBytes = DEFAULT_SPLIT_BYTES,
+  unsplitBytes = Number.POSITIVE_INFINITY,
+): Split<File>[] {
+  const reason = whyUnsplittable(file);
+  if (reason && file.size > unsplitBytes) {
+    const sizes = `${formatBytes(file.size)}, and one task can read ${formatBytes(unsplitBytes)}`;
+    throw new InputError(`${file.uri} has ${sizes}. It cannot be split because it ${reason}`);
+  }
+  if (reason) return [wholeFile(file)];
+  const length = Math.ceil(file.size / splitBytes);
+  if (length > LIMITS.tasks) throw new InputError(`${file.uri} would be cut into too many splits. Raise --split-size.`);
+  return Array.from({ length }, (_, i) => ({
+    file,
+    start: i * splitBytes,
+    end: Math.min(file.size, (i + 1) * splitBytes),
+  }));
+}
