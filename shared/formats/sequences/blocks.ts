@@ -24,6 +24,8 @@ export interface Block {
   blockOrigin: number;
   /** How much of the split has been read, from 0 to 1. */
   share: number;
+  /** As the file's. */
+  skipBadRecords?: boolean;
 }
 
 export type BlockSource = Split;
@@ -95,7 +97,7 @@ class Window {
  */
 export async function* readBlocks(objects: ObjectStore, split: Split, blockBytes = BLOCK_BYTES): AsyncGenerator<Block> {
   const { file, start, end } = split;
-  const { format, uri, compression } = file;
+  const { format, uri, compression, skipBadRecords } = file;
   const stream = openSplitStream(objects, file, start, end);
   const window = new Window(stream, Math.max(4, blockBytes));
   const blockOrigin = compression === "bgzf" ? start : 0;
@@ -110,6 +112,7 @@ export async function* readBlocks(objects: ObjectStore, split: Split, blockBytes
       compression,
       blockOrigin,
       share,
+      skipBadRecords,
     };
   };
   const checkRecordSize = (): void => {

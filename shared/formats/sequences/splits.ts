@@ -9,6 +9,8 @@ import type { Format } from "./boundaries.ts";
 export interface RecordFile extends TextFile {
   format: Format;
   wrapped?: boolean;
+  /** A malformed record is counted and left out, where it would otherwise be an error. */
+  skipBadRecords?: boolean;
 }
 
 /** The records that begin in this range of the file. The splits of a file hold each of its records once, in order. */
