@@ -1,16 +1,8 @@
 // Drives the kernel over regions of one block.
 import { planesOf } from "../input/axis.ts";
 import { type CompareKernel, withKernel } from "./kernel-exports.ts";
+import type { Rules } from "./rules.ts";
 import type { Seeding } from "./seeding.ts";
-
-export interface Rules {
-  protein: boolean;
-  minLength: number;
-  maxMismatches: number;
-  strands: number;
-  /** How far a search looks beyond its region. */
-  halo: number;
-}
 
 /** Positions from `start` up to `end`, within a stretch that has walls at `floor` and `ceiling`. */
 export interface Span {

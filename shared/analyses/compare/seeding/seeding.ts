@@ -1,6 +1,6 @@
 // Chooses how a region is searched, from a model of what each way costs.
 import { planesOf } from "../input/axis.ts";
-import type { Rules } from "./region-search.ts";
+import type { Rules } from "./rules.ts";
 
 /** Seeds of `length` letters, taken every `xStep` letters of one side and every `yStep` of the other. */
 export interface Seeding {

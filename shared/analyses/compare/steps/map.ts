@@ -7,15 +7,8 @@ import { fetchPartial } from "../../../storage/bytes.ts";
 import { shared } from "../../../threads/shared-memory.ts";
 import { chunkKey, chunkOrigin, chunkStart, type Layout, type Side } from "../input/axis.ts";
 import type { CompareJob } from "../job.ts";
-import {
-  type Chunk,
-  type Cursor,
-  type Region,
-  ROW_FIELDS,
-  type Rules,
-  type Search,
-  type Span,
-} from "../seeding/region-search.ts";
+import { type Chunk, type Cursor, type Region, ROW_FIELDS, type Search, type Span } from "../seeding/region-search.ts";
+import type { Rules } from "../seeding/rules.ts";
 import { chooseSeeding, searchSeconds, sharesOf } from "../seeding/seeding.ts";
 import type * as Work from "../work.ts";
 import { loadCatalogues, type Plan, type PlaneBlock } from "./plan.ts";

@@ -22,7 +22,7 @@ import {
 } from "../input/axis.ts";
 import { type Input, openInputs, type Packers, packersFor, packInput } from "../input/inputs.ts";
 import type { CompareJob } from "../job.ts";
-import type { Rules } from "../seeding/region-search.ts";
+import type { Rules } from "../seeding/rules.ts";
 import { chooseSeeding, searchSeconds, threadBytes } from "../seeding/seeding.ts";
 
 export interface Plan {
