@@ -18,6 +18,10 @@ export function labOption(): Option {
   return new Option("--lab <name>", 'the lab whose stack to use (default: $FANSEQ_LAB, or "lab")');
 }
 
+export function skipBadRecordsOption(): Option {
+  return new Option("--skip-bad-records", "count malformed FASTQ records, warn, and go on");
+}
+
 export function withExamples(command: Command, ...examples: string[]): Command {
   const heading = examples.length === 1 ? "Example" : "Examples";
   return command.addHelpText("after", `\n${heading}:\n${examples.map((example) => `  ${example}`).join("\n")}`);

@@ -26,6 +26,9 @@ export function listOf<T extends z.ZodMiniType>(item: T) {
   return z.pipe(asList, z.array(item) as z.ZodMiniType<z.output<T>[], z.input<T>[]>);
 }
 
+/** The field of each analysis that reads FASTQ. */
+export const skipBadRecords = z.optional(z.boolean());
+
 const SIZE_RULE = "must be a number of bytes, such as 65536 or 64M";
 const byteSize = z.pipe(
   z.pipe(z.union([z.number(), z.string()], SIZE_RULE), z.transform(parseBytes)),

@@ -5,9 +5,10 @@ import { asBuffer } from "../../storage/bytes.ts";
 import type { Kernel } from "../../threads/kernel.ts";
 import { excerpt } from "../text.ts";
 import type { Block } from "./blocks.ts";
+import type { Dropped, Leniency } from "./dropped.ts";
 
 export interface ParserExports {
-  parseRecords(format: number, start: number, end: number, table: number, capacity: number): number;
+  parseRecords(mode: number, start: number, end: number, table: number, capacity: number): number;
   resumeAt: { value: number };
   faultCode: { value: number };
   faultRecord: { value: number };
@@ -19,6 +20,11 @@ const BATCH_RECORDS = 4096;
 export const ENTRY_WORDS = 4;
 
 const FORMAT_CODES = { fastq: 0, fasta: 1, lines: 2 } as const;
+const [DROP_GAPS, SKIP_BAD, KEEP_PLACES] = [4, 8, 16];
+
+function leniencyBits({ dropGaps, skipBadRecords, keepPlaces }: Leniency): number {
+  return (dropGaps ? DROP_GAPS : 0) | (skipBadRecords ? SKIP_BAD : 0) | (keepPlaces ? KEEP_PLACES : 0);
+}
 
 function describeByte(byte = 0): string {
   if (byte === 32 || byte === 9) return byte === 32 ? "a space" : "a tab";
@@ -59,7 +65,10 @@ function faultIn(block: Block, code: number, record: number, at: number): InputE
   const text = asBuffer(block.bytes);
   const name =
     record < 0 ? "a record" : `the record ${excerpt(lineAt(text, block.format === "lines" ? record : record + 1))}`;
-  const cure = "Mend the record, or copy the file again.";
+  const cure =
+    block.format === "fastq"
+      ? "Mend the record or copy the file again. To leave such records out, add --skip-bad-records."
+      : "Mend the record, or copy the file again.";
   return new InputError(
     `${block.uri}, ${describePlace(block, text, at)}: ${name} ${describeFault(code, text, at)}. ${cure}`,
   );
@@ -71,21 +80,32 @@ function faultIn(block: Block, code: number, record: number, at: number): InputE
  */
 export function parseBlock(
   kernel: Kernel<ParserExports>,
-  block: Block,
+  block: Block & Leniency,
   onBatch: (table: number, count: number) => void,
   batchRecords = BATCH_RECORDS,
-): void {
+): Dropped {
   const { exports, top } = kernel;
+  const dropped = { gaps: 0, badRecords: 0 };
   try {
-    const table = kernel.allocate(batchRecords * ENTRY_WORDS * 4);
+    const table = kernel.allocate((batchRecords + 1) * ENTRY_WORDS * 4);
     const start = kernel.store(block.bytes);
     const end = start + block.bytes.length;
     for (let at = start; at < end; at = exports.resumeAt.value) {
-      const count = exports.parseRecords(FORMAT_CODES[block.format], at, end, table, batchRecords);
+      const count = exports.parseRecords(
+        FORMAT_CODES[block.format] | leniencyBits(block),
+        at,
+        end,
+        table,
+        batchRecords,
+      );
       if (count < 0)
         throw faultIn(block, exports.faultCode.value, exports.faultRecord.value - start, exports.faultAt.value - start);
+      const [gaps, badRecords] = kernel.view(Uint32Array, table + batchRecords * ENTRY_WORDS * 4, 2);
+      dropped.gaps += gaps;
+      dropped.badRecords += badRecords;
       onBatch(table, count);
     }
+    return dropped;
   } finally {
     kernel.top = top;
   }

@@ -5,6 +5,7 @@ import { Kernel } from "../../threads/kernel.ts";
 import { decodeText } from "../text.ts";
 import { ENTRY_WORDS, type ParserExports, parseBlock } from "./block-parser.ts";
 import { type Block, readBlocks, releaseBlock } from "./blocks.ts";
+import type { Dropped, Leniency } from "./dropped.ts";
 import type { Split } from "./sequence-file.ts";
 
 /** A view of parsed records. It is valid only during the callback that receives it: copy what must last. */
@@ -61,10 +62,10 @@ export class RecordBatch {
 let parser: Kernel<ParserExports> | undefined;
 
 /** Parses one block, on whichever thread calls it. A record that breaks its format raises an InputError. */
-export function parseRecords(block: Block, onBatch: (batch: RecordBatch) => void): void {
+export function parseRecords(block: Block & Leniency, onBatch: (batch: RecordBatch) => void): Dropped {
   parser ??= new Kernel<ParserExports>("sequences");
   const kernel = parser;
-  parseBlock(kernel, block, (table, count) => {
+  return parseBlock(kernel, block, (table, count) => {
     onBatch(new RecordBatch(kernel.view(Uint8Array, 0, 0).buffer, table, count, block.format !== "lines"));
   });
 }

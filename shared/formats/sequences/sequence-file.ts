@@ -12,6 +12,13 @@ export interface SequenceFile extends TextFile {
   format: Format;
   /** FASTQ with sequences or qualities over several lines. */
   wrapped: boolean;
+  skipBadRecords?: boolean;
+}
+
+/** A job can stand for these. */
+export interface OpenOptions {
+  /** Counts malformed FASTQ records and leaves them out, where the first would otherwise be an error. */
+  skipBadRecords?: boolean;
 }
 
 export type Split = FileSplit<SequenceFile>;
@@ -37,12 +44,29 @@ function detectFormat({ uri, size, compression }: TextFile, head: Buffer): Forma
 export async function sniffSequences(
   objects: ObjectStore,
   stored: StoredFile,
+  { skipBadRecords }: OpenOptions = {},
 ): Promise<{ file: SequenceFile; head: Buffer }> {
   const { file, head } = await sniffText(objects, stored);
   const format = detectFormat(file, head);
-  return { file: { ...file, format, wrapped: format === "fastq" && walkFastq(asBuffer(head)).wrapped }, head };
+  const wrapped = format === "fastq" && walkFastq(asBuffer(head)).wrapped;
+  return { file: { ...file, format, wrapped, ...(skipBadRecords && format === "fastq" && { skipBadRecords }) }, head };
 }
 
-export async function openSequenceFile(objects: ObjectStore, uri: string | StoredFile): Promise<SequenceFile> {
-  return (await sniffSequences(objects, typeof uri === "string" ? await objects.stat(uri) : uri)).file;
+export async function openSequenceFile(
+  objects: ObjectStore,
+  uri: string | StoredFile,
+  options?: OpenOptions,
+): Promise<SequenceFile> {
+  return (await sniffSequences(objects, typeof uri === "string" ? await objects.stat(uri) : uri, options)).file;
+}
+
+/** Such as "gzip FASTQ", for `context.sayRead`. */
+export function describeFormat({ format, compression, wrapped, convertFrom }: SequenceFile): string {
+  const words = [
+    { none: "", gzip: "gzip", bgzf: "BGZF" }[compression],
+    convertFrom?.startsWith("utf-16") && "UTF-16",
+    wrapped && "wrapped",
+    { fastq: "FASTQ", fasta: "FASTA", lines: "text with one sequence per line" }[format],
+  ];
+  return words.filter(Boolean).join(" ");
 }

@@ -9,6 +9,11 @@
 const FASTQ = 0;
 const FASTA = 1;
 
+const FORMAT_BITS = 3;
+const DROP_GAPS = 4;
+const SKIP_BAD = 8;
+const KEEP_PLACES = 16;
+
 const NO_HEADER = 1;
 const BAD_LETTER = 2;
 const BAD_QUALITY = 3;
@@ -24,7 +29,10 @@ const CR: u8 = 13;
 const TAB: u8 = 9;
 const SPACE: u8 = 32;
 const HASH: u8 = 35;
+const STAR: u8 = 42;
 const PLUS: u8 = 43;
+const DASH: u8 = 45;
+const DOT: u8 = 46;
 const SEMICOLON: u8 = 59;
 const GREATER: u8 = 62;
 const AT: u8 = 64;
@@ -34,6 +42,10 @@ export let resumeAt: usize = 0;
 export let faultCode: i32 = 0;
 export let faultRecord: usize = 0;
 export let faultAt: usize = 0;
+
+let leniency = 0;
+let gaps: u32 = 0;
+let badRecords: u32 = 0;
 
 function fault(code: i32, record: usize, at: usize): usize {
   faultCode = code;
@@ -81,13 +93,33 @@ function qualitiesEnd(from: usize): usize {
 /** Letters, and the signs for a gap or a stop: `-`, `.` and `*`. */
 function sequenceEnd(from: usize): usize {
   let at = lettersEnd(from);
-  while (load<u8>(at) == 45 || load<u8>(at) == 46 || load<u8>(at) == 42) at = lettersEnd(at + 1);
+  while (load<u8>(at) == DASH || load<u8>(at) == DOT || load<u8>(at) == STAR) at = lettersEnd(at + 1);
   return at;
+}
+
+/** Closes up the gaps in some letters, and gives their new end. A gap is `-`, or `other`. */
+function dropGaps(start: usize, end: usize, other: u8): usize {
+  let to = start;
+  for (let at = start; at < end; at++) {
+    const byte = load<u8>(at);
+    store<u8>(to, byte);
+    to += <usize>(byte != DASH && byte != other);
+  }
+  gaps += <u32>(end - to);
+  return to;
 }
 
 function skipBlanks(from: usize): usize {
   let at = from;
   while (load<u8>(at) == SPACE || load<u8>(at) == TAB || load<u8>(at) == CR) at++;
+  return at;
+}
+
+/** From a blank line to a later line, over as many blank ones as can be passed quickly. */
+// @inline
+function skipBlankLines(from: usize, end: usize): usize {
+  let at = skipBlanks(from) + 1;
+  while (at + 16 <= end && i8x16.all_true(i8x16.eq(v128.load(at), i8x16.splat(LF)))) at += 16;
   return at;
 }
 
@@ -112,17 +144,42 @@ function repeatsTitle(title: usize, plus: usize): bool {
   return length == trimmedEnd(title, lineEnd(title)) - title && memory.compare(title + 1, plus + 1, length - 1) == 0;
 }
 
-/** Any FASTQ record. Gives the address after it, or 0 on a fault. */
+function nextLine(at: usize, end: usize): usize {
+  return at < end ? min(lineEnd(at) + 1, end) : end;
+}
+
+// @inline
+function opens(line: usize, end: usize, sign: u8): bool {
+  return line < end && load<u8>(line) == sign;
+}
+
+/**
+ * Qualities may begin with @ too, but the line after next is then no + line. Where they are `wrapped` it may look
+ * like one, so more is asked of it.
+ */
+function isTitle(line: usize, end: usize, wrapped: bool = false): bool {
+  if (!opens(line, end, AT)) return false;
+  const sequence = nextLine(line, end);
+  const plus = nextLine(sequence, end);
+  if (opens(sequence, end, AT) || opens(sequence, end, PLUS) || !opens(plus, end, PLUS)) return false;
+  return !wrapped || (repeatsTitle(line, plus) && load<u8>(skipBlanks(sequenceEnd(sequence))) == LF);
+}
+
+/**
+ * Any FASTQ record. Gives the address after it, or 0 on a fault. With no `entry` it is a trial, which moves nothing
+ * and takes no title for qualities. A file is cut only at titles, so its verdict does not depend on the cuts.
+ */
 function parseAnyFastq(record: usize, end: usize, entry: usize): usize {
   const sequence = lineEnd(record) + 1;
   let to = sequence;
   let at = sequence;
-  for (; at < end && load<u8>(at) != PLUS; ) {
+  let lines = 0;
+  for (; at < end && load<u8>(at) != PLUS; lines++) {
     if (load<u8>(at) == AT) return fault(NO_PLUS_LINE, record, at);
     const stop = sequenceEnd(at);
     const next = skipBlanks(stop);
     if (load<u8>(next) != LF) return fault(BAD_LETTER, record, stop);
-    if (to != at) memory.copy(to, at, stop - at);
+    if (entry && to != at) memory.copy(to, at, stop - at);
     to += stop - at;
     at = next + 1;
   }
@@ -142,42 +199,72 @@ function parseAnyFastq(record: usize, end: usize, entry: usize): usize {
       return fault(QUALITY_LENGTH, record, qualities);
     }
     if (!whole) return fault(BAD_QUALITY, record, stop);
-    if (qualities + have != at) memory.copy(qualities + have, at, stop - at);
+    if (!entry && (isTitle(at, end, lines > 1) || (lines == 1 && at > qualities))) return 0;
+    if (entry && qualities + have != at) memory.copy(qualities + have, at, stop - at);
     have += stop - at;
     at = next + 1;
   }
-  setEntry(entry, record, sequence, to, qualities);
+  if (!entry && length == 0 && at < end && load<u8>(skipBlanks(at)) != LF && !isTitle(at, end)) return 0;
+  if (entry) setEntry(entry, record, sequence, to, qualities);
+  return at;
+}
+
+/**
+ * Counts what begins at `record` as one malformed record, and gives the address after it: after the line that follows
+ * its + line, or else at the next title. If it is to keep a place, that is entered; if not, `entry` begins with 0.
+ */
+function skipBadRecord(record: usize, end: usize, entry: usize): usize {
+  const titled = load<u8>(record) == AT;
+  const sequence = nextLine(record, end);
+  let at = titled ? sequence : record;
+  while (at < end && !opens(at, end, AT) && !opens(at, end, PLUS)) at = nextLine(at, end);
+  const hasPlus = opens(at, end, PLUS);
+  if (hasPlus) at = nextLine(at, end);
+  const fitsSequence = titled && nextLine(at, end) - at == at - sequence;
+  if ((hasPlus || fitsSequence) && !isTitle(at, end)) at = nextLine(at, end);
+  // A stray line, with neither title nor + line, stands for no record of the mate.
+  const keepsPlace = leniency & KEEP_PLACES && (titled || hasPlus);
+  setEntry(entry, keepsPlace ? record : 0, sequence, sequence, 0);
+  badRecords++;
   return at;
 }
 
 function parseFastq(start: usize, end: usize, table: usize, tableEnd: usize): usize {
+  const skipping = (leniency & SKIP_BAD) != 0;
   let entry = table;
   let at = start;
   while (at < end && entry < tableEnd) {
-    if (load<u8>(at) != AT) {
-      const next = skipBlanks(at);
-      if (load<u8>(next) != LF) return fault(NO_HEADER, entry > table ? load<usize>(entry - ENTRY_BYTES) : 0, at);
-      at = next + 1;
+    const titled = load<u8>(at) == AT;
+    if (titled) {
+      // Nearly every record is four lines with a bare +.
+      const sequence = lineEnd(at) + 1;
+      if (sequence < end) {
+        const stop = lettersEnd(sequence);
+        const qualities = stop + 3;
+        const last = qualities + (stop - sequence);
+        if (
+          last <= end &&
+          (load<u32>(stop) & 0xffffff) == 0x0a2b0a &&
+          qualitiesEnd(qualities) == last &&
+          load<u8>(last) == LF &&
+          !(skipping && isTitle(qualities, end))
+        ) {
+          setEntry(entry, at, sequence, stop, qualities);
+          entry += ENTRY_BYTES;
+          at = last + 1;
+          continue;
+        }
+      }
+    } else if (load<u8>(skipBlanks(at)) == LF) {
+      at = skipBlankLines(at, end);
       continue;
     }
-    // Nearly every record is four lines with a bare +.
-    const sequence = lineEnd(at) + 1;
-    if (sequence < end) {
-      const stop = lettersEnd(sequence);
-      const qualities = stop + 3;
-      const last = qualities + (stop - sequence);
-      if (
-        last <= end &&
-        (load<u32>(stop) & 0xffffff) == 0x0a2b0a &&
-        qualitiesEnd(qualities) == last &&
-        load<u8>(last) == LF
-      ) {
-        setEntry(entry, at, sequence, stop, qualities);
-        entry += ENTRY_BYTES;
-        at = last + 1;
-        continue;
-      }
+    if (skipping && !(titled && parseAnyFastq(at, end, 0))) {
+      at = skipBadRecord(at, end, entry);
+      if (load<u32>(entry)) entry += ENTRY_BYTES;
+      continue;
     }
+    if (!titled) return fault(NO_HEADER, entry > table ? load<usize>(entry - ENTRY_BYTES) : 0, at);
     at = parseAnyFastq(at, end, entry);
     if (at == 0) return 0;
     entry += ENTRY_BYTES;
@@ -209,6 +296,10 @@ function parseFasta(start: usize, end: usize, table: usize, tableEnd: usize): us
         at = lineEnd(at) + 1;
         continue;
       }
+      if (load<u8>(at) == LF) {
+        at = skipBlankLines(at, end);
+        continue;
+      }
       do {
         let stop = lettersEnd(at);
         let next = stop;
@@ -216,6 +307,7 @@ function parseFasta(start: usize, end: usize, table: usize, tableEnd: usize): us
           stop = sequenceEnd(stop);
           next = skipBlanks(stop);
           if (next == stop && load<u8>(stop) != LF) return fault(BAD_LETTER, record, stop);
+          if (leniency & DROP_GAPS) stop = dropGaps(at, stop, DOT);
         }
         moveDown(to, at, stop - at);
         to += stop - at;
@@ -234,26 +326,38 @@ function parseLines(start: usize, end: usize, table: usize, tableEnd: usize): us
   let at = start;
   while (at < end && entry < tableEnd) {
     const sequence = skipBlanks(at);
+    if (load<u8>(sequence) == LF) {
+      at = skipBlankLines(sequence, end);
+      continue;
+    }
     const stop = sequenceEnd(sequence);
     const next = skipBlanks(stop);
     if (load<u8>(next) != LF) return fault(BAD_LETTER, at, stop);
-    if (stop > sequence) {
-      setEntry(entry, at, sequence, stop, 0);
-      entry += ENTRY_BYTES;
-    }
+    // In a file of bare reads, a dot is a base that was not called.
+    setEntry(entry, at, sequence, leniency & DROP_GAPS ? dropGaps(sequence, stop, DASH) : stop, 0);
+    entry += ENTRY_BYTES;
     at = next + 1;
   }
   resumeAt = at;
   return entry;
 }
 
-/** Parses up to `capacity` records from `start`, and says how many there were, or -1 on a fault. */
-export function parseRecords(format: i32, start: usize, end: usize, table: usize, capacity: i32): i32 {
+/**
+ * Parses up to `capacity` records from `start`, and says how many there were, or -1 on a fault.
+ * `mode` is a format and bits of leniency. The two words after the table count the gaps and the records that were left out.
+ */
+export function parseRecords(mode: i32, start: usize, end: usize, table: usize, capacity: i32): i32 {
   store<u8>(end, LF);
   const tableEnd = table + <usize>capacity * ENTRY_BYTES;
+  const format = mode & FORMAT_BITS;
+  leniency = mode;
+  gaps = 0;
+  badRecords = 0;
   let filled: usize;
   if (format == FASTQ) filled = parseFastq(start, end, table, tableEnd);
   else if (format == FASTA) filled = parseFasta(start, end, table, tableEnd);
   else filled = parseLines(start, end, table, tableEnd);
+  store<u32>(tableEnd, gaps);
+  store<u32>(tableEnd, badRecords, 4);
   return filled == 0 ? -1 : <i32>((filled - table) / ENTRY_BYTES);
 }
