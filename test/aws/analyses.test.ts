@@ -13,27 +13,39 @@ import { forecastLocally } from "../../shared/local/local-runner.ts";
 import { localStore } from "../../shared/local/local-store.ts";
 import { writeDemo } from "../../shared/local/write-demo.ts";
 import { scratch } from "../support/command.ts";
-import { expectSameTables, startCloud } from "./harness/cloud.ts";
+import { expectSameTables, LAB, startCloud } from "./harness/cloud.ts";
+import { smallScreen } from "./screen-inputs.ts";
 
 const folder = scratch();
-const setup = { memoryMb: 3008, architecture: "arm64", concurrency: 3 };
-const cloud = await startCloud(folder.path("cdk.out"), { lab: "genomics", ...setup });
+const setup = { memoryMb: 3008, architecture: "arm64", concurrency: LAB.concurrency };
+const cloud = await startCloud();
 
-/** Small enough to give each demo a hundred tasks or so. */
-const SPLIT_BYTES = { screen: 400_000, align: 4096, compare: 2048, correlate: 8192 };
+/** Small enough to give each demo some dozens of tasks. */
+const SPLIT_BYTES = { screen: 100_000, align: 4096, compare: 2048, correlate: 8192 };
+
+/** The screen's own demo is large, and the smoke test sends it. */
+async function writeSmallScreen() {
+  const { job } = await smallScreen(folder, "screen", 1000, 15_000);
+  return { jobFile: folder.write("screen/screen.job.json", JSON.stringify({ ...job, splitSize: undefined })) };
+}
+
+const demos = new Map();
 
 async function uploadDemo(analysis) {
-  const { jobFile } = await writeDemo(analysis, folder.path(analysis));
-  await cloud.putFolder(folder.path(analysis), `inbox/${analysis}/`);
-  return { jobFile, job: JSON.parse(readFileSync(jobFile, "utf8")) };
+  if (!demos.has(analysis)) {
+    const { jobFile } = await (analysis === "screen" ? writeSmallScreen() : writeDemo(analysis, folder.path(analysis)));
+    await cloud.putFolder(folder.path(analysis), `inbox/${analysis}/`);
+    await runFile(jobFile, { output: folder.path(`local/${analysis}`) });
+    demos.set(analysis, { jobFile, job: JSON.parse(readFileSync(jobFile, "utf8")) });
+  }
+  return demos.get(analysis);
 }
 
 describe.each(Object.keys(ANALYSES))("%s", (analysis) => {
   const local = folder.path(`local/${analysis}`);
 
   test("the planner chooses a split size, and the tables equal a local run's", async () => {
-    const { jobFile, job } = await uploadDemo(analysis);
-    await runFile(jobFile, { output: local });
+    const { job } = await uploadDemo(analysis);
     const outcome = await cloud.submit(`inbox/${analysis}/planned.job.json`, job);
     expectSameTables(outcome, local);
     expect(outcome.record).toMatchObject({

@@ -8,7 +8,7 @@ import { BUCKET } from "./harness/template.ts";
 import { smallScreen } from "./screen-inputs.ts";
 
 const folder = scratch();
-const cloud = await startCloud(folder.path("cdk.out"), { lab: "genomics", concurrency: 2 });
+const cloud = await startCloud();
 const { lambdas } = cloud;
 const { local } = await smallScreen(folder, "screen");
 

@@ -9,14 +9,7 @@ import { TABLE } from "./harness/template.ts";
 import { smallScreen } from "./screen-inputs.ts";
 
 const folder = scratch();
-const cloud = await startCloud(folder.path("cdk.out"), {
-  lab: "genomics",
-  concurrency: 2,
-  waitMinutes: 5,
-  maxCostUsd: 1,
-  inputBuckets: ["named-bucket"],
-  email: "lab@example.org",
-});
+const cloud = await startCloud();
 const { gateway, lambdas } = cloud;
 const { files, job, local } = await smallScreen(folder, "screen");
 await cloud.putFolder(folder.path("screen"), "inbox/screen/");
@@ -77,8 +70,8 @@ describe("the trigger", () => {
   });
 
   test("an input that never arrives is named once the time is up", async () => {
-    expectFailure(await submit({ sorted: ["never.fastq"] }), /within 5 minutes.*inbox\/screen\/never\.fastq/);
-    expect(calls("plan")).toHaveLength(11);
+    expectFailure(await submit({ sorted: ["never.fastq"] }), /within 2 minutes.*inbox\/screen\/never\.fastq/);
+    expect(calls("plan")).toHaveLength(5);
   });
 
   test("a folder is waited for until it stops growing, and its listing may be paged", async () => {
@@ -126,13 +119,15 @@ describe("passing faults change no byte", () => {
       name !== "trigger" && turn++ % 3
         ? Promise.reject(stateError("Lambda.TooManyRequestsException", "Rate Exceeded."))
         : next();
-    let count = 0;
+    // The SDK waits for up to half a second after each refusal, so each kind of call is refused once.
+    const refused = new Set();
     gateway.interfere = (call, next) => {
-      if (count++ % 4) return next();
+      if (refused.has(`${call.method} ${call.operation}`)) return next();
+      refused.add(`${call.method} ${call.operation}`);
       return call.service === "s3" ? errorReply(call, 503, "SlowDown") : errorReply(call, 400, "ThrottlingException");
     };
     expectSameTables(await submit(), local);
-    expect(count).toBeGreaterThan(50);
+    expect(refused.size).toBeGreaterThan(7);
   });
 
   test("S3 streams that are cut short", async () => {
@@ -172,7 +167,7 @@ describe("passing faults change no byte", () => {
 
 describe("size", () => {
   test("a partial over 400 KB spills to S3", async () => {
-    const large = await smallScreen(folder, "large", 60_000);
+    const large = await smallScreen(folder, "large", 53_000);
     await cloud.putFolder(folder.path("large"), "inbox/large/");
     const outcome = await cloud.submit("inbox/large/x.job.json", { ...large.job, splitSize: 200_000 });
     expectSameTables(outcome, large.local);

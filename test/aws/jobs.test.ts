@@ -5,7 +5,7 @@ import { describe } from "vitest";
 import { scratch } from "../support/command.ts";
 import { startCloud } from "./harness/cloud.ts";
 
-const cloud = await startCloud(scratch().path("cdk.out"), { lab: "genomics", concurrency: 2 });
+const cloud = await startCloud();
 
 for (const file of globSync(`${import.meta.dirname}/jobs/*.ts`)) {
   const [defineTests] = Object.values(await import(file));

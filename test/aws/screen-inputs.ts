@@ -3,7 +3,7 @@ import { simulateFastq } from "../../shared/analyses/screen/simulate-reads.ts";
 import { Random } from "../../shared/base/random.ts";
 
 /** Writes a small screen into `name`/ with its job file, and runs it locally. */
-export async function smallScreen(folder, name, guideCount = 100) {
+export async function smallScreen(folder, name, guideCount = 100, readCount = 2000) {
   const random = new Random(5);
   const guides = Array.from({ length: guideCount }, () => random.sequence(20));
   const reads = () =>
@@ -11,7 +11,7 @@ export async function smallScreen(folder, name, guideCount = 100) {
       ...simulateFastq(
         guides,
         guides.map(() => 1),
-        2000,
+        readCount,
         random,
       ),
     ].join("");

@@ -1,13 +1,14 @@
-import { beforeAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
+import { smallScreen } from "../aws/screen-inputs.ts";
 import { openPage } from "../support/browser.ts";
 import { fanseq, scratch } from "../support/command.ts";
 
 const folder = scratch();
 const run = (...args) => fanseq(args, { cwd: folder.path() });
-const JOB = "fanseq-demo/screen.job.json";
-
-beforeAll(() => run("demo", "--split-size", "2M"));
+const { job, local } = await smallScreen(folder, "screen");
+const JOB = folder.write("screen/screen.job.json", JSON.stringify({ ...job, splitSize: undefined }));
+const RECORD = `${local}.run.json`;
 
 describe("estimate", () => {
   test("recommends one of its options, within the budget or the deadline", async () => {
@@ -56,13 +57,13 @@ describe("dashboard", () => {
   const overflows = (page) => page.evaluate(() => document.documentElement.scrollWidth > innerWidth);
 
   test("a local run's cost is itemised and marked as modelled", () => {
-    const { cost } = JSON.parse(folder.read("fanseq-demo/screen.run.json"));
+    const { cost } = JSON.parse(folder.read(RECORD));
     expect(cost.items.map(({ basis }) => basis)).toEqual(Array(8).fill("modelled"));
     expect(cost.items.reduce((total, { usd }) => total + usd, 0)).toBeCloseTo(cost.usd, 12);
   });
 
   test("moving the slider changes the recommendation", async (context) => {
-    expect((await run("dashboard", "fanseq-demo/screen.run.json", "-o", "one.html")).code).toBe(0);
+    expect((await run("dashboard", RECORD, "-o", "one.html")).code).toBe(0);
     const { page, problems } = await openPage(context, folder.path("one.html"));
     const advice = [];
     for (const position of ["0", "250", "1000"]) {
@@ -81,7 +82,7 @@ describe("dashboard", () => {
   test("500 runs fit a narrow screen, and unreadable records are skipped by name", async (context) => {
     const random = new Random(2);
     for (let i = 0; i < 500; i++) {
-      const record = JSON.parse(folder.read("fanseq-demo/screen.run.json"));
+      const record = JSON.parse(folder.read(RECORD));
       const scale = Math.exp(3 * random.uniform());
       Object.assign(record, {
         analysis: ["screen", "align", "compare", "correlate"][i % 4],

@@ -17,12 +17,24 @@ import { fanseq } from "../../support/command.ts";
 import { errorReply, jsonReply, startGateway } from "./gateway.ts";
 import { startLambdas } from "./lambdas.ts";
 import { startStepFunctions } from "./step-functions.ts";
-import { BUCKET, matchesPattern, synthesise, TABLE } from "./template.ts";
+import { BUCKET, matchesPattern, synthesise, synthesiseOnce, TABLE } from "./template.ts";
 
-/** Call it at the top of a test file. A test fails if any call in it went beyond the caller's policy.
- * `folder` holds other bundles for the functions to run. */
-export async function startCloud(outdir, props, folder = undefined) {
-  const template = synthesise(outdir, props);
+/** The settings of the stack that most test files use. */
+export const LAB = {
+  lab: "genomics",
+  concurrency: 2,
+  waitMinutes: 2,
+  maxCostUsd: 1,
+  inputBuckets: ["named-bucket"],
+  email: "lab@example.org",
+};
+
+/**
+ * Call it at the top of a test file. A test fails if any call in it went beyond the caller's policy.
+ * A stack with other settings is synthesised into `outdir`. `folder` holds other bundles for its functions to run.
+ */
+export async function startCloud(outdir = undefined, props = LAB, folder = undefined) {
+  const template = await (outdir ? synthesise(outdir, props) : synthesiseOnce(props));
   const [parameter] = template.all("SSM::Parameter");
   const gateway = await startGateway(template.policies, (call) => {
     if (call.service === "states") return stepFunctions.answer(call);
@@ -129,11 +141,12 @@ export async function startCloud(outdir, props, folder = undefined) {
     },
     submit: async (key, job) =>
       cloud.outcome(await cloud.deliver(await cloud.put(key, typeof job === "string" ? job : JSON.stringify(job)))),
+    member: { ...process.env, AWS_ACCESS_KEY_ID: "member", AWS_ENDPOINT_URL: gateway.url, FANSEQ_LAB: props.lab },
     /** Runs the command with a member's rights. */
     fanseq: (args, options = {}) =>
       fanseq(args, {
         ...options,
-        env: { ...process.env, AWS_ACCESS_KEY_ID: "member", AWS_ENDPOINT_URL: gateway.url, FANSEQ_LAB: props.lab },
+        env: { ...cloud.member, ...options.env },
       }),
   };
   return cloud;

@@ -2,13 +2,29 @@
 // lets a test interfere, and passes it on to fauxqs, to dynalite, or to the stand-ins for Step Functions and SSM.
 import { once } from "node:events";
 import { Agent, createServer, request } from "node:http";
-import { buffer } from "node:stream/consumers";
+import { duplexPair } from "node:stream";
 import dynalite from "dynalite";
 import { buildApp } from "fauxqs";
 import { billedAs, describeCall, isAllowed } from "./calls.ts";
 import { partLimits } from "./part-limits.ts";
 
-const agent = new Agent({ keepAlive: true });
+/** Reaches a server of this process without the system calls of a socket, which thousands of tasks would feel. */
+function agentOf(server) {
+  const agent = new Agent({ keepAlive: true });
+  agent.createConnection = () => {
+    const ends = duplexPair({ highWaterMark: 1 << 20 });
+    for (const end of ends) for (const name of ["setKeepAlive", "setTimeout", "ref", "unref"]) end[name] = () => end;
+    server.emit("connection", ends[1]);
+    return ends[0];
+  };
+  return agent;
+}
+
+function buffer(stream) {
+  const chunks = [];
+  stream.on("data", (chunk) => chunks.push(chunk));
+  return once(stream, "end").then(() => Buffer.concat(chunks));
+}
 
 async function listen(server) {
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -38,8 +54,11 @@ export async function startGateway(policies, answer) {
   const table = dynalite({ createTableMs: 0 });
   const ports = { s3: s3.server.address().port, dynamodb: await listen(table) };
 
+  const agents = { s3: agentOf(s3.server), dynamodb: agentOf(table) };
+
   async function forward(call, incoming, { url = incoming.url, body }) {
-    if (!ports[call.service]) return answer(call);
+    const agent = agents[call.service];
+    if (!agent) return answer(call);
     const { expect: _, "transfer-encoding": __, ...headers } = { ...incoming.headers, "content-length": body.length };
     const [reply] = await once(
       request({ host: "127.0.0.1", port: ports[call.service], method: incoming.method, path: url, headers, agent }).end(

@@ -16,7 +16,7 @@ export function startLambdas(functions, endpoint) {
 
   function start(name) {
     const { folder, Handler, Environment, MemorySize } = functions.find((lambda) => lambda.name === name);
-    const inherited = Object.entries(process.env).filter(([key]) => key.startsWith("AWS_"));
+    const inherited = Object.entries(process.env).filter(([key]) => /^(AWS_|NODE_COMPILE_CACHE)/.test(key));
     const env = {
       ...Object.fromEntries(inherited),
       ...Environment.Variables,
@@ -35,7 +35,7 @@ export function startLambdas(functions, endpoint) {
   }
 
   function call(name, event) {
-    const child = idle[name].shift() ?? start(name);
+    const child = idle[name].pop() ?? start(name);
     const invocation = { name: stepOf(name, event), event, kill: () => child.kill("SIGKILL"), ended: false };
     lambdas.invocations.push(invocation);
     return new Promise((succeed, fail) => {

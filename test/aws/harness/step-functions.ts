@@ -78,7 +78,7 @@ export function startStepFunctions({ definition, stateMachineArn }, services) {
         return limited(await act(limited(payload)));
       };
       overrides.retryIntervalOverrides[name] = 0;
-      overrides.waitTimeOverrides[name] = 100;
+      overrides.waitTimeOverrides[name] = 10;
       const { Next, Catch, ResultPath } = state;
       return [
         name,

@@ -1,12 +1,12 @@
 // Synthesises the stack, and resolves its references as CloudFormation would.
-import { readFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { existsSync, globSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { App, Stack } from "aws-cdk-lib";
-import { Fanseq } from "../../../dist/cdk.js";
 
 export const ACCOUNT = "111122223333";
 export const BUCKET = "fanseq-test-bucket";
 export const TABLE = "fanseq-test-table";
+const ROOT = resolve(import.meta.dirname, "../../..");
 const PSEUDO = { "AWS::Partition": "aws", "AWS::Region": "us-east-1", "AWS::AccountId": ACCOUNT };
 const arn = (service, rest) => `arn:aws:${service}:us-east-1:${ACCOUNT}:${rest}`;
 
@@ -64,11 +64,33 @@ export function readTemplate(outdir, stackName) {
   };
 }
 
-export function synthesise(outdir, props) {
-  const { context } = JSON.parse(readFileSync(resolve(import.meta.dirname, "../../../cdk.json"), "utf8"));
-  const app = new App({ outdir, context });
+export async function synthesise(outdir, props) {
+  const [{ App, Stack }, { Fanseq }] = await Promise.all([import("aws-cdk-lib"), import("../../../dist/cdk.js")]);
+  const { context } = JSON.parse(readFileSync(join(ROOT, "cdk.json"), "utf8"));
+  const app = new App({ outdir, context, stackTraces: false });
   new Fanseq(new Stack(app, "test"), "Fanseq", props);
   app.synth();
+  return readTemplate(outdir, "test");
+}
+
+/** The CDK takes seconds to load, so test files that ask for the same stack of the same build share one synthesis. */
+export async function synthesiseOnce(props) {
+  const cache = join(ROOT, "node_modules/.cache/fanseq-stacks");
+  const build = String(statSync(join(ROOT, "dist/cdk.js")).mtimeMs);
+  const outdir = join(cache, `${build}-${createHash("sha256").update(JSON.stringify(props)).digest("hex")}`);
+  if (!existsSync(outdir)) {
+    mkdirSync(cache, { recursive: true });
+    for (const old of globSync(`${cache}/*`).filter((path) => !path.includes(build)))
+      rmSync(old, { recursive: true, force: true });
+    const draft = mkdtempSync(`${outdir}-`);
+    await synthesise(draft, props);
+    try {
+      renameSync(draft, outdir);
+    } catch (error) {
+      // Another test file may have been quicker.
+      if (!existsSync(outdir)) throw error;
+    }
+  }
   return readTemplate(outdir, "test");
 }
 
