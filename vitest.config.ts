@@ -1,11 +1,16 @@
 import { defineConfig } from "vitest/config";
 
+/** The property tests of kernels that have a wide build. They run again on the narrow one. */
+const OF_WIDE_KERNELS = ["test/align/kernels.test.ts"];
+
+const test = { setupFiles: ["test/support/setup.ts"], testTimeout: 120_000, hookTimeout: 120_000 };
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    setupFiles: ["test/support/setup.ts"],
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
     maxWorkers: 2,
+    projects: [
+      { test: { ...test, name: "all", include: ["test/**/*.test.ts"] } },
+      { test: { ...test, name: "narrow", include: OF_WIDE_KERNELS, env: { FANSEQ_VECTORS: "128" } } },
+    ],
   },
 });

@@ -1,15 +1,15 @@
 import { createHash } from "node:crypto";
 import { existsSync, globSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
+import { pairVectors } from "./pair-vectors.ts";
 
 const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--uncheckedBehavior", "always"];
 const CACHE = "node_modules/.cache/fanseq-kernels";
 
 // AssemblyScript wants `@inline` before a function, which is not TypeScript and which the linter cannot parse.
 // Kernels write it as a comment, and it becomes the decorator on its way to the compiler.
-function readSource(file: string, base: string): string | null {
-  const path = resolve(base, file);
-  return existsSync(path) ? readFileSync(path, "utf8").replace(/^(\s*)\/\/ @inline$/gm, "$1@inline") : null;
+function withDecorators(source: string): string {
+  return source.replace(/^(\s*)\/\/ @inline$/gm, "$1@inline");
 }
 
 /** The text of a file and of all that it imports. */
@@ -21,22 +21,30 @@ function sourcesOf(file: string, found = new Map<string, string>()): Map<string,
   return found;
 }
 
-/** Compiling takes seconds, so what the same sources, flags and script once gave is used again. */
-async function compile(entry: string, flags: string[]): Promise<Buffer> {
-  const inputs = [...sourcesOf(resolve(entry)).values(), ...flags, readFileSync(import.meta.filename, "utf8")];
-  const cached = `${CACHE}/${createHash("sha256").update(inputs.join("\0")).digest("hex")}.wasm`;
+/** Compiling takes seconds, so what the same sources and flags once gave is used again. */
+async function compile(entry: string, rewrite: (source: string) => string): Promise<Buffer> {
+  const flags = process.env.FANSEQ_PROFILE ? [...FLAGS, "--debug"] : FLAGS;
+  const sources = new Map(
+    Array.from(sourcesOf(resolve(entry)), ([file, text]) => [file, withDecorators(rewrite(text))]),
+  );
+  const digest = createHash("sha256").update([...sources.values(), ...flags].join("\0"));
+  const cached = `${CACHE}/${digest.digest("hex")}.wasm`;
   if (!existsSync(cached)) {
     const { default: asc } = await import("assemblyscript/asc");
+    const readFile = (file: string, base: string): string | null => sources.get(resolve(base, file)) ?? null;
     mkdirSync(CACHE, { recursive: true });
-    const { error, stderr } = await asc.main([entry, "-o", cached, ...flags], { readFile: readSource });
+    const { error, stderr } = await asc.main([entry, "-o", cached, ...flags], { readFile });
     if (error) throw new Error(`${entry} did not compile:\n${stderr.toString()}`);
   }
   return readFileSync(cached);
 }
 
-/** Compiles each NAME/kernel/index.ts to dist/NAME.wasm. */
+/** Compiles each NAME/kernel/index.ts to dist/NAME.wasm and, if it has paired functions, to dist/NAME.wide.wasm. */
 export async function buildKernels(): Promise<void> {
-  const flags = process.env.FANSEQ_PROFILE ? [...FLAGS, "--debug"] : FLAGS;
-  for (const entry of globSync("shared/**/kernel/index.ts"))
-    writeFileSync(`dist/${basename(dirname(dirname(entry)))}.wasm`, await compile(entry, flags));
+  for (const entry of globSync("shared/**/kernel/index.ts")) {
+    const name = basename(dirname(dirname(entry)));
+    writeFileSync(`dist/${name}.wasm`, await compile(entry, (source) => source));
+    if ([...sourcesOf(resolve(entry)).values()].some((source) => /^\/\/ @paired$/m.test(source)))
+      writeFileSync(`dist/${name}.wide.wasm`, await compile(entry, pairVectors));
+  }
 }

@@ -109,14 +109,15 @@ async function withLocalRun<T>(
   pool: ThreadPool,
   action: (run: Run, spill: SpillStore) => Promise<T>,
 ): Promise<T> {
-  const spill = new SpillStore();
+  // Pieces come and go quickly, and must not find the memory filled with partial results that stay.
+  const [spill, pieces] = [new SpillStore(), new SpillStore()];
   const cpuAtStart = process.cpuUsage();
   const cpuSeconds = (): number => {
     const { user, system } = process.cpuUsage(cpuAtStart);
     return (user + system) / 1e6;
   };
   try {
-    const stores = { objects: localStore, partials: spill, pieces: spilledPieces(spill), indexes: NO_INDEXES };
+    const stores = { objects: localStore, partials: spill, pieces: spilledPieces(pieces), indexes: NO_INDEXES };
     return await action(
       {
         analysis,
@@ -134,6 +135,7 @@ async function withLocalRun<T>(
   } finally {
     pool.close();
     spill.dispose();
+    pieces.dispose();
   }
 }
 

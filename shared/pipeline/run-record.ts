@@ -34,7 +34,7 @@ export interface TaskRecord {
 }
 
 export interface RunRecord {
-  /** Version 1 knows no rounds but map and reduce, and lacks `rounds` and `readings`. */
+  /** Version 1 knows no rounds but map and reduce, and lacks `vectors`, `readings` and `rounds`. */
   version: 1 | typeof RUN_RECORD_VERSION;
   fanseq: string;
   analysis: string;
@@ -45,6 +45,8 @@ export interface RunRecord {
   /** Processor time over all threads, for a local run. */
   cpuSeconds?: number;
   threads: number;
+  /** The width in bits of the kernel's vectors. */
+  vectors?: 128 | 256;
   inputs: { uri: string; bytes: number }[];
   /** The result files, as what follows the prefix in their names. */
   results: string[];

@@ -107,6 +107,7 @@ export async function publishStep(
       startedAt: new Date(run.startedAt).toISOString(),
       ...timings,
       threads: run.pool.count,
+      vectors: run.pool.vectorBits,
       inputs,
       results: results.suffixes,
       summary: outcome.summary,

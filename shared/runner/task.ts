@@ -161,8 +161,16 @@ export class Task {
   }
 }
 
+let origin = performance.timeOrigin;
+
+/** Milliseconds since 1970, on a clock that never runs backward. */
 export function now(): number {
-  return performance.timeOrigin + performance.now();
+  return origin + performance.now();
+}
+
+/** That clock may stand still while a Lambda is frozen, so each call of a function sets it anew. */
+export function setClock(): void {
+  origin = Date.now() - performance.now();
 }
 
 export function rounded(seconds: number): number {

@@ -1,12 +1,17 @@
-import { readFileSync } from "node:fs";
-import { assetUrl } from "../base/assets.ts";
+import { isMainThread } from "node:worker_threads";
 import { copyBytes } from "../storage/bytes.ts";
+import { readKernel, wideKernel } from "./wide-kernels.ts";
 
 const PAGE_BYTES = 65_536;
 /** A cache line. Blocks are aligned to it and followed by it, so that a vector load may run past a block's end. */
 const MARGIN = 64;
 
 const modules = new Map<string, WebAssembly.Module>();
+
+/** Gives this thread the build of a kernel that the thread which started it has chosen. */
+export function useBuild(name: string, module: WebAssembly.Module): void {
+  modules.set(name, module);
+}
 
 interface ArrayType<T> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
@@ -20,7 +25,10 @@ export class Kernel<Exports> {
   top: number;
 
   constructor(name: string) {
-    const module = modules.get(name) ?? new WebAssembly.Module(readFileSync(assetUrl(`${name}.wasm`)));
+    const module =
+      modules.get(name) ??
+      (isMainThread ? wideKernel(name) : undefined) ??
+      new WebAssembly.Module(readKernel(`${name}.wasm`));
     modules.set(name, module);
     const { exports } = new WebAssembly.Instance(module);
     this.exports = exports as Exports;

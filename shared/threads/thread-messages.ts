@@ -8,6 +8,12 @@ export interface Call {
   forget: number[];
 }
 
+/** Sent before any call, if the kernel has a wide build that is to be used. */
+export interface WideBuild {
+  name: string;
+  module: WebAssembly.Module;
+}
+
 export type Reply = { seconds: number } & (
   | { value: unknown }
   | { fault: { name: string; message: string; stack?: string } }

@@ -1,7 +1,8 @@
 import { Worker } from "node:worker_threads";
 import { assetUrl } from "../base/assets.ts";
 import { InputError } from "../base/errors.ts";
-import { buffersToMove, type Call, type Reply, residentId } from "./thread-messages.ts";
+import { buffersToMove, type Call, type Reply, residentId, type WideBuild } from "./thread-messages.ts";
+import { wideKernel } from "./wide-kernels.ts";
 
 /** A module's functions as they are called from another thread. */
 export type Remote<Module> = {
@@ -46,6 +47,8 @@ export class ThreadPool {
   readonly count: number;
   /** The folder whose work.ts the threads run: an analysis, or "compression". */
   readonly module: string;
+  /** Of the vectors in the threads' kernel. */
+  readonly vectorBits: 128 | 256;
   readonly #threads: Thread[];
   readonly #waiting: Pending[] = [];
   #busyTasks = 0;
@@ -55,6 +58,11 @@ export class ThreadPool {
     this.count = count;
     this.module = module;
     this.#threads = Array.from({ length: count }, () => this.#start());
+    // The check runs while the threads start.
+    const wide = wideKernel(module);
+    this.vectorBits = wide ? 256 : 128;
+    if (wide)
+      for (const { worker } of this.#threads) worker.postMessage({ name: module, module: wide } satisfies WideBuild);
   }
 
   /** False once the pool is closed or has lost a thread. */

@@ -1,5 +1,6 @@
 import { parentPort } from "node:worker_threads";
-import { buffersToMove, type Call, type Reply } from "./thread-messages.ts";
+import { useBuild } from "./kernel.ts";
+import { buffersToMove, type Call, type Reply, type WideBuild } from "./thread-messages.ts";
 
 /** The body of a pool thread: answers calls, one at a time. The build joins it to each FOLDER/work.ts. */
 export function serveCalls(functions: Record<string, (...args: unknown[]) => unknown>): void {
@@ -23,7 +24,8 @@ export function serveCalls(functions: Record<string, (...args: unknown[]) => unk
   }
 
   let queue = Promise.resolve();
-  parentPort?.on("message", (call: Call) => {
-    queue = queue.then(() => answer(call));
+  parentPort?.on("message", (message: Call | WideBuild) => {
+    if ("module" in message) useBuild(message.name, message.module);
+    else queue = queue.then(() => answer(message));
   });
 }

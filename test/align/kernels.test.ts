@@ -5,7 +5,7 @@ import { pack } from "../../shared/analyses/align/input/packed-sequences.ts";
 import { RankingWriter, readRanking } from "../../shared/analyses/align/output/ranking.ts";
 import { withKernel } from "../../shared/analyses/align/smith-waterman/kernel-exports.ts";
 import { LaneScorer } from "../../shared/analyses/align/smith-waterman/lanes.ts";
-import { fillTile, walkTile } from "../../shared/analyses/align/smith-waterman/tile.ts";
+import { fillTile, ROW_MULTIPLE, walkTile } from "../../shared/analyses/align/smith-waterman/tile.ts";
 import { fillGrid } from "../../shared/analyses/align/smith-waterman/wavefront.ts";
 import { chooseScoring } from "../../shared/analyses/align/substitution/choose-scoring.ts";
 import { builtInMatrix } from "../../shared/analyses/align/substitution/matrix.ts";
@@ -101,13 +101,15 @@ describe("lanes", () => {
 
 describe("tiles", () => {
   test("any grid gives the plain algorithm's best cells", async () => {
-    const property = fc.asyncProperty(settings, fc.nat(), upTo(8), upTo(150), async (setting, seed, height, width) => {
+    const property = fc.asyncProperty(settings, fc.nat(), upTo(4), upTo(150), async (setting, seed, height, width) => {
       const { alphabet, scheme, scoring } = setting;
       const { query, reference, tile } = pairFor(seed, alphabet, 300, 100);
       const expected = firstCells(peakOf(scheme, query, reference), 4);
       const sought = { least: 1, most: 4 };
       expect(fillTile(scoring, tile, sought).peak).toEqual(expected);
-      expect(await fillGrid(onThisThread(scoring), tile, { height: 16 * height, width }, sought)).toEqual(expected);
+      expect(await fillGrid(onThisThread(scoring), tile, { height: ROW_MULTIPLE * height, width }, sought)).toEqual(
+        expected,
+      );
     });
     await fc.assert(property, { numRuns: 400 * RUNS });
   });

@@ -5,7 +5,10 @@ import { memoryStore } from "./memory-store.ts";
 export const ROOMY = { unsplitBytes: 2 ** 40, resultBytes: 2 ** 40, memoryBytes: 2 ** 32, cores: 1 };
 
 function mapStore(stored = new Map()) {
-  return { put: async (key, bytes) => void stored.set(key, bytes), get: async (key) => stored.get(key) };
+  return {
+    put: async (key, bytes) => void stored.set(key, bytes),
+    get: async (key, range) => (range ? stored.get(key)?.subarray(range.start, range.end) : stored.get(key)),
+  };
 }
 
 /** `work` is the analysis's work.ts. Returns the outcome, each result by suffix, and each round's tasks by name. */

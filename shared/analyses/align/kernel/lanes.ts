@@ -1,35 +1,37 @@
-// Scores one query against 16, 8 or 4 references at once, one per lane (Rognes's SWIPE).
+// Scores one query against as many references at once as a vector has scores, one per lane (Rognes's SWIPE).
 //
 // The references lie on a tape, a vector for each column. When one ends, the next takes over its lane.
 // A lane holds the offsets of its letter's bytes within a row of scores, ready for a byte shuffle.
+import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
 import { codeAt, codeCount, MAX_CODES, origin, scoreOf, splat } from "./scoring";
 import { BEST, sweepFor } from "./sweeps";
 
 /** The columns of one sweep down the query. Their state just fits in the 16 vector registers of x86. */
 const COLUMNS = 4;
-const SWEEP_BYTES = COLUMNS * 16;
+const SWEEP_BYTES = COLUMNS * <i32>VECTOR_BYTES;
 
 // A piece is four words: the address of its letters, their number, its lane, and the sweep at which it begins.
-// Pieces are in order of lane, and follow each other within one. Mirrored in shared/analyses/align/lanes.ts.
+// Pieces are in order of lane, and follow each other within one. Mirrored in ../smith-waterman/lanes.ts.
 const PIECE_BYTES = 16;
 
 /** For each code in the query, its scores against the letters of the current columns. */
 const PROFILE = memory.data(MAX_CODES * SWEEP_BYTES, 64);
 /** For each code in the query, its row of scores in the current width. */
 const ROWS = memory.data(MAX_CODES * MAX_CODES * 4, 64);
-const KEEP = memory.data(16, 16);
+const KEEP = memory.data(32, 32);
 /** For each lane, its current piece, and the sweep before which that ends. */
-const CURRENT = memory.data(16 * 4);
-const ENDS = memory.data(16 * 4);
+const CURRENT = memory.data(32 * 4);
+const ENDS = memory.data(32 * 4);
 
 function interleaveAs<T>(pieces: usize, count: i32, tape: usize, sweeps: i32): void {
   const spread = sizeof<T>() == 1 ? 1 : sizeof<T>() == 2 ? 0x0202 : 0x04040404;
   const padding = splat<T>((codeCount - 1) * spread + 0x03020100);
-  for (let column = 0; column < sweeps * COLUMNS; column++) v128.store(tape + <usize>column * 16, padding);
+  for (let at = tape, end = tape + <usize>sweeps * SWEEP_BYTES; at < end; at += 16) v128.store(at, padding);
   for (let piece = pieces; piece < pieces + <usize>count * PIECE_BYTES; piece += PIECE_BYTES) {
     let to = tape + load<u32>(piece, 12) * SWEEP_BYTES + load<u32>(piece, 8) * sizeof<T>();
     const end = load<u32>(piece) + load<u32>(piece, 4);
-    for (let at = load<u32>(piece); at < end; at++, to += 16) store<T>(to, <T>(codeAt(at) * spread + 0x03020100));
+    for (let at = load<u32>(piece); at < end; at++, to += VECTOR_BYTES)
+      store<T>(to, <T>(codeAt(at) * spread + 0x03020100));
   }
 }
 
@@ -39,9 +41,12 @@ export function interleave(width: i32, pieces: usize, count: i32, tape: usize, s
   else interleaveAs<i32>(pieces, count, tape, sweeps);
 }
 
-/** A shuffle gives 0 for an offset beyond its 16 bytes, so the parts of a longer row can be joined with OR. */
+/**
+ * Scores 64 bytes of a sweep's columns, for the profiles that lie from `first` on. A shuffle gives 0 for an offset
+ * beyond its 16 bytes, so the parts of a longer row can be joined with OR.
+ */
 // @inline
-function buildProfile<T>(columns: usize, used: i32): void {
+function buildProfile<T>(columns: usize, first: usize, used: i32): void {
   const rowBytes = <usize>codeCount * sizeof<T>();
   let a = v128.load(columns);
   let b = v128.load(columns, 16);
@@ -51,7 +56,7 @@ function buildProfile<T>(columns: usize, used: i32): void {
     for (let rest = used; rest; rest &= rest - 1) {
       const code = <usize>ctz(rest);
       const row = v128.load(ROWS + code * MAX_CODES * 4 + part);
-      const to = PROFILE + code * SWEEP_BYTES;
+      const to = first + code * SWEEP_BYTES;
       if (part == 0) {
         v128.store(to, v128.swizzle(row, a));
         v128.store(to, v128.swizzle(row, b), 16);
@@ -80,9 +85,9 @@ function enter(piece: usize): void {
 }
 
 function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: usize, state: usize, out: usize): void {
-  const lanes: usize = 16 / sizeof<T>();
+  const lanes: usize = VECTOR_BYTES / sizeof<T>();
   const zero = splat<T>(origin<T>());
-  const profiles = state + rows * 32;
+  const profiles = state + rows * 2 * VECTOR_BYTES;
   const piecesEnd = pieces + <usize>count * PIECE_BYTES;
   const sweep = sweepFor(sizeof<T>());
   let used = 0;
@@ -97,17 +102,20 @@ function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: 
   for (let lane: usize = 0; lane < lanes; lane++) store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
   for (let piece = pieces; piece < piecesEnd; piece += PIECE_BYTES) if (load<i32>(piece, 12) == 0) enter(piece);
   for (let at = state; at < profiles; at += 16) v128.store(at, zero);
-  v128.store(BEST, zero);
+  for (let at: usize = 0; at < VECTOR_BYTES; at += 16) v128.store(BEST + at, zero);
 
   for (let done = 0; ; ) {
     let until = i32.MAX_VALUE;
     for (let lane: usize = 0; lane < lanes; lane++) until = min(until, load<i32>(ENDS + lane * 4));
     if (until == i32.MAX_VALUE) return;
     for (; done < until; done++) {
-      buildProfile<T>(tape + <usize>done * SWEEP_BYTES, used);
+      const columns = tape + <usize>done * SWEEP_BYTES;
+      buildProfile<T>(columns, PROFILE, used);
+      if (SWEEP_BYTES > 64) buildProfile<T>(columns + 64, PROFILE + 64, used);
       sweep(state, profiles, profiles + rows * 4);
     }
-    v128.store(KEEP, splat<T>(~(1 << (8 * <i32>sizeof<T>() - 1))));
+    for (let at: usize = 0; at < VECTOR_BYTES; at += 16)
+      v128.store(KEEP + at, splat<T>(~(1 << (8 * <i32>sizeof<T>() - 1))));
     for (let lane: usize = 0; lane < lanes; lane++) {
       if (load<i32>(ENDS + lane * 4) != done) continue;
       const piece = <usize>load<u32>(CURRENT + lane * 4);
@@ -117,16 +125,18 @@ function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: 
       if (next < piecesEnd && load<u32>(next, 8) == lane) enter(next);
       else store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
     }
-    const keep = v128.load(KEEP);
-    v128.store(BEST, v128.min<T>(v128.load(BEST), keep));
-    for (let at = state; at < profiles; at += 32) {
-      v128.store(at, v128.min<T>(v128.load(at), keep));
-      v128.store(at, v128.min<T>(v128.load(at, 16), keep), 16);
+    for (let half: usize = 0; half < VECTOR_BYTES; half += 16) {
+      const keep = v128.load(KEEP + half);
+      v128.store(BEST + half, v128.min<T>(v128.load(BEST + half), keep));
+      for (let at = state + half; at < profiles; at += 2 * VECTOR_BYTES) {
+        v128.store(at, v128.min<T>(v128.load(at), keep));
+        v128.store(at, v128.min<T>(v128.load(at, VECTOR_BYTES), keep), VECTOR_BYTES);
+      }
     }
   }
 }
 
-/** Writes each piece's best score to `out`. `state` has room for 36 bytes for each of the query's letters. */
+/** Writes each piece's best score to `out`. `state` has room for two vectors and a word for each of the query's letters. */
 export function scoreTape(
   width: i32,
   query: usize,

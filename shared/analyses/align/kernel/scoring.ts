@@ -10,7 +10,7 @@
 // Gaps open from g, not from h, which shortens the chain of dependent instructions. That leaves out only a
 // gap down followed at once by a gap across, and the other order costs the same. So h is Gotoh's.
 
-/** The row length of the table of scores. Mirrored in shared/analyses/align/scoring.ts. */
+/** The row length of the table of scores. Mirrored in ../substitution/scoring.ts. */
 export const MAX_CODES = 32;
 
 let codes: usize = 0;

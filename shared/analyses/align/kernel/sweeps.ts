@@ -1,18 +1,20 @@
 // The inner loops of lanes.ts. A sweep takes four columns from the top of the query to its end. Each row has
 // the address of its profile, and two vectors of state from the column before: h, and the gap that leaves it.
+import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
 import { codeCount, extend, minus, open, origin, plus, scoreOf, splat } from "./scoring";
 
 /** Each lane's best score so far. */
-export const BEST = memory.data(16, 16);
+export const BEST = memory.data(32, 32);
 const UNREAD = memory.data(16, 16);
 
 /** Node 20 computes a value as late as it can, and runs out of registers. A store makes it do so here. */
 // @inline
 function settle(value: v128): void {
-  v128.store(UNREAD, value);
+  if (VECTOR_BYTES == 16) v128.store(UNREAD, value);
 }
 
 /** The recurrence of scoring.ts, transposed: gaps open from max(diagonal, down). A cell takes nine steps. */
+// @paired
 // @inline
 function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
   const gap = splat<T>(open);
@@ -31,13 +33,13 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
   do {
     const profile = <usize>load<u32>(next);
     const g0 = v128.max<T>(plus<T>(diagonal0, v128.load(profile)), down0);
-    const g1 = v128.max<T>(plus<T>(diagonal1, v128.load(profile, 16)), down1);
-    const g2 = v128.max<T>(plus<T>(diagonal2, v128.load(profile, 32)), down2);
-    const g3 = v128.max<T>(plus<T>(diagonal3, v128.load(profile, 48)), down3);
+    const g1 = v128.max<T>(plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES)), down1);
+    const g2 = v128.max<T>(plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES)), down2);
+    const g3 = v128.max<T>(plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES)), down3);
     best = v128.max<T>(best, v128.max<T>(v128.max<T>(g0, g1), v128.max<T>(g2, g3)));
     settle(best);
     diagonal0 = v128.load(row);
-    let across = v128.load(row, 16);
+    let across = v128.load(row, VECTOR_BYTES);
 
     diagonal1 = v128.max<T>(g0, across);
     let opened = minus<T>(g0, gap);
@@ -60,8 +62,8 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
     v128.store(row, v128.max<T>(g3, across));
     opened = minus<T>(g3, gap);
     down3 = v128.max<T>(minus<T>(down3, more), opened);
-    v128.store(row, v128.max<T>(minus<T>(across, more), opened), 16);
-    row += 32;
+    v128.store(row, v128.max<T>(minus<T>(across, more), opened), VECTOR_BYTES);
+    row += 2 * VECTOR_BYTES;
     next += 4;
   } while (next < end);
   v128.store(BEST, best);
@@ -79,6 +81,7 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
  * `gapped` is the gap that leaves a cell, before its last extension is paid. It can stand for the gap that
  * enters in working out h, since a gap that opens here is below `paired`.
  */
+// @paired
 // @inline
 function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
   const opening = splat<T>(open - extend);
@@ -98,12 +101,12 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
     {
       const profile = <usize>load<u32>(next);
       const paired0 = plus<T>(diagonal0, v128.load(profile));
-      const paired1 = plus<T>(diagonal1, v128.load(profile, 16));
-      const paired2 = plus<T>(diagonal2, v128.load(profile, 32));
-      const paired3 = plus<T>(diagonal3, v128.load(profile, 48));
+      const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
+      const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
+      const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
       best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
       diagonal0 = v128.load(row);
-      let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, 16));
+      let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, VECTOR_BYTES));
       diagonal1 = v128.max<T>(paired0, gapped);
       leaving0 = minus<T>(gapped, more);
       gapped = v128.max<T>(v128.max<T>(minus<T>(paired1, opening), leaving1), leaving0);
@@ -115,8 +118,8 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
       gapped = v128.max<T>(v128.max<T>(minus<T>(paired3, opening), leaving3), leaving2);
       v128.store(row, v128.max<T>(paired3, gapped));
       leaving3 = minus<T>(gapped, more);
-      v128.store(row, leaving3, 16);
-      row += 32;
+      v128.store(row, leaving3, VECTOR_BYTES);
+      row += 2 * VECTOR_BYTES;
       next += 4;
     }
     if (next >= end) break;
@@ -124,12 +127,12 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
     {
       const profile = <usize>load<u32>(next);
       const paired0 = plus<T>(diagonal0, v128.load(profile));
-      const paired1 = plus<T>(diagonal1, v128.load(profile, 16));
-      const paired2 = plus<T>(diagonal2, v128.load(profile, 32));
-      const paired3 = plus<T>(diagonal3, v128.load(profile, 48));
+      const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
+      const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
+      const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
       best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
       diagonal0 = v128.load(row);
-      let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, 16));
+      let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, VECTOR_BYTES));
       diagonal1 = v128.max<T>(paired0, gapped);
       leaving0 = minus<T>(gapped, more);
       gapped = v128.max<T>(v128.max<T>(minus<T>(paired1, opening), leaving1), leaving0);
@@ -141,8 +144,8 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
       gapped = v128.max<T>(v128.max<T>(minus<T>(paired3, opening), leaving3), leaving2);
       v128.store(row, v128.max<T>(paired3, gapped));
       leaving3 = minus<T>(gapped, more);
-      v128.store(row, leaving3, 16);
-      row += 32;
+      v128.store(row, leaving3, VECTOR_BYTES);
+      row += 2 * VECTOR_BYTES;
       next += 4;
     }
   } while (next < end);
@@ -153,6 +156,7 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
 }
 
 /** Where a gap costs the same to open as to extend, h is the only state, and a cell takes five steps. */
+// @paired
 // @inline
 function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
   const gap = splat<T>(open);
@@ -167,9 +171,9 @@ function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
   do {
     const profile = <usize>load<u32>(next);
     const paired0 = plus<T>(diagonal, v128.load(profile));
-    const paired1 = plus<T>(h0, v128.load(profile, 16));
-    const paired2 = plus<T>(h1, v128.load(profile, 32));
-    const paired3 = plus<T>(h2, v128.load(profile, 48));
+    const paired1 = plus<T>(h0, v128.load(profile, VECTOR_BYTES));
+    const paired2 = plus<T>(h1, v128.load(profile, 2 * VECTOR_BYTES));
+    const paired3 = plus<T>(h2, v128.load(profile, 3 * VECTOR_BYTES));
     best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
     diagonal = v128.load(row);
     h0 = v128.max<T>(paired0, minus<T>(v128.max<T>(diagonal, h0), gap));
@@ -177,7 +181,7 @@ function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
     h2 = v128.max<T>(paired2, minus<T>(v128.max<T>(h1, h2), gap));
     h3 = v128.max<T>(paired3, minus<T>(v128.max<T>(h2, h3), gap));
     v128.store(row, h3);
-    row += 32;
+    row += 2 * VECTOR_BYTES;
     next += 4;
   } while (next < end);
   v128.store(BEST, best);

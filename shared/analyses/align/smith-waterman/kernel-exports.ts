@@ -5,6 +5,7 @@ type Procedure = (...args: number[]) => void;
 
 /** See ../kernel for the arguments. */
 interface Exports {
+  vectorBytes(): number;
   configure: Procedure;
   interleave: Procedure;
   scoreTape: Procedure;

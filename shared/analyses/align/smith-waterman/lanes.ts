@@ -31,9 +31,7 @@ export type Width = 1 | 2 | 4;
 
 // Mirrored in ../kernel/lanes.ts.
 const SWEEP_COLUMNS = 4;
-const STATE_BYTES_PER_ROW = 36;
 
-const VECTOR_BYTES = 16;
 /** The score at which a lane saturates. */
 export const CEILINGS = { 1: 255, 2: 65_535, 4: Number.POSITIVE_INFINITY } as const;
 
@@ -86,6 +84,7 @@ type OnScore = (stretch: Stretch, score: number) => void;
 
 export class LaneScorer {
   readonly #kernel: AlignKernel;
+  readonly #vectorBytes: number;
   readonly #scoring: Scoring;
   readonly #letters: Uint8Array;
   readonly #lettersAt: number;
@@ -95,6 +94,7 @@ export class LaneScorer {
   /** The scorer lasts as long as the call of `withKernel` that gave it the kernel. */
   constructor(kernel: AlignKernel, scoring: Scoring, letters: Uint8Array) {
     this.#kernel = kernel;
+    this.#vectorBytes = kernel.exports.vectorBytes();
     this.#scoring = scoring;
     this.#letters = letters;
     this.#lettersAt = kernel.store(letters);
@@ -106,9 +106,9 @@ export class LaneScorer {
     const width = this.#scoring.magnitude > 127 && narrowest === 1 ? 2 : narrowest;
     const overlap = roundedUp(longestSpan(this.#scoring, query));
     const tapes = this.#tapes.get(stretches) ?? new Map<string, Tape>();
-    const tape = tapes.get(`${width}/${overlap}`) ?? planTape(stretches, VECTOR_BYTES / width, overlap);
+    const tape = tapes.get(`${width}/${overlap}`) ?? planTape(stretches, this.#vectorBytes / width, overlap);
     this.#tapes.set(stretches, tapes.set(`${width}/${overlap}`, tape));
-    if (!fillsLanes(tape, stretches, query.length, VECTOR_BYTES / width)) {
+    if (!fillsLanes(tape, stretches, query.length, this.#vectorBytes / width)) {
       for (const stretch of stretches) onScore(stretch, this.#scoreSingly(query, stretch));
       return;
     }
@@ -132,7 +132,7 @@ export class LaneScorer {
       words.set([this.#lettersAt + start, end - start, lane, sweep], 4 * i);
     });
     const table = this.#kernel.store(words);
-    const columns = this.#kernel.allocate(sweeps * SWEEP_COLUMNS * VECTOR_BYTES);
+    const columns = this.#kernel.allocate(sweeps * SWEEP_COLUMNS * this.#vectorBytes);
     this.#kernel.exports.interleave(width, table, pieces.length, columns, sweeps);
     return { table, columns };
   }
@@ -142,7 +142,7 @@ export class LaneScorer {
     const { table, columns } = tape.stored;
     const count = tape.pieces.length;
     return withKernel(this.#scoring, (kernel) => {
-      const state = kernel.allocate(query.length * STATE_BYTES_PER_ROW);
+      const state = kernel.allocate(query.length * (2 * this.#vectorBytes + 4));
       const scores = kernel.allocate(4 * count);
       kernel.exports.scoreTape(width, kernel.store(query), query.length, table, count, columns, state, scores);
       return kernel.view(Int32Array, scores, count).slice();

@@ -28,7 +28,7 @@ export interface Filled {
 }
 
 /** A tile with others below it must have a multiple of this many rows. */
-export const ROW_MULTIPLE = 16;
+export const ROW_MULTIPLE = 32;
 
 // Mirrored in ../kernel/stripes.ts. A block's state and DNA profile fit in the first-level cache.
 const BLOCK_ROWS = 2048;

@@ -1,0 +1,60 @@
+// Runs every loop that the wide build pairs, on made-up sequences. Both builds must give the same digest.
+import { mixed, VECTOR_BYTES } from "../../../threads/kernel/vectors";
+import { interleave, scoreTape } from "./lanes";
+import { configure, MAX_CODES } from "./scoring";
+import { fillBlock, startRows } from "./stripes";
+
+const REFERENCES = 32;
+/** Of the query, and of each reference. */
+const LENGTH = 64;
+const MISMATCH = 3;
+
+const CODES = memory.data(256);
+const SCORES = memory.data(MAX_CODES * MAX_CODES * 4, 4);
+const LETTERS = memory.data((REFERENCES + 1) * LENGTH);
+const QUERY = LETTERS + REFERENCES * LENGTH;
+const PIECES = memory.data(REFERENCES * 16, 4);
+const TAPE = memory.data(REFERENCES * LENGTH * 4, 32);
+const STATE = memory.data(LENGTH * 68, 32);
+/** Each reference's score, or a block's top border and then its left one. */
+const RESULTS = memory.data(LENGTH * 16, 4);
+
+function digestOf(words: i32, before: u32): u32 {
+  let digest = before;
+  for (let word = 0; word < words; word++) digest = mixed(digest + load<u32>(RESULTS + word * 4));
+  return digest;
+}
+
+function checkLanes(width: i32, before: u32): u32 {
+  const perLane = (REFERENCES * width) / <i32>VECTOR_BYTES;
+  for (let piece = 0; piece < REFERENCES; piece++) {
+    const sweep = ((piece % perLane) * LENGTH) / 4;
+    v128.store(PIECES + piece * 16, i32x4(<i32>LETTERS + piece * LENGTH, LENGTH, piece / perLane, sweep));
+  }
+  interleave(width, PIECES, REFERENCES, TAPE, (perLane * LENGTH) / 4);
+  scoreTape(width, QUERY, LENGTH, PIECES, REFERENCES, TAPE, STATE, RESULTS);
+  return digestOf(REFERENCES, before);
+}
+
+/** The score at the corner decides in how many bits the block is filled. */
+function checkStripes(corner: i32, before: u32): u32 {
+  memory.fill(RESULTS, 0, LENGTH * 16);
+  startRows(QUERY, LENGTH, STATE, 0);
+  const best = fillBlock(LETTERS, LENGTH, corner, RESULTS, RESULTS + LENGTH * 8, 1);
+  return digestOf(LENGTH * 4, before + best);
+}
+
+function checkScheme(open: i32, extend: i32, before: u32): u32 {
+  configure(CODES, SCORES, 5, open, extend, open);
+  return checkLanes(4, checkLanes(2, checkLanes(1, before)));
+}
+
+export function checkVectors(): u32 {
+  for (let letter = 0; letter < 256; letter++) store<u8>(CODES + letter, letter & 3);
+  for (let at = 0; at < (REFERENCES + 1) * LENGTH; at++) store<u8>(LETTERS + at, mixed(at) >> 8);
+  for (let pair = 0; pair < MAX_CODES * MAX_CODES; pair++)
+    store<i32>(SCORES + pair * 4, pair % (MAX_CODES + 1) == 0 && pair < 4 * MAX_CODES ? 4 : -MISMATCH);
+  // Linear gaps, joined ones, and the general case.
+  const digest = checkScheme(5, 1, checkScheme(5, 2, checkScheme(4, 4, 0)));
+  return checkStripes(1 << 20, checkStripes(1000, checkStripes(0, digest)));
+}
