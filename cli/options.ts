@@ -27,8 +27,36 @@ export function withExamples(command: Command, ...examples: string[]): Command {
   return command.addHelpText("after", `\n${heading}:\n${examples.map((example) => `  ${example}`).join("\n")}`);
 }
 
-export function withRunOptions(command: Command): Command {
+/**
+ * Left to itself, commander keeps the last value of a repeated flag and drops the others without a word.
+ * Flags that take several values add them up, and need no guard.
+ */
+export function refuseRepeatedFlags(command: Command): void {
+  for (const option of command.options.filter(
+    ({ required, optional, variadic }) => (required || optional) && !variadic,
+  )) {
+    const values: string[] = [];
+    command.on(`option:${option.name()}`, (value: string) => {
+      if (values.push(value) === 1) return;
+      command.error(
+        `error: option '${option.flags}' takes one value, and was given '${values[0]}' and '${value}'. Give it once.`,
+      );
+    });
+  }
+  command.commands.forEach(refuseRepeatedFlags);
+}
+
+/** Not a field of the job, since a job file must not make its reader pay. */
+export function withRequesterPays(command: Command): Command {
   return command
+    .option("--requester-pays", "pay for reading from requester-pays buckets (or set FANSEQ_REQUESTER_PAYS=1)")
+    .on("option:requester-pays", () => {
+      process.env.FANSEQ_REQUESTER_PAYS = "1";
+    });
+}
+
+export function withRunOptions(command: Command): Command {
+  command
     .optionsGroup("Options of every run:")
     .option("-o, --output <prefix>", "the start of every result's name; its folder is created")
     .option("--threads <n>", "worker threads (default: one per core)", number)
@@ -38,6 +66,7 @@ export function withRunOptions(command: Command): Command {
     .option("--aws", "upload the inputs, run on the lab's stack, and download the results")
     .addOption(labOption())
     .option("--max-cost <usd>", "on AWS, refuse a run that is predicted to cost more", number);
+  return withRequesterPays(command);
 }
 
 /**

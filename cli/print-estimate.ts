@@ -1,14 +1,13 @@
 // `fanseq estimate`, as text for the terminal.
-import { readJobFile } from "../shared/analyses/jobs.ts";
 import { formatBytes, formatCount, formatSeconds, formatUsd, plural } from "../shared/base/units.ts";
 import { type EstimateOptions, estimateJob, type PricedSetup } from "../shared/local/estimate.ts";
-import { localStore } from "../shared/local/local-store.ts";
+import { openJobFile, withPipedInputs } from "../shared/local/piped-inputs.ts";
 import { formatColumns } from "./columns.ts";
 
 const FRONT_ROWS = 12;
 
 export async function printEstimate(path: string, flags: EstimateOptions & { json?: boolean }): Promise<void> {
-  const estimate = await estimateJob(await readJobFile(localStore, await localStore.stat(path)), flags);
+  const estimate = await withPipedInputs(await openJobFile(path), (checked) => estimateJob(checked, flags));
   if (flags.json) return console.log(JSON.stringify(estimate, null, 2));
   const { options, recommended, calibratedBy, pricesDated, advice, items } = estimate;
   const isChosen = (option: PricedSetup): boolean => JSON.stringify(option) === JSON.stringify(recommended);

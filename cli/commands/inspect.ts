@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type Flags, number, withExamples } from "../options.ts";
+import { type Flags, number, withExamples, withRequesterPays } from "../options.ts";
 
 export function inspectCommand(program: Command): void {
   const command = program
@@ -16,5 +16,5 @@ export function inspectCommand(program: Command): void {
       ]);
       console.log(JSON.stringify(await inspect(file, checkSettings({ splitSize, threads })), null, 2));
     });
-  withExamples(command, "fanseq inspect reads.fastq.gz");
+  withExamples(withRequesterPays(command), "fanseq inspect reads.fastq.gz");
 }

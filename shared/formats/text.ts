@@ -66,3 +66,10 @@ export function excerpt(text: string, most = 60): string {
     .replace(/\p{Cc}/gu, "?");
   return `"${shown}${text.length > most ? "…" : ""}"`;
 }
+
+export function describeByte(byte = 0): string {
+  if (byte === 32 || byte === 9) return byte === 32 ? "a space" : "a tab";
+  return byte > 32 && byte < 127
+    ? `"${String.fromCharCode(byte)}"`
+    : `the byte 0x${byte.toString(16).padStart(2, "0")}`;
+}

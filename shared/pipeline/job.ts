@@ -89,6 +89,21 @@ export function checkJob<J>(schema: z.ZodMiniType<J>, value: unknown, file?: str
   throw new InputError(`${file ? `${file}: ` : ""}${faults.map((fault) => fault.replace(/\.?$/, ".")).join("\n")}`);
 }
 
+/** JSON.parse keeps the last of two fields of one name, and drops the other without a word. `json` must be valid. */
+export function refuseRepeatedFields(json: string, file: string): void {
+  const open: Set<string>[] = [];
+  for (const [token, name, colon] of json.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")\s*(:)?|[{}]/g)) {
+    if (token === "{") open.push(new Set());
+    else if (token === "}") open.pop();
+    else if (colon) {
+      const fields = open[open.length - 1];
+      if (fields.has(name))
+        throw new InputError(`${file} has the field ${name} twice. Give it once, with a list if it takes several.`);
+      fields.add(name);
+    }
+  }
+}
+
 /** Checks the flags of a command that shares some settings with jobs but is not one. */
 export function checkSettings(flags: unknown): Pick<Job, "splitSize" | "threads"> {
   return checkJob(z.object({ splitSize: commonFields.splitSize, threads: commonFields.threads }), flags);

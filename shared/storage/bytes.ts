@@ -1,4 +1,4 @@
-import type { ByteSource, ObjectStore, PartialStore, StoredFile } from "./stores.ts";
+import type { ByteRange, ByteSource, ObjectStore, PartialStore, StoredFile } from "./stores.ts";
 
 /** Reads until `target` is full or the source ends, and says how many bytes came. */
 export async function fill(source: ByteSource, target: Uint8Array): Promise<number> {
@@ -87,8 +87,8 @@ export function copyBytes(source: ArrayBufferView, target: ArrayBufferView): voi
 }
 
 /** A partial result that an earlier step must have left. */
-export async function fetchPartial(partials: PartialStore, key: string): Promise<Uint8Array> {
-  const bytes = await partials.get(key);
+export async function fetchPartial(partials: PartialStore, key: string, range?: ByteRange): Promise<Uint8Array> {
+  const bytes = await partials.get(key, range);
   if (bytes === undefined) throw new Error(`The partial result ${key} is missing.`);
   return bytes;
 }

@@ -14,8 +14,10 @@ import {
 import { readdir, realpath } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { codeOf, InputError, messageOf } from "../base/errors.ts";
+import { InputError } from "../base/errors.ts";
 import { KIB } from "../base/units.ts";
+import { explainFileFault } from "./file-faults.ts";
+import { copyOf } from "./pipe-copies.ts";
 import type { ByteSource, Draft, ObjectStore, StoredFile } from "./stores.ts";
 import { markTemporary, removeTemporary } from "./temporary.ts";
 import { compareText } from "./uri.ts";
@@ -25,28 +27,8 @@ const append = promisify(writeFile);
 
 /** A read this small is over before another thread could have woken up for it. */
 const DIRECT_READ_BYTES = 256 * KIB;
-
-const PATH_FAULTS: Record<string, string> = {
-  ENOENT: "no such file or folder. Check the path",
-  EACCES: "permission denied",
-  EPERM: "permission denied",
-  EROFS: "the disk is read-only",
-  ENOTDIR: "a part of this path is a file, not a folder",
-  EEXIST: "a part of this path is a file, not a folder",
-  EISDIR: "this is a folder, not a file",
-  ELOOP: "the symbolic links in this path form a loop",
-  ENAMETOOLONG: "the name is too long",
-  ERR_INVALID_ARG_VALUE: "this is not a valid path",
-};
-
-/** Words a failed system call for the user. */
-export function explainFileFault(path: string, error: unknown): Error {
-  const code = codeOf(error) ?? "";
-  if (code in PATH_FAULTS) return new InputError(`${path}: ${PATH_FAULTS[code]}.`);
-  if (["ENOSPC", "EDQUOT", "EFBIG"].includes(code))
-    return new Error(`${path}: there is no room for it on the disk or in your quota. Free some, and run again.`);
-  return new Error(`${path}: ${messageOf(error)}`);
-}
+/** The version of a file that is the copy of a pipe. */
+const PIPED = "piped";
 
 function attempt<T>(path: string, action: () => T): T {
   try {
@@ -57,18 +39,19 @@ function attempt<T>(path: string, action: () => T): T {
 }
 
 function statPath(path: string): Stats {
-  if (path === "-") throw pipeFault("standard input");
   return attempt(path, () => statSync(path));
 }
 
-function pipeFault(name: string): InputError {
-  return new InputError(`${name} is a pipe or a device, and fanseq reads files in pieces. Save it to a file first.`);
+function describe(path: string, stats: Stats): StoredFile {
+  if (stats.isDirectory()) throw explainFileFault(path, { code: "EISDIR" });
+  if (!stats.isFile())
+    throw new InputError(`${path} is a device, or a pipe inside a folder. Give a file, or name the pipe itself.`);
+  return { uri: path, size: stats.size, version: String(stats.mtimeMs) };
 }
 
-function describe(path: string, stats: Stats): StoredFile {
-  if (stats.isDirectory()) throw new InputError(`${path}: ${PATH_FAULTS.EISDIR}.`);
-  if (!stats.isFile()) throw pipeFault(path);
-  return { uri: path, size: stats.size, version: String(stats.mtimeMs) };
+async function describePipe(path: string): Promise<StoredFile | undefined> {
+  const copy = copyOf(path);
+  return copy && { uri: path, size: await copy.size, version: PIPED };
 }
 
 async function walk(folder: string, suffix: string, ancestors: string[], files: StoredFile[]): Promise<void> {
@@ -88,7 +71,8 @@ async function walk(folder: string, suffix: string, ancestors: string[], files: 
 function openRange(file: StoredFile, start: number, end: number): ByteSource {
   const changed = (): InputError =>
     new InputError(`${file.uri} changed during the run. Run again once it is complete.`);
-  let descriptor: number | undefined;
+  const copy = file.version === PIPED ? copyOf(file.uri) : undefined;
+  let descriptor = copy?.descriptor;
   let position = start;
   return {
     async read(target) {
@@ -108,6 +92,7 @@ function openRange(file: StoredFile, start: number, end: number): ByteSource {
       return count;
     },
     async close() {
+      if (copy) return;
       if (descriptor !== undefined) closeSync(descriptor);
       descriptor = undefined;
     },
@@ -142,8 +127,10 @@ function createDraft(path: string): Draft {
 }
 
 export const fileStore: ObjectStore = {
-  stat: async (path) => describe(path, statPath(path)),
+  stat: async (path) => (await describePipe(path)) ?? describe(path, statPath(path)),
   async list(path, suffix = "") {
+    const pipe = await describePipe(path);
+    if (pipe) return [pipe];
     const stats = statPath(path);
     if (!stats.isDirectory()) return [describe(path, stats)];
     const files: StoredFile[] = [];

@@ -3,8 +3,10 @@ import { readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { MIB } from "../base/units.ts";
-import { explainFileFault } from "./file-store.ts";
-import type { PartialStore } from "./stores.ts";
+import { readRange } from "./bytes.ts";
+import { explainTemporaryFault } from "./file-faults.ts";
+import { fileStore } from "./file-store.ts";
+import type { ByteRange, PartialStore } from "./stores.ts";
 import { markTemporary, removeTemporary } from "./temporary.ts";
 
 /** Partial results of a local run: in memory up to a budget, and in a temporary folder beyond it. */
@@ -32,13 +34,14 @@ export class SpillStore implements PartialStore {
       await writeFile(path, bytes);
       this.#entries.set(key, path);
     } catch (error) {
-      throw explainFileFault(`${tmpdir()} (the temporary folder, set by TMPDIR)`, error);
+      throw explainTemporaryFault(error);
     }
   }
 
-  async get(key: string): Promise<Uint8Array | undefined> {
+  async get(key: string, range?: ByteRange): Promise<Uint8Array | undefined> {
     const entry = this.#entries.get(key);
-    return typeof entry === "string" ? readFile(entry) : entry;
+    if (typeof entry !== "string") return range ? entry?.subarray(range.start, range.end) : entry;
+    return range ? readRange(fileStore, await fileStore.stat(entry), range.start, range.end) : readFile(entry);
   }
 
   async delete(key: string): Promise<void> {

@@ -36,10 +36,17 @@ export interface ObjectStore {
   create(uri: string): Promise<Draft>;
 }
 
+/** From `start` up to, not including, `end`. */
+export interface ByteRange {
+  start: number;
+  end: number;
+}
+
 /** What the steps of one run hand to each other. Putting a key again replaces its value whole. */
 export interface PartialStore {
   put(key: string, bytes: Uint8Array): Promise<void>;
-  get(key: string): Promise<Uint8Array | undefined>;
+  /** With a range, only those bytes of the value, or as many of them as it has. */
+  get(key: string, range?: ByteRange): Promise<Uint8Array | undefined>;
 }
 
 /** A stretch of a result file, written by a task. */

@@ -5,6 +5,24 @@ export function isS3(uri: string): boolean {
   return uri.startsWith("s3://");
 }
 
+const STANDARD_INPUT = "/dev/stdin";
+
+/** An input as messages and results name it. */
+export function spellOutDash(path: string): string {
+  return path === "-" ? STANDARD_INPUT : path;
+}
+
+/** The open file that a path stands for, as `-` and the shell's `<(...)` do. */
+export function descriptorOf(uri: string): number | undefined {
+  if (uri === "-" || uri === STANDARD_INPUT) return 0;
+  const number = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(uri)?.[1];
+  return number === undefined ? undefined : Number(number);
+}
+
+export function isDescriptor(uri: string): boolean {
+  return descriptorOf(uri) !== undefined;
+}
+
 /** The key is taken as written: S3 URIs are not percent-encoded. */
 export function parseS3(uri: string): { bucket: string; key: string } {
   const parts = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(uri);
@@ -12,11 +30,15 @@ export function parseS3(uri: string): { bucket: string; key: string } {
   return { bucket: parts[1], key: parts[2] };
 }
 
-/** Resolves a path that is written inside another file, such as a job file or a sample sheet. */
+/**
+ * Resolves a path that is written inside another file, such as a job file or a sample sheet.
+ * A file that came through a pipe lies in no folder, so its paths are relative to the working folder.
+ */
 export function besideFile(file: string, path: string): string {
   if (isS3(path)) return path;
   const portable = path.replaceAll("\\", "/");
-  if (!isS3(file)) return isAbsolute(path) ? path : join(dirname(file), portable);
+  if (!isS3(file))
+    return isAbsolute(path) || path === "-" ? path : join(isDescriptor(file) ? "" : dirname(file), portable);
   const { bucket, key } = parseS3(file);
   const resolved = posix.join(posix.dirname(key), portable);
   if (posix.isAbsolute(portable) || /^[a-z]:\//i.test(portable) || resolved.startsWith("../")) {
@@ -25,7 +47,10 @@ export function besideFile(file: string, path: string): string {
   return `s3://${bucket}/${resolved}`;
 }
 
+/** The last part of a path, from which a sample may take its name. A pipe without a name is given one. */
 export function fileName(uri: string): string {
+  const descriptor = descriptorOf(uri);
+  if (descriptor !== undefined) return descriptor === 0 ? "stdin" : `pipe${descriptor}`;
   return /([^/\\]*)[/\\]*$/.exec(uri)?.[1] ?? uri;
 }
 

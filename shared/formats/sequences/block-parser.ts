@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors.ts";
 import { formatCount } from "../../base/units.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 import type { Kernel } from "../../threads/kernel.ts";
-import { excerpt } from "../text.ts";
+import { describeByte, excerpt } from "../text.ts";
 import type { Block } from "./blocks.ts";
 import type { Dropped, Leniency } from "./dropped.ts";
 
@@ -24,13 +24,6 @@ const [DROP_GAPS, SKIP_BAD, KEEP_PLACES] = [4, 8, 16];
 
 function leniencyBits({ dropGaps, skipBadRecords, keepPlaces }: Leniency): number {
   return (dropGaps ? DROP_GAPS : 0) | (skipBadRecords ? SKIP_BAD : 0) | (keepPlaces ? KEEP_PLACES : 0);
-}
-
-function describeByte(byte = 0): string {
-  if (byte === 32 || byte === 9) return byte === 32 ? "a space" : "a tab";
-  return byte > 32 && byte < 127
-    ? `"${String.fromCharCode(byte)}"`
-    : `the byte 0x${byte.toString(16).padStart(2, "0")}`;
 }
 
 function describeFault(code: number, text: Buffer, at: number): string {
@@ -76,12 +69,12 @@ function faultIn(block: Block, code: number, record: number, at: number): InputE
 
 /**
  * Copies a block into a kernel's memory and parses it a batch at a time.
- * `onBatch` is given the address of the table of records, and their number.
+ * `onBatch` is given the address of the table of records, their number, and the address of the block's text.
  */
 export function parseBlock(
   kernel: Kernel<ParserExports>,
   block: Block & Leniency,
-  onBatch: (table: number, count: number) => void,
+  onBatch: (table: number, count: number, start: number) => void,
   batchRecords = BATCH_RECORDS,
 ): Dropped {
   const { exports, top } = kernel;
@@ -103,7 +96,7 @@ export function parseBlock(
       const [gaps, badRecords] = kernel.view(Uint32Array, table + batchRecords * ENTRY_WORDS * 4, 2);
       dropped.gaps += gaps;
       dropped.badRecords += badRecords;
-      onBatch(table, count);
+      onBatch(table, count, start);
     }
     return dropped;
   } finally {

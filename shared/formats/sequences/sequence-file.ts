@@ -1,17 +1,20 @@
 // Tells a file's format from its content.
 import { EmptyFileError, InputError } from "../../base/errors.ts";
-import { KIB } from "../../base/units.ts";
-import { asBuffer } from "../../storage/bytes.ts";
+import { formatBytes, KIB } from "../../base/units.ts";
 import type { ObjectStore, StoredFile } from "../../storage/stores.ts";
-import { sniffText, type TextFile } from "../compression/text-file.ts";
+import { HEAD_BYTES, sniffText, type TextFile } from "../compression/text-file.ts";
+import { GenbankConverter, isGenbank } from "../genbank.ts";
+import { refuseOtherSequenceFormats } from "../other-formats.ts";
 import { excerpt } from "../text.ts";
-import { type Format, walkFastq } from "./boundaries.ts";
+import { type Format, findRecordStart, walkFastq } from "./boundaries.ts";
 import type { Split as FileSplit } from "./splits.ts";
 
 export interface SequenceFile extends TextFile {
   format: Format;
   /** FASTQ with sequences or qualities over several lines. */
   wrapped: boolean;
+  /** GenBank becomes FASTA as it is read, so its `format` is "fasta". */
+  genbank?: boolean;
   skipBadRecords?: boolean;
 }
 
@@ -24,32 +27,55 @@ export interface OpenOptions {
 export type Split = FileSplit<SequenceFile>;
 export { cutSplits, wholeFile, whyUnsplittable } from "./splits.ts";
 
-function detectFormat({ uri, size, compression }: TextFile, head: Buffer): Format {
-  const text = head.toString("latin1");
-  const first = /^(?![#;])[ \t]*\S.*/m.exec(text)?.[0];
-  if (first === undefined) {
-    if (compression !== "none" && head.length === 0 && size < KIB)
-      throw new EmptyFileError(`${uri} is empty once it is inflated.`);
-    const cause = size === 0 ? "is empty" : "holds no sequences";
-    throw new InputError(`${uri} ${cause}. Check that it was copied whole.`);
-  }
-  if (/^@(HD|SQ)\t/.test(first)) throw new InputError(`${uri} holds alignments. Convert it with samtools fastq.`);
-  if (first.startsWith("@")) return "fastq";
-  if (first.startsWith(">")) return "fasta";
-  if (/^[A-Za-z.*-]+$/.test(first.trim())) return "lines";
-  throw new InputError(`${uri} is not FASTQ, FASTA or one read per line. It begins with ${excerpt(first)}.`);
+function emptinessOf({ uri, size, compression }: TextFile, head: Buffer): InputError {
+  if (compression !== "none" && head.length === 0 && size < KIB)
+    return new EmptyFileError(`${uri} is empty once it is inflated.`);
+  if (head.length < HEAD_BYTES)
+    return new InputError(`${uri} ${size === 0 ? "is empty" : "holds no sequences"}. Check that it was copied whole.`);
+  return new InputError(
+    `${uri} has only blank lines and comments in its first ${formatBytes(HEAD_BYTES)}. If sequences follow, remove them.`,
+  );
 }
 
-/** As `sniffText`, for a file of sequences. */
+/** True if two sound FASTQ records of four lines follow each other somewhere. */
+function hasFourLineRecords(head: Buffer): boolean {
+  return findRecordStart("fastq", head, 1, true).at < head.length;
+}
+
+function detectFormat(file: TextFile, head: Buffer): Format {
+  const first = /^(?![#;])[ \t]*\S.*/m.exec(head.toString("latin1"))?.[0];
+  if (first?.startsWith(">")) return "fasta";
+  // If the first record is damaged, the parser will say how.
+  if (first?.startsWith("@") || hasFourLineRecords(head)) return "fastq";
+  refuseOtherSequenceFormats(file.uri, head);
+  if (first === undefined) throw emptinessOf(file, head);
+  if (/^[A-Za-z.*-]+$/.test(first.trim())) return "lines";
+  throw new InputError(
+    `${file.uri} is not FASTQ, FASTA, GenBank or one read per line. It begins with ${excerpt(first)}.`,
+  );
+}
+
+/** As `sniffText`, for a file of sequences. The head of GenBank is FASTA too, and is empty if the features are long. */
 export async function sniffSequences(
   objects: ObjectStore,
   stored: StoredFile,
   { skipBadRecords }: OpenOptions = {},
 ): Promise<{ file: SequenceFile; head: Buffer }> {
   const { file, head } = await sniffText(objects, stored);
+  if (isGenbank(head.toString("latin1"))) {
+    return {
+      file: { convertFrom: "utf-8", ...file, format: "fasta", wrapped: false, genbank: true },
+      head: new GenbankConverter(file.uri).convert(head),
+    };
+  }
   const format = detectFormat(file, head);
-  const wrapped = format === "fastq" && walkFastq(asBuffer(head)).wrapped;
-  return { file: { ...file, format, wrapped, ...(skipBadRecords && format === "fastq" && { skipBadRecords }) }, head };
+  if (format !== "fastq") return { file: { ...file, format, wrapped: false }, head };
+  if (!skipBadRecords) return { file: { ...file, format, wrapped: walkFastq(head).wrapped }, head };
+  // A record with too few qualities looks wrapped.
+  return {
+    file: { ...file, format, wrapped: walkFastq(head).wrapped && !hasFourLineRecords(head), skipBadRecords },
+    head,
+  };
 }
 
 export async function openSequenceFile(
@@ -61,12 +87,12 @@ export async function openSequenceFile(
 }
 
 /** Such as "gzip FASTQ", for `context.sayRead`. */
-export function describeFormat({ format, compression, wrapped, convertFrom }: SequenceFile): string {
+export function describeFormat({ format, compression, wrapped, genbank, convertFrom }: SequenceFile): string {
   const words = [
     { none: "", gzip: "gzip", bgzf: "BGZF" }[compression],
     convertFrom?.startsWith("utf-16") && "UTF-16",
     wrapped && "wrapped",
-    { fastq: "FASTQ", fasta: "FASTA", lines: "text with one sequence per line" }[format],
+    genbank ? "GenBank" : { fastq: "FASTQ", fasta: "FASTA", lines: "text with one sequence per line" }[format],
   ];
   return words.filter(Boolean).join(" ");
 }
