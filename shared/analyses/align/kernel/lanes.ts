@@ -41,10 +41,13 @@ export function interleave(width: i32, pieces: usize, count: i32, tape: usize, s
   else interleaveAs<i32>(pieces, count, tape, sweeps);
 }
 
-/**
- * Scores 64 bytes of a sweep's columns, for the profiles that lie from `first` on. A shuffle gives 0 for an offset
- * beyond its 16 bytes, so the parts of a longer row can be joined with OR.
- */
+/** Scores 16 bytes of columns with 32 of a row. A shuffle gives 0 for an offset beyond its 16 bytes, so OR joins them. */
+// @inline
+function lookUp(low: v128, high: v128, offsets: v128): v128 {
+  return v128.or(v128.swizzle(low, offsets), v128.swizzle(high, i8x16.sub(offsets, i8x16.splat(16))));
+}
+
+/** Scores 64 bytes of a sweep's columns, for the profiles that lie from `first` on. */
 // @inline
 function buildProfile<T>(columns: usize, first: usize, used: i32): void {
   const rowBytes = <usize>codeCount * sizeof<T>();
@@ -52,28 +55,52 @@ function buildProfile<T>(columns: usize, first: usize, used: i32): void {
   let b = v128.load(columns, 16);
   let c = v128.load(columns, 32);
   let d = v128.load(columns, 48);
-  for (let part: usize = 0; part < rowBytes; part += 16) {
-    for (let rest = used; rest; rest &= rest - 1) {
-      const code = <usize>ctz(rest);
-      const row = v128.load(ROWS + code * MAX_CODES * 4 + part);
-      const to = first + code * SWEEP_BYTES;
-      if (part == 0) {
-        v128.store(to, v128.swizzle(row, a));
-        v128.store(to, v128.swizzle(row, b), 16);
-        v128.store(to, v128.swizzle(row, c), 32);
-        v128.store(to, v128.swizzle(row, d), 48);
-      } else {
-        v128.store(to, v128.or(v128.load(to), v128.swizzle(row, a)));
-        v128.store(to, v128.or(v128.load(to, 16), v128.swizzle(row, b)), 16);
-        v128.store(to, v128.or(v128.load(to, 32), v128.swizzle(row, c)), 32);
-        v128.store(to, v128.or(v128.load(to, 48), v128.swizzle(row, d)), 48);
-      }
+  for (let rest = used; rest; rest &= rest - 1) {
+    const low = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4);
+    const high = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4, 16);
+    const to = first + <usize>ctz(rest) * SWEEP_BYTES;
+    if (rowBytes <= 16) {
+      v128.store(to, v128.swizzle(low, a));
+      v128.store(to, v128.swizzle(low, b), 16);
+      v128.store(to, v128.swizzle(low, c), 32);
+      v128.store(to, v128.swizzle(low, d), 48);
+    } else {
+      v128.store(to, lookUp(low, high, a));
+      v128.store(to, lookUp(low, high, b), 16);
+      v128.store(to, lookUp(low, high, c), 32);
+      v128.store(to, lookUp(low, high, d), 48);
     }
-    const step = i8x16.splat(16);
+  }
+  for (let part: usize = 32; part < rowBytes; part += 32) {
+    const step = i8x16.splat(32);
     a = i8x16.sub(a, step);
     b = i8x16.sub(b, step);
     c = i8x16.sub(c, step);
     d = i8x16.sub(d, step);
+    for (let rest = used; rest; rest &= rest - 1) {
+      const low = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4 + part);
+      const high = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4 + part, 16);
+      const to = first + <usize>ctz(rest) * SWEEP_BYTES;
+      v128.store(to, v128.or(v128.load(to), lookUp(low, high, a)));
+      v128.store(to, v128.or(v128.load(to, 16), lookUp(low, high, b)), 16);
+      v128.store(to, v128.or(v128.load(to, 32), lookUp(low, high, c)), 32);
+      v128.store(to, v128.or(v128.load(to, 48), lookUp(low, high, d)), 48);
+    }
+  }
+}
+
+/** Takes the lanes whose pieces have ended back to zero. KEEP holds the least score for those, and else the greatest. */
+// @paired
+// @inline
+function resetLanes<T>(state: usize, end: usize): void {
+  const keep = v128.load(KEEP);
+  const best = v128.load(BEST);
+  v128.store(BEST, v128.min<T>(best, keep));
+  for (let at = state; at < end; at += 2 * VECTOR_BYTES) {
+    const h = v128.load(at);
+    const gap = v128.load(at, VECTOR_BYTES);
+    v128.store(at, v128.min<T>(h, keep));
+    v128.store(at, v128.min<T>(gap, keep), VECTOR_BYTES);
   }
 }
 
@@ -125,14 +152,7 @@ function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: 
       if (next < piecesEnd && load<u32>(next, 8) == lane) enter(next);
       else store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
     }
-    for (let half: usize = 0; half < VECTOR_BYTES; half += 16) {
-      const keep = v128.load(KEEP + half);
-      v128.store(BEST + half, v128.min<T>(v128.load(BEST + half), keep));
-      for (let at = state + half; at < profiles; at += 2 * VECTOR_BYTES) {
-        v128.store(at, v128.min<T>(v128.load(at), keep));
-        v128.store(at, v128.min<T>(v128.load(at, VECTOR_BYTES), keep), VECTOR_BYTES);
-      }
-    }
+    resetLanes<T>(state, profiles);
   }
 }
 

@@ -22,6 +22,8 @@ interface Piece extends Stretch {
 interface Tape {
   pieces: Piece[];
   sweeps: number;
+  /** The share of it that is neither padding nor overlap. */
+  filled: number;
   /** Where the kernel holds it, once it has been needed. */
   stored?: { table: number; columns: number };
 }
@@ -32,6 +34,7 @@ export type Width = 1 | 2 | 4;
 // Mirrored in ../kernel/lanes.ts.
 const SWEEP_COLUMNS = 4;
 
+const WELL_FILLED = 0.975;
 /** The score at which a lane saturates. */
 export const CEILINGS = { 1: 255, 2: 65_535, 4: Number.POSITIVE_INFINITY } as const;
 
@@ -65,13 +68,13 @@ function planTape(stretches: Stretch[], lanes: number, overlap: number): Tape {
   }
   const pieces: Piece[] = [];
   if (!layOut(stretches, lanes, sweeps, overlap, pieces)) throw new Error("The references do not fit their tape.");
-  return { pieces, sweeps };
+  return { pieces, sweeps, filled: total / (sweeps * lanes) };
 }
 
 /** Compares rough counts of cycles. A few short references leave most lanes empty, and are better done singly. */
-function fillsLanes({ sweeps }: Tape, stretches: Stretch[], rows: number, lanes: number): boolean {
-  const singly = stretches.reduce((sum, { start, end }) => sum + 8000 + (end - start) * (50 + (5 * rows) / lanes), 0);
-  return sweeps * SWEEP_COLUMNS * (20 + 3 * rows) < singly;
+function fillsLanes({ sweeps, filled }: Tape, stretches: number, rows: number, lanes: number): boolean {
+  const columns = sweeps * SWEEP_COLUMNS;
+  return columns * (20 + 3 * rows) < 8000 * stretches + filled * columns * (50 * lanes + 5 * rows);
 }
 
 /** Rounds up to three significant bits, so that queries of like length can share a tape. */
@@ -104,11 +107,8 @@ export class LaneScorer {
   score(query: Uint8Array, stretches: Stretch[], narrowest: Width, onScore: OnScore): void {
     if (stretches.length === 0) return;
     const width = this.#scoring.magnitude > 127 && narrowest === 1 ? 2 : narrowest;
-    const overlap = roundedUp(longestSpan(this.#scoring, query));
-    const tapes = this.#tapes.get(stretches) ?? new Map<string, Tape>();
-    const tape = tapes.get(`${width}/${overlap}`) ?? planTape(stretches, this.#vectorBytes / width, overlap);
-    this.#tapes.set(stretches, tapes.set(`${width}/${overlap}`, tape));
-    if (!fillsLanes(tape, stretches, query.length, this.#vectorBytes / width)) {
+    const tape = this.#tapeFor(stretches, width, roundedUp(longestSpan(this.#scoring, query)));
+    if (!fillsLanes(tape, stretches.length, query.length, this.#vectorBytes / width)) {
       for (const stretch of stretches) onScore(stretch, this.#scoreSingly(query, stretch));
       return;
     }
@@ -121,6 +121,18 @@ export class LaneScorer {
     this.#tapes.delete(saturated);
   }
 
+  /** A tape that cuts no stretch serves queries of any length, so it is taken wherever it wastes little. */
+  #tapeFor(stretches: Stretch[], width: Width, overlap: number): Tape {
+    const tapes = this.#tapes.get(stretches) ?? new Map<string, Tape>();
+    this.#tapes.set(stretches, tapes);
+    const planned = (key: string, overlapOf: () => number): Tape => {
+      if (!tapes.has(key)) tapes.set(key, planTape(stretches, this.#vectorBytes / width, overlapOf()));
+      return tapes.get(key) as Tape;
+    };
+    const uncut = planned(`${width}`, () => stretches.reduce((most, { start, end }) => Math.max(most, end - start), 0));
+    return uncut.filled >= WELL_FILLED ? uncut : planned(`${width}/${overlap}`, () => overlap);
+  }
+
   #scoreSingly(query: Uint8Array, { start, end }: Stretch): number {
     const tile = { query, reference: this.#letters.subarray(start, end), corner: 0 };
     return fillTile(this.#scoring, tile, { least: 1, most: 0 }).peak.score;
@@ -129,7 +141,10 @@ export class LaneScorer {
   #store({ pieces, sweeps }: Tape, width: Width): NonNullable<Tape["stored"]> {
     const words = new Uint32Array(4 * pieces.length);
     pieces.forEach(({ start, end, lane, sweep }, i) => {
-      words.set([this.#lettersAt + start, end - start, lane, sweep], 4 * i);
+      words[4 * i] = this.#lettersAt + start;
+      words[4 * i + 1] = end - start;
+      words[4 * i + 2] = lane;
+      words[4 * i + 3] = sweep;
     });
     const table = this.#kernel.store(words);
     const columns = this.#kernel.allocate(sweeps * SWEEP_COLUMNS * this.#vectorBytes);
