@@ -5,7 +5,7 @@ import { LIMITS } from "../base/limits.ts";
 import { formatBytes } from "../base/units.ts";
 import { readWholeText } from "../formats/compression/whole-file.ts";
 import type { Analysis } from "../pipeline/analysis.ts";
-import { checkJob, JOB_VERSION, type Job } from "../pipeline/job.ts";
+import { checkJob, JOB_VERSION, type Job, refuseRepeatedFields } from "../pipeline/job.ts";
 import type { ObjectStore, StoredFile } from "../storage/stores.ts";
 import { besideFile } from "../storage/uri.ts";
 import { type ANALYSES, type AnalysisName, loadAnalysis } from "./index.ts";
@@ -44,6 +44,7 @@ export async function readJobFile(objects: ObjectStore, file: StoredFile): Promi
       `${file.uri} is not valid JSON: ${messageOf(error).replace(/[\s\p{Cc}]+/gu, " ")}. --print-job writes a job file for any command.`,
     );
   }
+  refuseRepeatedFields(text, file.uri);
   const { analysis, job } = await parseJob(value, file.uri);
   const resolved = analysis.mapInputs(job, (path) => besideFile(file.uri, path));
   return { analysis, job: job.output ? { ...resolved, output: besideFile(file.uri, job.output) } : resolved };
