@@ -1,8 +1,11 @@
-import { mapInOrder } from "../base/in-order.ts";
 import type { Compression } from "../formats/compression/text-file.ts";
+import { releaseBlock } from "../formats/sequences/blocks.ts";
 import type { Format } from "../formats/sequences/boundaries.ts";
-import { type RecordBatch, readRecords } from "../formats/sequences/records.ts";
-import { cutSplits, openSequenceFile } from "../formats/sequences/sequence-file.ts";
+import { parseRecords, type RecordBatch } from "../formats/sequences/records.ts";
+import { openSequenceFile } from "../formats/sequences/sequence-file.ts";
+import { DEFAULT_SPLIT_BYTES } from "../formats/sequences/splits.ts";
+import { readInSplits } from "../pipeline/splitting/rounds.ts";
+import { SpillStore } from "../storage/spill-store.ts";
 import { localStore } from "./local-store.ts";
 
 export interface Inspection {
@@ -16,10 +19,9 @@ export interface Inspection {
 /** Reads and checks a whole file, split by split. */
 export async function inspect(
   uri: string,
-  options: { splitSize?: number; threads?: number } = {},
+  { splitSize, threads = 2 }: { splitSize?: number; threads?: number } = {},
 ): Promise<Inspection> {
   const file = await openSequenceFile(localStore, uri);
-  const splits = cutSplits(file, options.splitSize);
   let records = 0;
   let bases = 0;
   const count = (batch: RecordBatch): void => {
@@ -28,6 +30,26 @@ export async function inspect(
       bases += batch.length(i);
     }
   };
-  await mapInOrder(splits, options.threads ?? 2, (split) => readRecords(localStore, split, count));
-  return { format: file.format, compression: file.compression, records, bases, splits: splits.length };
+  const spill = new SpillStore();
+  const context = {
+    job: { splitSize },
+    objects: localStore,
+    partials: spill,
+    indexes: spill,
+    threads: { count: threads },
+    capacity: { cores: threads, unsplitBytes: Number.POSITIVE_INFINITY },
+    progress() {},
+  };
+  try {
+    const input = { file, splitBytes: splitSize ?? DEFAULT_SPLIT_BYTES };
+    const splits = await readInSplits(context, input, async (split, reader) => {
+      for await (const block of reader.blocks(split)) {
+        parseRecords(block, count);
+        releaseBlock(block);
+      }
+    });
+    return { format: file.format, compression: file.compression, records, bases, splits: splits.length };
+  } finally {
+    spill.dispose();
+  }
 }

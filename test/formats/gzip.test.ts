@@ -8,6 +8,7 @@ import { openGzip } from "../../shared/formats/compression/gzip-source.ts";
 import { chunksOf, sourceOf } from "../../shared/storage/bytes.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { scratch } from "../support/command.ts";
+import { mixedBytes } from "../support/mixed-bytes.ts";
 
 const folder = scratch();
 
@@ -15,24 +16,6 @@ async function inflate(bytes, chunkBytes = 100_000) {
   return Buffer.concat(
     await Array.fromAsync(chunksOf(openGzip({ uri: "file", size: bytes.length }, sourceOf([bytes])), chunkBytes)),
   );
-}
-
-/** Noise, bytes of very unequal frequency for long codes, and repeats at every distance and length. */
-function content(random, size) {
-  const bytes = Buffer.alloc(size);
-  const kinds = 1 + random.below(4);
-  for (let at = 0; at < size; ) {
-    const [kind, distance] = [random.below(kinds), 1 + Math.floor(2 ** (15.1 * random.uniform()))];
-    for (const end = Math.min(size, at + Math.ceil(2 ** (9 * random.uniform()))); at < end; at++) {
-      bytes[at] =
-        kind === 0
-          ? random.below(256)
-          : kind === 1
-            ? -3 * Math.log(random.uniform())
-            : (bytes[at - distance + 1] ?? bytes[at - 1]);
-    }
-  }
-  return bytes;
 }
 
 const member = fc.record({
@@ -49,7 +32,7 @@ test("it gives back whatever zlib packed, at any level, in any number of members
       fc.array(member, { minLength: 1, maxLength: 3 }),
       fc.integer({ min: 500, max: 300_000 }),
       async (members, chunkBytes) => {
-        const parts = members.map(({ seed, size }) => content(new Random(seed), size));
+        const parts = members.map(({ seed, size }) => mixedBytes(new Random(seed), size));
         const packed = Buffer.concat(parts.map((part, i) => gzipSync(part, members[i])));
         expect((await inflate(packed, chunkBytes)).equals(Buffer.concat(parts))).toBe(true);
       },
@@ -59,7 +42,7 @@ test("it gives back whatever zlib packed, at any level, in any number of members
 });
 
 test("a stream goes on across feeds, stored or coded, and through a header with every optional field", async () => {
-  const text = content(new Random(3), 3_000_000);
+  const text = mixedBytes(new Random(3), 3_000_000);
   const header = Buffer.from("1f8b081e0000000000ff 0300616263 6e616d6500 6e6f746500 0000".replaceAll(" ", ""), "hex");
   const packed = Buffer.concat([0, 1, 6].flatMap((level) => [header, gzipSync(text, { level }).subarray(10)]));
   expect((await inflate(packed)).equals(Buffer.concat([text, text, text]))).toBe(true);
@@ -69,7 +52,7 @@ test("a changed or missing byte gives an input error, or changes nothing", async
   const random = new Random(5);
   let refused = 0;
   for (let run = 0; run < 600; run++) {
-    const text = content(random, 1 + random.below(run % 10 ? 600 : 40_000));
+    const text = mixedBytes(random, 1 + random.below(run % 10 ? 600 : 40_000));
     const packed = gzipSync(text, { strategy: run % 3 ? 0 : constants.Z_FIXED });
     await expect(inflate(packed.subarray(0, 1 + random.below(packed.length - 1)))).rejects.toThrow(/is truncated/);
     packed[random.below(packed.length)] ^= 1 << random.below(8);

@@ -74,7 +74,7 @@ describe("compressed files", () => {
   ])("concatenated %s is read whole", async (_, compression, members) => {
     const result = await inspect(folder.write("joined", Buffer.concat(members)), { splitSize: 100_000 });
     expect(result).toMatchObject({ compression, records: 20_000, bases: 1_000_000 });
-    expect(result.splits > 1).toBe(compression === "bgzf");
+    expect(result.splits).toBeGreaterThan(1);
   });
 
   test("what bgzip writes is split", async (context) => {

@@ -1,7 +1,7 @@
 // BGZF is gzip in blocks of at most 64 KiB that state their own size (SAM specification, section 4.1).
 import { InputError } from "../../base/errors.ts";
 import { KIB, MIB } from "../../base/units.ts";
-import { truncatedFault } from "./inflater.ts";
+import { truncatedFault } from "./decoder.ts";
 
 export const MAX_BLOCK_BYTES = 64 * KIB;
 export const HEADER_BYTES = 18;
@@ -43,7 +43,7 @@ export function followBlocks(bytes: Buffer, start: number): number {
 
 export interface BlockRun {
   bytes: Buffer;
-  /** Each block's place in the file, and its size once inflated. */
+  /** Each block's place in the file, and its size once inflated. There are none in ordinary gzip that is joined in. */
   blocks: { position: number; size: number }[];
 }
 
@@ -64,30 +64,32 @@ function* cutRuns(uri: string, bytes: Buffer, position: number): Generator<Block
   }
 }
 
-/** Groups a compressed stream, which begins anywhere at `position`, into runs of whole blocks. */
+/**
+ * Groups a compressed stream, which begins anywhere at `start`, into runs of whole blocks and of what lies between
+ * them. They begin with its first block, if that starts before `end`.
+ */
 export async function* blockRuns(
   uri: string,
   chunks: AsyncIterable<Buffer>,
-  position: number,
+  start: number,
+  end: number,
 ): AsyncGenerator<BlockRun> {
   let pending: Buffer = Buffer.alloc(0);
-  let base = position;
-  let aligned = position === 0;
+  let position = start;
+  let hasBegun = false;
   for await (const chunk of chunks) {
     pending = pending.length > 0 ? Buffer.concat([pending, chunk]) : chunk;
-    const found = aligned ? 0 : findBlock(pending);
-    if (found < 0 && pending.length <= MAX_BLOCK_BYTES + HEADER_BYTES) continue;
-    aligned = true;
-    const start = Math.max(0, found);
-    const end = followBlocks(pending, start);
-    if (pending.length - end >= HEADER_BYTES && blockSize(pending, end) === 0) {
-      throw new InputError(
-        `${uri} has something other than a BGZF block near byte ${base + end}. It is damaged, or has ordinary gzip joined into it. Recompress it with: gunzip -c FILE | bgzip`,
-      );
+    while (pending.length >= HEADER_BYTES) {
+      if (!hasBegun && position >= end) return;
+      const found = findBlock(pending);
+      const length = found === 0 ? followBlocks(pending, 0) : found > 0 ? found : pending.length - HEADER_BYTES + 1;
+      if (length === 0) break;
+      hasBegun ||= found === 0;
+      if (found === 0) yield* cutRuns(uri, pending.subarray(0, length), position);
+      else if (hasBegun) yield { bytes: pending.subarray(0, length), blocks: [] };
+      pending = pending.subarray(length);
+      position += length;
     }
-    yield* cutRuns(uri, pending.subarray(start, end), base + start);
-    pending = pending.subarray(end);
-    base += end;
   }
-  if (aligned && pending.length > 0) throw truncatedFault(uri);
+  if (hasBegun && pending.length > 0) throw truncatedFault(uri);
 }

@@ -1,64 +1,117 @@
-// Ordinary gzip as a stream of its text.
-
+// Feeds ordinary gzip to an inflater or a scanner, which for a large file has a thread of its own.
 import { MIB } from "../../base/units.ts";
 import { fill } from "../../storage/bytes.ts";
 import type { ByteSource, StoredFile } from "../../storage/stores.ts";
-import { ThreadPool } from "../../threads/thread-pool.ts";
-import { FEED_BYTES, Inflater, LOW_INPUT_BYTES } from "./inflater.ts";
-import type * as Work from "./work.ts";
-
-type InflateInto = (target: Uint8Array, input?: Uint8Array) => Promise<ReturnType<typeof Work.inflateInto>>;
+import { borrow, giveBack } from "../../threads/shared-memory.ts";
+import { type Remote, ThreadPool } from "../../threads/thread-pool.ts";
+import { FEED_BYTES } from "./decoder.ts";
+import type { Inflated, Piece } from "./inflater.ts";
+import type { Scan, ScanRequest } from "./scanner.ts";
+import * as here from "./work.ts";
 
 /** A smaller file is inflated in less time than a thread takes to start. */
 export const OWN_THREAD_BYTES = 24 * MIB;
 
+/** Compressed bytes. Only the first `eagerBytes` of them are read before they are needed. */
+export type RawSource = ByteSource & { eagerBytes?: number };
+
 /** Threads whose stream has ended. They do not keep the process alive. */
 const idle: ThreadPool[] = [];
+let lastId = 0;
 
-function inflateHere(uri: string): InflateInto {
-  const inflater = new Inflater(uri);
-  return async (target, input) => {
-    if (input) inflater.feed(input);
-    return { count: inflater.read(target), unread: inflater.unread };
-  };
+/** One stream's place to run, and its input. The next feed is read while the last is decoded. */
+class Stream {
+  readonly id = ++lastId;
+  readonly work: typeof here | Remote<typeof here>;
+  readonly #thread: ThreadPool | undefined;
+  readonly #raw: RawSource;
+  readonly #buffers = [borrow(FEED_BYTES), borrow(FEED_BYTES)];
+  #eagerBytes: number;
+  #ahead: Promise<here.Feed> | undefined;
+  #closed: Promise<void> | undefined;
+  hasFedAll = false;
+
+  constructor(raw: RawSource, hasThread: boolean) {
+    this.#raw = raw;
+    this.#eagerBytes = raw.eagerBytes ?? Number.POSITIVE_INFINITY;
+    this.#thread = hasThread ? (idle.pop() ?? new ThreadPool(1, "compression")) : undefined;
+    this.work = this.#thread?.forTask().work<typeof here>() ?? here;
+  }
+
+  get isReadingAhead(): boolean {
+    return this.#ahead !== undefined;
+  }
+
+  /** It is valid until the next is asked for. */
+  async nextFeed(): Promise<here.Feed> {
+    const feed = await (this.#ahead ?? this.#read());
+    this.hasFedAll = feed.isLast;
+    this.#ahead = !feed.isLast && this.#eagerBytes > 0 ? this.#read() : undefined;
+    // A failure is raised if the feed is ever asked for.
+    this.#ahead?.catch(() => {});
+    return feed;
+  }
+
+  async #read(): Promise<here.Feed> {
+    const room = this.#buffers.reverse()[0].subarray(0, this.#eagerBytes > 0 ? this.#eagerBytes : FEED_BYTES);
+    const count = await fill(this.#raw, room);
+    this.#eagerBytes -= count;
+    return { bytes: room.subarray(0, count), isLast: count < room.length };
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= Promise.allSettled([this.#ahead, this.work.endStream(this.id)]).then(() => {
+      if (this.#thread?.usable) idle.push(this.#thread);
+      this.#buffers.forEach(giveBack);
+      return this.#raw.close();
+    });
+    return this.#closed;
+  }
 }
 
-function inflateOn(thread: ThreadPool, uri: string): InflateInto {
-  const work = thread.forTask().work<typeof Work>();
-  let begun: Promise<void> | undefined;
-  return async (target, input) => {
-    begun ??= work.beginStream(uri);
-    await begun;
-    return work.inflateInto(target, input);
-  };
-}
-
-/** The text of every member. `sharedTargets` promises that reads are into shared memory, which another thread can fill. */
+/**
+ * The text of every member, or all the text from the start of `piece` on, whose first byte `raw` then begins with.
+ * `sharedTargets` promises that reads are into shared memory, which another thread can fill.
+ */
 export function openGzip(
   { uri, size }: Pick<StoredFile, "uri" | "size">,
-  raw: ByteSource,
+  raw: RawSource,
   sharedTargets = false,
+  piece?: Piece,
+  onInflated?: (inflated: Inflated) => void,
 ): ByteSource {
-  let thread = sharedTargets && size >= OWN_THREAD_BYTES ? (idle.pop() ?? new ThreadPool(1, "compression")) : undefined;
-  const inflateInto = thread ? inflateOn(thread, uri) : inflateHere(uri);
-  const input = new Uint8Array(new SharedArrayBuffer(Math.min(FEED_BYTES, size + 1)));
-  let unread = 0;
-  let fedAll = false;
+  const stream = new Stream(raw, sharedTargets && size >= OWN_THREAD_BYTES);
+  const { id, work } = stream;
+  let reply: ReturnType<typeof here.inflateInto> | undefined;
   return {
     async read(target) {
+      if (!reply) await work.beginInflating(id, uri, piece);
       for (;;) {
-        const fed =
-          fedAll || unread >= FEED_BYTES / 2 + LOW_INPUT_BYTES ? undefined : input.subarray(0, await fill(raw, input));
-        fedAll ||= fed !== undefined && fed.length < FEED_BYTES;
-        const reply = await inflateInto(target, fed);
-        unread = reply.unread;
-        if (reply.count > 0 || fedAll) return reply.count;
+        const last = reply;
+        const wantsFeed = !last || last.count === 0 || (stream.isReadingAhead && last.unread < FEED_BYTES);
+        reply = await work.inflateInto(
+          id,
+          target,
+          wantsFeed && !stream.hasFedAll ? await stream.nextFeed() : undefined,
+        );
+        if (reply.inflated && !last?.inflated) onInflated?.(reply.inflated);
+        if (reply.count > 0 || reply.isFinished) return reply.count;
       }
     },
-    close() {
-      if (thread?.usable) idle.push(thread);
-      thread = undefined;
-      return raw.close();
-    },
+    close: () => stream.close(),
   };
+}
+
+/** `raw` begins with the byte in which the scan does, and is closed at its end. */
+export async function scanGzip(file: StoredFile, raw: RawSource, request: ScanRequest): Promise<Scan | undefined> {
+  const stream = new Stream(raw, file.size >= OWN_THREAD_BYTES);
+  try {
+    await stream.work.beginScanning(stream.id, file.uri, request);
+    for (;;) {
+      const { isDone, scan } = await stream.work.scanOn(stream.id, await stream.nextFeed());
+      if (isDone) return scan;
+    }
+  } finally {
+    await stream.close();
+  }
 }

@@ -1,7 +1,7 @@
 import { constants, gunzipSync } from "node:zlib";
 import { codeOf, messageOf } from "../../base/errors.ts";
 import { KIB } from "../../base/units.ts";
-import { damagedFault, truncatedFault } from "./inflater.ts";
+import { damagedFault, truncatedFault } from "./decoder.ts";
 
 /** Deflate shrinks by 1,032 at most, so this much inflates to no more than 64 MiB. */
 const HEAD_INFLATE_BYTES = 64 * KIB;

@@ -1,135 +1,137 @@
 // The text of a split, and as much after it as its last record needs.
-
-import { inOrder } from "../../base/in-order.ts";
 import { KIB, MIB } from "../../base/units.ts";
 import { chunksOf, sourceOf } from "../../storage/bytes.ts";
 import type { ByteSource, ObjectStore, StoredFile } from "../../storage/stores.ts";
-import { giveBack } from "../../threads/shared-memory.ts";
+import { genbankAsFasta } from "../genbank.ts";
 import { normaliseText } from "../text.ts";
-import { type BlockRun, blockRuns, MAX_BLOCK_BYTES } from "./bgzf.ts";
-import { BGZF_THREADS, inflateRun } from "./bgzf-source.ts";
-import { openGzip } from "./gzip-source.ts";
+import { MAX_BLOCK_BYTES } from "./bgzf.ts";
+import { bgzfText } from "./bgzf-source.ts";
+import type { LooseEnds } from "./checksums.ts";
+import { byteOf } from "./decoder.ts";
+import { openGzip, scanGzip } from "./gzip-source.ts";
+import type { Piece } from "./inflater.ts";
+import type { Scan, ScanRequest } from "./scanner.ts";
 import type { TextFile } from "./text-file.ts";
 
-/** Unless the split starts the file, the stream opens with the byte before it, which tells whether a line begins. */
+/**
+ * Unless the split starts the file, the stream opens with the byte before it, which tells whether a line begins.
+ * In a compressed file that byte would be hard to come by, so there each split leaves its first to the one before.
+ */
 export interface SplitStream extends ByteSource {
   /** The offset in the stream of the first byte beyond the split. Known by the time that byte is read. */
   readonly limit: number;
-  /** The offset in the file that reading has reached. */
-  readonly reached: number;
+  /** How much of the split has been read, from 0 to 1. */
+  readonly share: number;
 }
 
 /** What is asked for beyond a split's end in the first request. It is nearly always enough. */
 export const OVERRUN_BYTES = 32 * KIB;
+export const COMPRESSED_OVERRUN_BYTES = 256 * KIB;
 const COMPRESSED_CHUNK_BYTES = 256 * KIB;
-const BGZF_RUNS_AHEAD = BGZF_THREADS + 2;
 
-/** Reads up to `firstEnd` in one request and then, only if asked to, on to the file's end in ever larger ones. */
-function readOnward(
-  objects: ObjectStore,
-  file: StoredFile,
-  start: number,
-  firstEnd: number,
-): ByteSource & { position: number } {
-  let end = Math.min(file.size, firstEnd);
+type Onward = ByteSource & { eagerBytes: number; readonly share: number };
+
+/** Reads a range and `overrun` more in one request and then, only if asked to, on to the file's end in ever larger ones. */
+function readOnward(objects: ObjectStore, file: StoredFile, start: number, end: number, overrun: number): Onward {
+  let position = start;
+  let requested = Math.min(file.size, end + overrun);
   let step = MIB;
-  let source = objects.open(file, start, end);
+  let source = objects.open(file, start, requested);
   return {
-    position: start,
+    eagerBytes: requested - start,
+    get share() {
+      return Math.min(1, (position - start) / Math.max(1, end - start));
+    },
     async read(target) {
-      if (this.position === file.size) return 0;
-      if (this.position === end) {
+      if (position === file.size) return 0;
+      if (position === requested) {
         await source.close();
-        end = Math.min(file.size, end + step);
+        requested = Math.min(file.size, requested + step);
         step *= 8;
-        source = objects.open(file, this.position, end);
+        source = objects.open(file, position, requested);
       }
       const count = await source.read(target);
-      this.position += count;
+      position += count;
       return count;
     },
     close: () => source.close(),
   };
 }
 
-function streamOf(source: ByteSource, raw: { position: number }, limit: () => number): SplitStream {
+function streamOf(source: ByteSource, raw: Onward, limit: () => number): SplitStream {
   return {
     read: (target) => source.read(target),
     close: () => source.close(),
     get limit() {
       return limit();
     },
-    get reached() {
-      return raw.position;
+    get share() {
+      return raw.share;
     },
   };
 }
 
-/** One read's worth at a time, so that nothing beyond the first request is fetched before it is needed. */
-async function* piecesOf(raw: ByteSource & { position: number }, firstEnd: number): AsyncGenerator<Buffer> {
-  const first: ByteSource = {
-    read: (target) => (raw.position < firstEnd ? raw.read(target) : Promise.resolve(0)),
-    close: async () => {},
-  };
-  yield* chunksOf(first, COMPRESSED_CHUNK_BYTES);
+/** Nothing beyond the first request is fetched before it is needed. */
+async function* sparingChunks(raw: Onward): AsyncGenerator<Buffer> {
+  let left = raw.eagerBytes;
+  async function read(target: Uint8Array): Promise<number> {
+    const count = left > 0 ? await raw.read(target) : 0;
+    left -= count;
+    return count;
+  }
+  yield* chunksOf({ read, close: async () => {} }, COMPRESSED_CHUNK_BYTES);
   yield* chunksOf(raw, MAX_BLOCK_BYTES);
 }
 
 function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: number): SplitStream {
-  // The byte before the split is in the last block with data before it, which empty blocks may push further back.
-  const from = Math.max(0, start - 2 * MAX_BLOCK_BYTES);
-  const firstEnd = end + 3 * MAX_BLOCK_BYTES;
-  const raw = readOnward(objects, file, from, firstEnd);
-  let limit = Number.POSITIVE_INFINITY;
-
-  async function* text(): AsyncGenerator<Uint8Array> {
-    const runs = blockRuns(file.uri, piecesOf(raw, firstEnd), from);
-    async function* runsUntil(position: number) {
-      for (let run = await runs.next(); !run.done; run = await runs.next()) {
-        yield run.value;
-        if ((run.value.blocks.at(-1)?.position ?? 0) >= position) return;
-      }
-    }
-    const inflate = async ({ bytes, blocks }: BlockRun) => {
-      const sizeBefore = (position: number): number =>
-        blocks.reduce((sum, block) => sum + (block.position < position ? block.size : 0), 0);
-      const data = await inflateRun(file, bytes, sizeBefore(file.size));
-      return { data, skipped: sizeBefore(start), owned: sizeBefore(end) };
-    };
-    let before: Uint8Array | undefined = start > 0 ? Buffer.from("\n") : undefined;
-    let delivered = start > 0 ? 1 : 0;
-    // Inflation runs ahead inside the split, and only on demand beyond it.
-    for (const [until, ahead] of [
-      [end, BGZF_RUNS_AHEAD],
-      [file.size, 1],
-    ]) {
-      for await (const { data, skipped, owned } of inOrder(runsUntil(until), ahead, inflate)) {
-        if (skipped > 0) before = Uint8Array.of(data[skipped - 1]);
-        if (skipped < data.length) {
-          if (owned < data.length) limit = Math.min(limit, delivered + owned - skipped);
-          if (before) yield before;
-          before = undefined;
-          delivered += data.length - skipped;
-          yield data.subarray(skipped);
-        }
-        giveBack(data);
-      }
-    }
+  const raw = readOnward(objects, file, start, end, COMPRESSED_OVERRUN_BYTES);
+  let [delivered, limit] = [0, Number.POSITIVE_INFINITY];
+  const text = sourceOf(
+    bgzfText(file, sparingChunks(raw), { start, end }, () => {
+      limit = Math.min(limit, delivered + 1);
+    }),
+  );
+  async function read(target: Uint8Array): Promise<number> {
+    const count = await text.read(target);
+    delivered += count;
+    return count;
   }
-
-  const source = sourceOf(text());
-  return streamOf({ read: source.read, close: () => source.close().finally(() => raw.close()) }, raw, () => limit);
+  return streamOf({ read, close: () => text.close().finally(() => raw.close()) }, raw, () => limit);
 }
 
 /** Opens a range of a file as inflated UTF-8. Ordinary gzip and converted text must be opened whole. Reads must be into shared memory. */
 export function openSplitStream(objects: ObjectStore, file: TextFile, start = 0, end = file.size): SplitStream {
   if (file.compression === "bgzf" && !file.convertFrom) return openBgzf(objects, file, start, end);
   const from = Math.max(0, start - 1);
-  const raw = readOnward(objects, file, from, end + OVERRUN_BYTES);
-  if (file.compression === "none" && !file.convertFrom) return streamOf(raw, raw, () => end - from);
+  const isPlain = file.compression === "none" && !file.convertFrom;
+  if (!isPlain && (start > 0 || end < file.size)) throw new Error(`${file.uri} cannot be opened at a byte.`);
+  const raw = readOnward(objects, file, from, end, OVERRUN_BYTES);
+  if (isPlain) return streamOf(raw, raw, () => end - from);
   const inflated = file.compression === "none" ? raw : openGzip(file, raw, !file.convertFrom);
-  const text = file.convertFrom
-    ? sourceOf(normaliseText(chunksOf(inflated, COMPRESSED_CHUNK_BYTES), file.convertFrom))
-    : inflated;
-  return streamOf(text, raw, () => Number.POSITIVE_INFINITY);
+  if (!file.convertFrom) return streamOf(inflated, raw, () => Number.POSITIVE_INFINITY);
+  const text = normaliseText(chunksOf(inflated, COMPRESSED_CHUNK_BYTES), file.convertFrom);
+  return streamOf(sourceOf(file.genbank ? genbankAsFasta(file.uri, text) : text), raw, () => Number.POSITIVE_INFINITY);
+}
+
+/** As `openSplitStream`, for a piece of ordinary gzip. `onLooseEnds` is called once the piece has been read. */
+export function openPiece(
+  objects: ObjectStore,
+  file: StoredFile,
+  piece: Piece,
+  onLooseEnds: (ends: LooseEnds) => void,
+): SplitStream {
+  const raw = readOnward(objects, file, byteOf(piece.bit), byteOf(piece.endBit), COMPRESSED_OVERRUN_BYTES);
+  let limit = Number.POSITIVE_INFINITY;
+  const text = openGzip(file, raw, true, piece, ({ textBytes, ...ends }) => {
+    limit = textBytes + 1;
+    onLooseEnds(ends);
+  });
+  return streamOf(text, raw, () => limit);
+}
+
+/** Scans a range of ordinary gzip for the piece that begins in it. */
+export function scanRange(objects: ObjectStore, file: StoredFile, request: ScanRequest): Promise<Scan | undefined> {
+  const { from, endBit } = request;
+  const start = byteOf(typeof from === "number" ? from : from.bit);
+  return scanGzip(file, readOnward(objects, file, start, byteOf(endBit), COMPRESSED_OVERRUN_BYTES), request);
 }

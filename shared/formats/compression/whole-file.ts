@@ -3,9 +3,10 @@
 import { MIB } from "../../base/units.ts";
 import { asBuffer, chunksOf, readRange, sourceOf } from "../../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../../storage/stores.ts";
+import { refuseOtherFormats } from "../other-formats.ts";
 import { decodeText } from "../text.ts";
 import { END_MARKER, followBlocks, unendedFault } from "./bgzf.ts";
-import { isGzip, refuseOtherFormats } from "./gzip.ts";
+import { isGzip } from "./gzip.ts";
 import { openGzip } from "./gzip-source.ts";
 
 /** The most bytes that a kind of file may hold, and the fault of one that holds more. */

@@ -1,26 +1,56 @@
-// What the threads that inflate run. One that has begun a stream of ordinary gzip does nothing else until its end.
-import { damagedFault, Inflater } from "./inflater.ts";
+// What the threads that inflate run. A stream of ordinary gzip is known by a number, and stays on its thread.
+import { damagedFault } from "./decoder.ts";
+import { type Inflated, Inflater, type Piece } from "./inflater.ts";
+import { type Scan, Scanner, type ScanRequest } from "./scanner.ts";
 
-let stream: Inflater;
-let spare: Inflater | undefined;
-
-export function beginStream(uri: string): void {
-  stream = new Inflater(uri);
+/** Compressed bytes, in shared memory. */
+export interface Feed {
+  bytes: Uint8Array;
+  isLast: boolean;
 }
 
-/** Both arrays lie in shared memory. */
-export function inflateInto(target: Uint8Array, input?: Uint8Array): { count: number; unread: number } {
-  if (input) stream.feed(input);
-  return { count: stream.read(target), unread: stream.unread };
+const streams = new Map<number, Inflater | Scanner>();
+
+export function beginInflating(id: number, uri: string, piece?: Piece): void {
+  streams.set(id, new Inflater(uri, piece));
+}
+
+/** `target` lies in shared memory. */
+export function inflateInto(
+  id: number,
+  target: Uint8Array,
+  feed?: Feed,
+): { count: number; unread: number; isFinished: boolean; inflated?: Inflated } {
+  const inflater = streams.get(id) as Inflater;
+  const { decoder } = inflater;
+  if (feed) decoder.feed(feed.bytes, feed.isLast);
+  const count = inflater.read(target);
+  return { count, unread: decoder.unread, isFinished: decoder.isFinished, inflated: inflater.inflated };
+}
+
+export function beginScanning(id: number, uri: string, request: ScanRequest): void {
+  streams.set(id, new Scanner(uri, request));
+}
+
+export function scanOn(id: number, { bytes, isLast }: Feed): { isDone: boolean; scan?: Scan } {
+  const scanner = streams.get(id) as Scanner;
+  scanner.decoder.feed(bytes, isLast);
+  scanner.advance();
+  return { isDone: scanner.isDone, scan: scanner.scan };
+}
+
+export function endStream(id: number): void {
+  streams.get(id)?.decoder.release();
+  streams.delete(id);
 }
 
 /** Inflates whole BGZF blocks that claim `size` bytes. `target` has room for more, so that a false claim shows. */
 export function inflateBlocks(uri: string, input: Uint8Array, target: Uint8Array, size: number): void {
-  const inflater = spare ?? new Inflater(uri);
-  // A fault leaves the inflater in the middle of a block, so it is kept only after a success.
-  spare = undefined;
-  inflater.uri = uri;
-  inflater.feed(input);
-  if (inflater.read(target) !== size) throw damagedFault(uri, "a block is not of the size that it states");
-  spare = inflater;
+  const inflater = new Inflater(uri);
+  try {
+    inflater.decoder.feed(input, true);
+    if (inflater.read(target) !== size) throw damagedFault(uri, "a block is not of the size that it states");
+  } finally {
+    inflater.decoder.release();
+  }
 }

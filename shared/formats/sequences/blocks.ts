@@ -39,6 +39,12 @@ export function releaseBlock({ bytes }: Pick<Block, "bytes">): void {
   giveBack(bytes);
 }
 
+/** Where a split's own text begins, in the terms of a block. */
+export function placeOf({ file, start, textOffset = 0 }: Split): Pick<Block, "offset" | "blockOrigin"> {
+  if (file.compression === "none" || start === 0) return { offset: start, blockOrigin: 0 };
+  return { offset: textOffset + 1, blockOrigin: file.compression === "bgzf" ? start : 0 };
+}
+
 /** A sliding window on a stream. */
 class Window {
   #buffer: Buffer;
@@ -95,26 +101,27 @@ class Window {
  * The blocks of a split, in order. Call `releaseBlock` on each when it has been parsed.
  * A split begins at the first record boundary at or after its start, and ends at the first at or after its end.
  */
-export async function* readBlocks(objects: ObjectStore, split: Split, blockBytes = BLOCK_BYTES): AsyncGenerator<Block> {
-  const { file, start, end } = split;
+export async function* readBlocks(objects: ObjectStore, split: Split, blockBytes?: number): AsyncGenerator<Block> {
+  yield* cutBlocks(openSplitStream(objects, split.file, split.start, split.end), split, blockBytes);
+}
+
+/** As `readBlocks`, from a split that is open. */
+export async function* cutBlocks(stream: SplitStream, split: Split, blockBytes = BLOCK_BYTES): AsyncGenerator<Block> {
+  const { file, start } = split;
   const { format, uri, compression, skipBadRecords } = file;
-  const stream = openSplitStream(objects, file, start, end);
   const window = new Window(stream, Math.max(4, blockBytes));
-  const blockOrigin = compression === "bgzf" ? start : 0;
-  const streamOffset = start === 0 ? 0 : start - blockOrigin - 1;
-  const nextBlock = (length: number): Block => {
-    const share = Math.min(1, Math.max(0, stream.reached - start) / (end - start));
-    return {
-      offset: streamOffset + window.base,
-      bytes: window.take(length),
-      format,
-      uri,
-      compression,
-      blockOrigin,
-      share,
-      skipBadRecords,
-    };
-  };
+  const { blockOrigin, offset } = placeOf(split);
+  const streamOffset = Math.max(0, offset - 1);
+  const nextBlock = (length: number): Block => ({
+    offset: streamOffset + window.base,
+    bytes: window.take(length),
+    format,
+    uri,
+    compression,
+    blockOrigin,
+    share: stream.share,
+    skipBadRecords,
+  });
   const checkRecordSize = (): void => {
     if (window.bytes.length <= LIMITS.recordBytes) return;
     const place = `near byte ${streamOffset + window.base} of its text`;
@@ -149,7 +156,7 @@ export async function* readBlocks(objects: ObjectStore, split: Split, blockBytes
         return;
       }
       if (!window.full) continue;
-      const cut = lastCut(format, bytes.subarray(0, last.at), file.wrapped ?? false);
+      const cut = lastCut(format, bytes.subarray(0, last.at), file.wrapped, skipBadRecords);
       if (cut > 0) yield nextBlock(cut);
       else {
         checkRecordSize();

@@ -1,4 +1,5 @@
 // Finds where records begin in the middle of a file, without parsing what came before.
+import { KIB } from "../../base/units.ts";
 
 export type Format = "fastq" | "fasta" | "lines";
 
@@ -11,6 +12,8 @@ const AT = 64;
 /** More bytes are needed to tell. */
 const UNDECIDED = -2;
 const NOT_A_RECORD = -1;
+/** So many blank bytes end a FASTQ record as surely as the file's end does, so that no more of them need be held. */
+const LONG_BLANK_BYTES = 64 * KIB;
 
 function isLetter(byte: number): boolean {
   return (byte | 32) >= 97 && (byte | 32) <= 122;
@@ -35,7 +38,7 @@ function skipBlankLines(bytes: Buffer, from: number): number {
   return at;
 }
 
-/** The start of whatever follows the four-line FASTQ record at `at`. */
+/** The start of whatever follows the four-line FASTQ record at `at`, or the end of the data if nothing does. */
 function afterFourLines(bytes: Buffer, at: number, atEnd: boolean): number {
   if (bytes[at] !== AT) return NOT_A_RECORD;
   const sequence = nextLine(bytes, at, atEnd);
@@ -46,6 +49,7 @@ function afterFourLines(bytes: Buffer, at: number, atEnd: boolean): number {
   const fits = lineLength(bytes, sequence, plus) === lineLength(bytes, qualities, end);
   if (!fits || bytes[plus] !== PLUS || bytes[sequence] === AT || bytes[sequence] === PLUS) return NOT_A_RECORD;
   const next = skipBlankLines(bytes, end);
+  if (next - end >= LONG_BLANK_BYTES) return bytes.length;
   return next === bytes.length && !atEnd ? UNDECIDED : next;
 }
 
@@ -98,11 +102,14 @@ export function walkFastq(bytes: Buffer): { end: number; wrapped: boolean } {
   }
 }
 
-function cutFastq(bytes: Buffer, wrapped: boolean): number {
+function cutFastq(bytes: Buffer, wrapped: boolean, mayBeDamaged: boolean): number {
+  const tail = bytes.length - LONG_BLANK_BYTES;
+  if (tail >= 0 && skipBlankLines(bytes, tail) === bytes.length) return bytes.lastIndexOf(LF, -2) + 1;
   for (let at = bytes.lastIndexOf("\n@"); at >= 0 && !wrapped; at = at > 0 ? bytes.lastIndexOf("\n@", at - 1) : -1) {
     if (checkFastqStart(bytes, at + 1, false) >= 0) return at + 1;
   }
-  return walkFastq(bytes).end;
+  // Damage would mislead a walk.
+  return mayBeDamaged && !wrapped ? 0 : walkFastq(bytes).end;
 }
 
 /** A long record is cut before a line or, inside a line of sequence, before a letter. */
@@ -119,8 +126,8 @@ function cutFasta(bytes: Buffer): number {
 }
 
 /** The last place, short of the end, at which bytes that begin with a record may be cut. 0 if there is none. */
-export function lastCut(format: Format, bytes: Buffer, wrapped: boolean): number {
+export function lastCut(format: Format, bytes: Buffer, wrapped = false, mayBeDamaged = false): number {
   if (bytes.length < 2) return 0;
-  if (format === "fastq") return cutFastq(bytes, wrapped);
+  if (format === "fastq") return cutFastq(bytes, wrapped, mayBeDamaged);
   return format === "fasta" ? cutFasta(bytes) : bytes.lastIndexOf(LF, -2) + 1;
 }

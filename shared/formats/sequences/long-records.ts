@@ -8,7 +8,7 @@ import { formatBytes, KIB } from "../../base/units.ts";
 import { asBuffer, copyBytes } from "../../storage/bytes.ts";
 import { borrow } from "../../threads/shared-memory.ts";
 import { excerpt, hasUtf8Mark } from "../text.ts";
-import { BLOCK_BYTES, type Block, releaseBlock } from "./blocks.ts";
+import { BLOCK_BYTES, type Block, placeOf, releaseBlock } from "./blocks.ts";
 import { lastCut } from "./boundaries.ts";
 import type { Split } from "./splits.ts";
 
@@ -151,9 +151,9 @@ export async function* readCutRecords<S extends Split>(
   if (format !== "fasta" || (start === 0 && end >= file.size)) return yield* reader.blocks(split, blockBytes);
   const texts = reader.text(split, blockBytes);
   const window = new Window(uri, texts, 2 * blockBytes);
-  const blockOrigin = compression === "bgzf" ? start : 0;
+  const { blockOrigin, offset: splitOffset } = placeOf(split);
   const take = (from: number, to: number): Block => {
-    const offset = start - blockOrigin + window.passed + from;
+    const offset = splitOffset + window.passed + from;
     return { offset, bytes: window.take(from, to), format, uri, compression, blockOrigin, share: window.share };
   };
 

@@ -1,100 +1,100 @@
-// How a task reads its split.
+// How a task reads its split, and how the gather checks what no task can check alone.
+import { inflateRawSync } from "node:zlib";
 import { InputError } from "../../base/errors.ts";
-import { openSplitStream } from "../../formats/compression/split-stream.ts";
-import { BLOCK_BYTES, type Block, readBlocks, releaseBlock } from "../../formats/sequences/blocks.ts";
-import { parseRecords } from "../../formats/sequences/records.ts";
-import { fill } from "../../storage/bytes.ts";
-import { borrow, giveBack } from "../../threads/shared-memory.ts";
+import { type LooseEnds, verifyPieces } from "../../formats/compression/checksums.ts";
+import { openPiece, openSplitStream, type SplitStream } from "../../formats/compression/split-stream.ts";
+import { BLOCK_BYTES, type Block, cutBlocks } from "../../formats/sequences/blocks.ts";
+import { fetchPartial } from "../../storage/bytes.ts";
 import type { Context } from "../context.ts";
 import type { Job } from "../job.ts";
-import type { FanOut, Round } from "../rounds.ts";
-import type { InputSplit } from "./inputs.ts";
+import type { FanOut, Finished, Round } from "../rounds.ts";
+import type { FileSplit, InputSplit } from "./inputs.ts";
+import { type MateBlocks, OutOfStepError, readInStep } from "./mates.ts";
+import { cutText, type Text } from "./text.ts";
 
-/** A stretch of a split's text, or of what follows it. */
-export interface Text {
-  /** In shared memory. Call `releaseBlock` once no thread reads them. */
-  bytes: Uint8Array;
-  /** The byte before them, or a line feed at the start of the file. */
-  before: number;
-  /** True if they lie past the split's end. No stretch lies on both sides. */
-  beyond: boolean;
-  /** How much of the split has been read, from 0 to 1. */
-  share: number;
+export type { MateBlocks, Text };
+
+type Stores = Pick<Context, "objects" | "partials">;
+
+/** A piece of ordinary gzip that has been read to its end. */
+interface ReadPiece extends LooseEnds {
+  uri: string;
+  bit: number;
+  /** Left out at the file's end. */
+  nextBit?: number;
 }
 
-/** The same fragments from each file. */
-export interface MateBlocks {
-  /** The file's block, and then each mate's. Each holds `records` whole, valid records. */
-  blocks: Block[];
-  records: number;
-  /** For each file, the malformed records that were left out, with their mates, since the last blocks. */
-  badRecords: number[];
-}
+/** A task's value, or why it has none, and what it leaves to be verified. */
+type Reading<Value> = { pieces: ReadPiece[] } & ({ value: Value } | { outOfStep: string });
 
 export class SplitReader {
-  readonly #context: Context;
+  readonly pieces: ReadPiece[] = [];
+  readonly #stores: Stores;
 
-  constructor(context: Context) {
-    this.#context = context;
+  constructor(stores: Stores) {
+    this.#stores = stores;
   }
 
   /** As `readBlocks`. */
-  blocks(split: InputSplit, blockBytes?: number): AsyncGenerator<Block> {
-    return readBlocks(this.#context.objects, split, blockBytes);
+  async *blocks(split: FileSplit, blockBytes?: number): AsyncGenerator<Block> {
+    yield* cutBlocks(await this.#open(split), split, blockBytes);
   }
 
   /** The records of a split and of its mates, side by side. */
-  async *mates(split: InputSplit, blockBytes?: number): AsyncGenerator<MateBlocks> {
-    const splits = [split, ...(split.mates ?? [])];
-    const blocks: Block[] = [];
-    const counts = splits.map(() => 0);
-    for (const [i, one] of splits.entries()) {
-      const parts: Buffer[] = [];
-      for await (const block of this.blocks(one, blockBytes)) {
-        parseRecords(block, ({ count }) => {
-          counts[i] += count;
-        });
-        parts.push(Buffer.from(block.bytes));
-        blocks[i] ??= block;
-        releaseBlock(block);
-      }
-      blocks[i] = { ...blocks[i], bytes: Buffer.concat(parts), share: 1 };
-    }
-    const [short, long] = [Math.min, Math.max].map((pick) => splits[counts.indexOf(pick(...counts))].file.uri);
-    if (short !== long)
-      throw new InputError(
-        `${short} has fewer reads than its mate ${long}. Filter pairs together, or list read 1 alone.`,
-      );
-    yield { blocks, records: counts[0], badRecords: counts.map(() => 0) };
+  mates(split: InputSplit, blockBytes = BLOCK_BYTES): AsyncGenerator<MateBlocks> {
+    // Mates that are cut had their checksums verified when they were counted, and are read here only as far as is needed.
+    const reader = split.fragments ? new SplitReader(this.#stores) : this;
+    return readInStep(split, (one) => reader.blocks(one, blockBytes), blockBytes);
   }
 
   /** The text of a split, with no regard to records, and then the rest of the file for as long as it is asked for. */
-  async *text({ file, start, end }: InputSplit, textBytes = BLOCK_BYTES): AsyncGenerator<Text> {
-    const stream = openSplitStream(this.#context.objects, file, start, end);
-    try {
-      const first = borrow(1).fill(10);
-      let at = start > 0 ? await fill(stream, first) : 0;
-      let [before] = first;
-      giveBack(first);
-      for (;;) {
-        const room = borrow(textBytes);
-        const bytes = room.subarray(0, await stream.read(room));
-        if (bytes.length === 0) return giveBack(room);
-        const own = Math.max(0, Math.min(bytes.length, stream.limit - at));
-        const parts = own % bytes.length ? [bytes.subarray(0, own), borrow(bytes.length - own)] : [bytes];
-        parts[1]?.set(bytes.subarray(own));
-        for (const part of parts) {
-          const share = Math.min(1, Math.max(0, stream.reached - start) / (end - start));
-          const text = { bytes: part, before, beyond: at >= stream.limit, share };
-          before = part[part.length - 1];
-          at += part.length;
-          yield text;
-        }
-      }
-    } finally {
-      await stream.close();
-    }
+  async *text(split: FileSplit, textBytes = BLOCK_BYTES): AsyncGenerator<Text> {
+    yield* cutText(await this.#open(split), split.start === 0, textBytes);
   }
+
+  async #open({ file, start, end, gzip }: FileSplit): Promise<SplitStream> {
+    const { objects, partials } = this.#stores;
+    if (!gzip) return openSplitStream(objects, file, start, end);
+    const { bit, endBit, windowKey } = gzip;
+    const window = windowKey === undefined ? undefined : inflateRawSync(await fetchPartial(partials, windowKey));
+    return openPiece(objects, file, { bit, endBit, window }, (ends) => {
+      this.pieces.push({ ...ends, uri: file.uri, bit, nextBit: end < file.size ? endBit : undefined });
+    });
+  }
+}
+
+/** Every task after the place where mates part would fail too, so the gather raises that, and names the first place. */
+export async function readWith<Value>(
+  stores: Stores,
+  read: (reader: SplitReader) => Promise<Value>,
+): Promise<Reading<Value>> {
+  const reader = new SplitReader(stores);
+  try {
+    return { value: await read(reader), pieces: reader.pieces };
+  } catch (error) {
+    if (error instanceof OutOfStepError) return { outOfStep: error.message, pieces: [] };
+    throw error;
+  }
+}
+
+function* inFileOrder(uri: string, pieces: Map<number, ReadPiece>): Generator<ReadPiece> {
+  for (let bit: number | undefined = 0; bit !== undefined; ) {
+    const piece: ReadPiece | undefined = pieces.get(bit);
+    if (!piece) throw new Error(`No task read ${uri} from bit ${bit} to its split's end, so it cannot be verified.`);
+    yield piece;
+    bit = piece.nextBit;
+  }
+}
+
+/** The tasks' own values. After the last, it verifies every gzip file that they read in pieces. */
+export async function* verified<Task, Value>(finished: Finished<Task, Reading<Value>>): Finished<Task, Value> {
+  const files = new Map<string, Map<number, ReadPiece>>();
+  for await (const { task, value: reading } of finished) {
+    if ("outOfStep" in reading) throw new InputError(reading.outOfStep);
+    for (const piece of reading.pieces) files.set(piece.uri, (files.get(piece.uri) ?? new Map()).set(piece.bit, piece));
+    yield { task, value: reading.value };
+  }
+  for (const [uri, pieces] of files) verifyPieces(uri, inFileOrder(uri, pieces));
 }
 
 /**
@@ -105,8 +105,10 @@ export function readingSplits<J extends Job, From extends FanOut, Value, To exte
   name: string;
   run(common: From["common"], task: From["tasks"][number], context: Context<J>, reader: SplitReader): Promise<Value>;
   gather: Round<J, From, Value, To>["gather"];
-}): Round<J, From, unknown, To> {
-  const run: Round<J, From>["run"] = (common, task, context) =>
-    round.run(common, task, context, new SplitReader(context));
-  return { ...round, run } as Round<J, From, unknown, To>;
+}): Round<J, From, Reading<Value>, To> {
+  return {
+    name: round.name,
+    run: (common, task, context) => readWith(context, (reader) => round.run(common, task, context, reader)),
+    gather: (common, finished, context) => round.gather(common, verified(finished), context),
+  };
 }

@@ -2,7 +2,7 @@
 // In reads, literals and matches follow each other at random, and a branch between them is mostly mispredicted.
 // So a literal is a match of one byte, taken from a table of all bytes. A copy is 64 bits:
 //   0-5 the bits that it takes   8-13 those before the distance's extra bits   16-24 its length   27-31 flags
-//   32-63 its least distance or, for a literal, its address in that table, negated
+//   32-63 its least distance or, for a literal, its address in that table, in units and negated
 import {
   DISTANCE_BITS,
   DISTANCE_CODE,
@@ -17,24 +17,43 @@ import {
 /** In the table, `copyAt` must be asked. From `copyAt`, there is no copy: the block ends, or is damaged. */
 export const NO_COPY: u32 = 1 << 27;
 export const IS_END: u32 = 1 << 28;
-/** Three vectors may not be enough: the match is longer, or may overlap itself within one. */
+/** The quick bytes may not be enough: the match is longer, or may overlap itself within one. */
 export const NEEDS_CARE: u32 = 1 << 29;
 const FROM_OUTPUT: u32 = 1 << 31;
 
 export const COPY_BITS: u32 = 11;
 export const COPIES: usize = memory.data(8 << 11, 64);
-const ALL_BYTES: usize = memory.data(256 + 48);
+const ALL_BYTES: usize = memory.data(2 * 256 + 64, 2);
+
+/** In units of the output. */
+let allBytes: u32 = 0;
+let vectorLength: u32 = 0;
+let quickLength: u32 = 0;
+
+/** What is copied whatever a match's length. */
+// @inline
+export function quickBytes<Unit>(): usize {
+  return sizeof<Unit>() == 1 ? 48 : 64;
+}
+
+/** Call it once, before all else. */
+export function setUnit(bytes: u32): void {
+  allBytes = <u32>ALL_BYTES / bytes;
+  vectorLength = 16 / bytes;
+  quickLength = <u32>(bytes == 1 ? quickBytes<u8>() : quickBytes<u16>()) / bytes;
+  for (let byte: u32 = 0; byte < 256; byte++) store<u8>(ALL_BYTES + byte * bytes, <u8>byte);
+}
 
 // @inline
 function literalCopy(symbol: u32): u64 {
-  return ((<u64>-(ALL_BYTES + (symbol >> 16))) << 32) | (1 << 16) | ((symbol & 63) * 0x101);
+  return ((<u64>-(allBytes + (symbol >> 16))) << 32) | (1 << 16) | ((symbol & 63) * 0x101);
 }
 
 // @inline
 function matchCopy(symbol: u32, far: u32, bits: u32): u64 {
   const length = (symbol >> 16) + ((bits & ((1 << symbol) - 1)) >> ((symbol >> 8) & 15));
   const least = far >> 16;
-  const care = select<u32>(NEEDS_CARE, 0, length > select<u32>(48, least, least >= 16));
+  const care = select<u32>(NEEDS_CARE, 0, length > select<u32>(quickLength, least, least >= vectorLength));
   return ((<u64>least) << 32) | FROM_OUTPUT | care | (length << 16) | ((symbol & 63) * 0x101 + (far & 0xf3f));
 }
 
@@ -63,8 +82,4 @@ export function buildCopies(): void {
     const unfit = ((symbol | far) & (IS_UNKNOWN | ENDS_BLOCK)) | <u32>(((<u32>copy >> 8) & 63) > COPY_BITS);
     store<u64>(COPIES + bits * 8, select<u64>(NO_COPY, copy, unfit));
   }
-}
-
-export function fillAllBytes(): void {
-  for (let byte: usize = 0; byte < 256; byte++) store<u8>(ALL_BYTES + byte, <u8>byte);
 }

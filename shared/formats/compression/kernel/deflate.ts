@@ -1,18 +1,17 @@
 // Inflates a deflate stream (RFC 1951), stopping and going on wherever input or room runs out.
-import { buildCopies, COPIES, COPY_BITS, copyAt, fillAllBytes, IS_END, NEEDS_CARE, NO_COPY } from "./copies";
-import { buildCode, CODE_LENGTHS, DISTANCE_CODE, DISTANCES, IS_UNKNOWN, LITERAL_CODE, LITERALS } from "./huffman";
+// A unit of the output is a byte, or has 16 bits so that a marker can stand for a byte that is not known.
+import { COPIES, COPY_BITS, copyAt, IS_END, NEEDS_CARE, NO_COPY, quickBytes } from "./copies";
+import { bitsAt, buildFixedCodes, cursor, readCodes } from "./header";
 
-// Mirrored in ../inflater.ts.
+// Mirrored in ../decoder.ts.
 const PAUSED = 0;
 const ENDED = 1;
 const DAMAGED = 2;
+const AT_STOP = 3;
 
 const BETWEEN_BLOCKS = 0;
 const STORED = 1;
 const CODED = 2;
-
-const LENGTHS: usize = memory.data(320 + 144);
-const LENGTH_ORDER: usize = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
 
 /** The next input bit, as 8 times its byte's address plus its place in that byte. */
 export let bitPosition: u32 = 0;
@@ -22,6 +21,8 @@ let history: usize = 0;
 let phase = BETWEEN_BLOCKS;
 let isLastBlock = false;
 let storedBytes: u32 = 0;
+/** A run of fixed blocks builds their codes once. */
+let hasFixedCodes = false;
 
 export function setPositions(bit: u32, next: usize, earliest: usize): void {
   bitPosition = bit;
@@ -29,82 +30,60 @@ export function setPositions(bit: u32, next: usize, earliest: usize): void {
   history = earliest;
 }
 
-export function beginStream(): void {
+/** The next bit begins a block, and the codes may have been overwritten. */
+export function expectBlock(): void {
   phase = BETWEEN_BLOCKS;
-  isLastBlock = false;
-  fillAllBytes();
-}
-
-/** At least 25 bits. */
-function peek(): u32 {
-  return load<u32>(bitPosition >> 3) >> (bitPosition & 7);
-}
-
-function take(count: u32): u32 {
-  const value = peek() & ((1 << count) - 1);
-  bitPosition += count;
-  return value;
-}
-
-function buildCodes(literals: u32, distances: u32): bool {
-  if (!buildCode(LITERAL_CODE, LITERALS, LENGTHS, literals)) return false;
-  if (!buildCode(DISTANCE_CODE, DISTANCES, LENGTHS + literals, distances)) return false;
-  buildCopies();
-  return true;
-}
-
-function readCodes(): bool {
-  const literals = take(5) + 257;
-  const total = literals + take(5) + 1;
-  memory.fill(LENGTHS, 0, 19);
-  for (let i: u32 = 0, count = take(4) + 4; i < count; i++)
-    store<u8>(LENGTHS + load<u8>(LENGTH_ORDER + i), <u8>take(3));
-  if (!buildCode(DISTANCE_CODE, CODE_LENGTHS, LENGTHS, 19)) return false;
-  for (let filled: u32 = 0; filled < total; ) {
-    const entry = load<u32>(DISTANCE_CODE + (peek() & 127) * 4);
-    const symbol = entry >> 16;
-    if (entry & IS_UNKNOWN || (symbol == 16 && filled == 0)) return false;
-    bitPosition += entry & 63;
-    const repeats = symbol < 16 ? 1 : symbol == 16 ? 3 + take(2) : symbol == 17 ? 3 + take(3) : 11 + take(7);
-    memory.fill(
-      LENGTHS + filled,
-      symbol < 16 ? <u8>symbol : symbol == 16 ? load<u8>(LENGTHS + filled - 1) : 0,
-      repeats,
-    );
-    filled += repeats;
-    if (filled > total) return false;
-  }
-  return buildCodes(literals, total - literals);
+  hasFixedCodes = false;
 }
 
 function beginBlock(): bool {
-  isLastBlock = take(1) == 1;
-  const kind = take(2);
+  const bits = <u32>bitsAt(bitPosition);
+  const kind = (bits >> 1) & 3;
+  isLastBlock = (bits & 1) == 1;
+  bitPosition += 3;
   phase = kind == 0 ? STORED : CODED;
   if (kind == 0) {
-    bitPosition = (bitPosition + 7) & ~7;
-    storedBytes = take(16);
-    return (take(16) ^ storedBytes) == 0xffff;
+    const at = (bitPosition + 7) >> 3;
+    bitPosition = 8 * (at + 4);
+    storedBytes = load<u16>(at);
+    return (load<u16>(at, 2) ^ storedBytes) == 0xffff;
   }
-  if (kind != 1) return kind == 2 && readCodes();
-  for (let symbol: u32 = 0; symbol < 320; symbol++) {
-    store<u8>(LENGTHS + symbol, symbol >= 288 ? 5 : symbol < 144 || symbol >= 280 ? 8 : symbol < 256 ? 9 : 7);
+  if (kind == 1) {
+    if (!hasFixedCodes) buildFixedCodes();
+    hasFixedCodes = true;
+    return true;
   }
-  return buildCodes(288, 32);
+  hasFixedCodes = false;
+  if (kind != 2) return false;
+  const isValid = readCodes(bitPosition);
+  bitPosition = cursor;
+  return isValid;
+}
+
+function copyStored<Unit>(inputLimit: usize, outputLimit: usize): void {
+  const from: usize = bitPosition >> 3;
+  const count = min(<usize>storedBytes, min(inputLimit - from, (outputLimit - output) / sizeof<Unit>()));
+  if (sizeof<Unit>() == 1) memory.copy(output, from, count);
+  else for (let at: usize = 0; at < count; at += 8) v128.store(output + 2 * at, v128.load8x8_u(from + at));
+  output += count * sizeof<Unit>();
+  bitPosition += <u32>count * 8;
+  storedBytes -= <u32>count;
 }
 
 // @inline
-function copyCarefully(to: usize, from: usize, length: u32): void {
-  if (to - from >= 16) for (let at: usize = 48; at < length; at += 16) v128.store(to + at, v128.load(from + at));
-  else if (to - from == 1) for (let at: usize = 0; at < length; at += 16) v128.store(to + at, v128.load8_splat(from));
-  else for (let at: usize = 0; at < length; at++) store<u8>(to + at, load<u8>(from + at));
+function copyCarefully<Unit>(to: usize, from: usize, bytes: u32): void {
+  if (to - from >= 16)
+    for (let at = quickBytes<Unit>(); at < bytes; at += 16) v128.store(to + at, v128.load(from + at));
+  else if (to - from == sizeof<Unit>())
+    for (let at: usize = 0; at < bytes; at += 16) v128.store(to + at, v128.load_splat<Unit>(from));
+  else for (let at: usize = 0; at < bytes; at += sizeof<Unit>()) store<Unit>(to + at, load<Unit>(from + at));
 }
 
 /**
  * Makes `first`, and then copies from the table until one is not in it or a limit is passed. False if one reaches
  * back too far. A copy takes 48 bits at most. The loop calls nothing, so that its state stays in registers.
  */
-function makeCopies(first: u64, inputLimit: usize, outputLimit: usize): bool {
+function makeCopies<Unit>(first: u64, inputLimit: usize, outputLimit: usize): bool {
   const earliest = history;
   let input: usize = (bitPosition >> 3) + 1;
   let count: u32 = 8 - (bitPosition & 7);
@@ -117,15 +96,16 @@ function makeCopies(first: u64, inputLimit: usize, outputLimit: usize): bool {
     input += (63 - count) >> 3;
     count = (count | 56) - (<u32>copy & 63);
     const rest = bits >> copy;
-    const distance = <i32>(copy >> 32) + <i32>((bits ^ (rest << copy)) >> (copy >> 8));
+    const distance = (<i32>(copy >> 32) + <i32>((bits ^ (rest << copy)) >> (copy >> 8))) * sizeof<Unit>();
     if (distance > <i32>(to - earliest)) return false;
-    const length = (<u32>copy >> 16) & 511;
+    const bytes = ((<u32>copy >> 16) & 511) * sizeof<Unit>();
     const from = (to & <usize>(<i32>copy >> 31)) - <usize>distance;
     v128.store(to, v128.load(from));
     v128.store(to, v128.load(from, 16), 16);
     v128.store(to, v128.load(from, 32), 32);
-    if (<u32>copy & NEEDS_CARE) copyCarefully(to, from, length);
-    to += length;
+    if (sizeof<Unit>() == 2) v128.store(to, v128.load(from, 48), 48);
+    if (<u32>copy & NEEDS_CARE) copyCarefully<Unit>(to, from, bytes);
+    to += bytes;
     bits = rest;
     copy = load<u64>((<u32>bits & ((1 << COPY_BITS) - 1)) * 8, COPIES);
   } while (!(<u32>copy & NO_COPY) && input < inputLimit && to < outputLimit);
@@ -134,28 +114,32 @@ function makeCopies(first: u64, inputLimit: usize, outputLimit: usize): bool {
   return true;
 }
 
-/** Stops soon after either limit. 1,024 bytes after the one must be readable, and after the other writable. */
-export function inflate(inputLimit: usize, outputLimit: usize): i32 {
+function decode<Unit>(inputLimit: usize, outputLimit: usize, stopBit: u32): i32 {
   while (bitPosition >> 3 < inputLimit && output < outputLimit) {
     if (phase == BETWEEN_BLOCKS) {
+      if (bitPosition >= stopBit) return AT_STOP;
       if (!beginBlock()) return DAMAGED;
       continue;
     }
     if (phase == STORED) {
-      const count = min(<usize>storedBytes, min(inputLimit - (bitPosition >> 3), outputLimit - output));
-      memory.copy(output, bitPosition >> 3, count);
-      output += count;
-      bitPosition += <u32>count * 8;
-      storedBytes -= <u32>count;
+      copyStored<Unit>(inputLimit, outputLimit);
       if (storedBytes > 0) continue;
     } else {
-      const copy = copyAt(load<u64>(bitPosition >> 3) >> (bitPosition & 7));
-      if (!(copy & NO_COPY) && makeCopies(copy, inputLimit, outputLimit)) continue;
+      const copy = copyAt(bitsAt(bitPosition));
+      if (!(copy & NO_COPY) && makeCopies<Unit>(copy, inputLimit, outputLimit)) continue;
       if (!(copy & IS_END)) return DAMAGED;
       bitPosition += <u32>copy & 63;
     }
-    if (isLastBlock) return ENDED;
     phase = BETWEEN_BLOCKS;
+    if (isLastBlock) return ENDED;
   }
   return PAUSED;
+}
+
+/**
+ * Stops soon after either limit, or before a block that starts at `stopBit` or later.
+ * 1,024 bytes after the one limit must be readable, and after the other writable.
+ */
+export function inflate(unitBytes: i32, inputLimit: usize, outputLimit: usize, stopBit: u32): i32 {
+  return unitBytes == 1 ? decode<u8>(inputLimit, outputLimit, stopBit) : decode<u16>(inputLimit, outputLimit, stopBit);
 }

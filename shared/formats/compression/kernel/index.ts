@@ -1,2 +1,4 @@
+export { setUnit } from "./copies";
 export { foldForCrc } from "./crc";
-export { beginStream, bitPosition, inflate, output, setPositions } from "./deflate";
+export { bitPosition, expectBlock, inflate, output, setPositions } from "./deflate";
+export { findStart } from "./header";
