@@ -13,6 +13,8 @@ export interface Work extends Partial<Traffic> {
   /** Work that a task's threads cannot share, such as inflating one stream. Waiting for storage is not included. */
   serialSeconds?: number;
   parallelSeconds?: number;
+  /** The part of `parallelSeconds` in loops that have a wide build, at the width at which they were timed. */
+  vectorSeconds?: number;
   /** What the tasks return, once serialised. */
   outputBytes?: number;
   /** What one task holds in memory beyond the runtime, with one thread, and what each further thread adds. */
@@ -51,6 +53,7 @@ export function addWork(work: Work, ...more: Work[]): Work {
       tasks: a.tasks,
       serialSeconds: (a.serialSeconds ?? 0) + (b.serialSeconds ?? 0),
       parallelSeconds: (a.parallelSeconds ?? 0) + (b.parallelSeconds ?? 0),
+      vectorSeconds: (a.vectorSeconds ?? 0) + (b.vectorSeconds ?? 0),
       outputBytes: (a.outputBytes ?? 0) + (b.outputBytes ?? 0),
       memoryBytes: Math.max(a.memoryBytes ?? 0, b.memoryBytes ?? 0),
       threadMemoryBytes: Math.max(a.threadMemoryBytes ?? 0, b.threadMemoryBytes ?? 0),
@@ -62,12 +65,13 @@ export function addWork(work: Work, ...more: Work[]): Work {
 
 /** The same work done `times` over, by that many times as many tasks. */
 export function repeatWork(work: Work, times: number): Work {
-  const { tasks = 1, serialSeconds = 0, parallelSeconds = 0, outputBytes = 0 } = work;
+  const { tasks = 1, serialSeconds = 0, parallelSeconds = 0, vectorSeconds = 0, outputBytes = 0 } = work;
   return {
     ...work,
     tasks: times * tasks,
     serialSeconds: times * serialSeconds,
     parallelSeconds: times * parallelSeconds,
+    vectorSeconds: times * vectorSeconds,
     outputBytes: times * outputBytes,
     ...scaleTraffic(work, times),
   };
