@@ -4,10 +4,10 @@ import { copyOf, keepingCopies } from "../storage/pipe-copies.ts";
 import { spellOutDash } from "../storage/uri.ts";
 import { localStore } from "./local-store.ts";
 
-function startCopies({ analysis, job }: CheckedJob): CheckedJob {
-  const started = { analysis, job: analysis.mapInputs(job, spellOutDash) };
-  for (const path of inputsOf(started)) copyOf(path);
-  return started;
+/** The job with each `-` spelled out, or undefined if it has none. */
+function withoutDash(checked: CheckedJob): CheckedJob | undefined {
+  const { analysis, job } = checked;
+  return inputsOf(checked).includes("-") ? { analysis, job: analysis.mapInputs(job, spellOutDash) } : undefined;
 }
 
 /**
@@ -16,11 +16,12 @@ function startCopies({ analysis, job }: CheckedJob): CheckedJob {
  */
 export function withPipedInputs<T>(written: CheckedJob, action: (checked: CheckedJob) => Promise<T>): Promise<T> {
   return keepingCopies(async () => {
-    const checked = startCopies(written);
+    const checked = withoutDash(written) ?? written;
+    for (const path of inputsOf(checked)) copyOf(path);
     const expanded = await expandJob(checked, localStore);
-    const started = startCopies(expanded);
+    for (const path of inputsOf(expanded)) copyOf(path);
     // A dash in a sample sheet or a list can be spelled out only in the job that names its files directly.
-    return action(inputsOf(expanded).includes("-") ? started : checked);
+    return action(withoutDash(expanded) ?? checked);
   });
 }
 
