@@ -14,19 +14,11 @@ echo '{ "type": "module" }' >package.json
 npm install --silent --no-audit --no-fund "$source"
 [ ! -e node_modules/aws-cdk-lib ] || { echo "A local install must not bring the CDK." >&2; exit 1; }
 
-cat >library.ts <<'TS'
-import { inspect, run } from "fanseq";
-
-const job = { version: 1, analysis: "screen", guides: "fanseq-demo/library.csv", output: "out/library" } as const;
-const { warnings } = await run({ ...job, unsorted: ["fanseq-demo/day0.fastq"], maxEdits: 1 });
-const { records } = await inspect("fanseq-demo/day0.fastq");
-if (warnings.length > 0 || records !== 100_000) throw new Error("The library gave a wrong result.");
-
-// @ts-expect-error The types know each analysis's fields.
-export const wrong = () => run({ ...job, maxEdits: "three" });
-TS
+# The examples are run. The programs that were written for the first release need only compile.
+cp "$root"/examples/*.ts .
+cp -r "$root/test/compatibility/programs" released
 compile() { "$root/node_modules/.bin/tsc" --strict --module nodenext --target es2022 "$@"; }
-compile library.ts
+compile library.ts readers.ts released/library.ts
 
 npx --no-install fanseq --version
 for node in "$(command -v node)" "$root/node_modules/.bin/node"; do
@@ -35,21 +27,18 @@ for node in "$(command -v node)" "$root/node_modules/.bin/node"; do
     "$node" node_modules/fanseq/dist/fanseq.js demo "$analysis" --quiet
     [ -s "fanseq-demo/$analysis.run.json" ]
   done
-  "$node" library.js
-  echo "The four analyses and the library run on Node $("$node" --version)."
+  rm -rf results
+  "$node" library.js >library.txt
+  grep -q '^On AWS: about' library.txt
+  grep -q '^day0: 100,000 reads' library.txt
+  [ -s results/day0.count.txt ]
+  [ "$(printf '>a\nGGCA\nGT\n>b\nAT\n' | gzip | "$node" readers.js)" = $'a\t6\t66.7%\nb\t2\t0.0%' ]
+  echo "The four analyses, the library and its readers run on Node $("$node" --version)."
 done
 
 ln -s "$root"/node_modules/{aws-cdk-lib,constructs} node_modules/
-cat >app.ts <<'TS'
-import { App, Stack } from "aws-cdk-lib";
-import { Fanseq } from "fanseq/cdk";
-
-const app = new App({ outdir: "cdk.out" });
-new Fanseq(new Stack(app, "OurLab"), "Fanseq", { lab: "genomics", concurrency: 100 });
-app.synth();
-TS
-compile --skipLibCheck app.ts
-node app.js
+compile --skipLibCheck cdk-app.ts released/construct.ts
+CDK_OUTDIR=cdk.out node cdk-app.js
 grep -q AWS::StepFunctions::StateMachine cdk.out/OurLab.template.json
 ls cdk.out/asset.*/{lambda-task.js,screen.work.cjs,screen.wasm} >/dev/null
 echo "A lab's own CDK app synthesises the stack."
