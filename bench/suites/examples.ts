@@ -4,7 +4,8 @@ import type { JobInput } from "../../index.ts";
 import { alignForecast, measureAlign, resized } from "../../shared/analyses/align/forecast/rates.ts";
 import { correlateForecast, measureCorrelate } from "../../shared/analyses/correlate/forecast/rates.ts";
 import { parseJob } from "../../shared/analyses/jobs.ts";
-import { measureScreen, screenForecast } from "../../shared/analyses/screen/forecast/workload.ts";
+import { measureScreen } from "../../shared/analyses/screen/forecast/rates.ts";
+import { screenForecast } from "../../shared/analyses/screen/forecast/workload.ts";
 import { formatSeconds, formatUsd } from "../../shared/base/units.ts";
 import { LAMBDA } from "../../shared/cost/assumptions.ts";
 import { recommend } from "../../shared/cost/choice.ts";
@@ -58,7 +59,13 @@ const screen = await measured(
 show("a screen of 20 million reads, BGZF", screenForecast(screen));
 show(
   "a screen of 1 billion reads, BGZF",
-  screenForecast({ ...screen, lanes: screen.lanes.map((lane) => ({ ...lane, bytes: 50 * lane.bytes })) }),
+  screenForecast({
+    ...screen,
+    lanes: screen.lanes.map((lane) => ({
+      ...lane,
+      files: lane.files.map((rates) => ({ ...rates, file: { ...rates.file, size: 50 * rates.file.size } })),
+    })),
+  }),
 );
 
 const align = await measured(

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { type Flags, number, runsAnalysis, withExamples } from "../options.ts";
+import { type Flags, number, runsAnalysis, skipBadRecordsOption, withExamples } from "../options.ts";
 
 /** A comma joins lanes, unless it is part of a real file's path. */
 function keepWhole(replicate: unknown): unknown {
@@ -22,16 +22,18 @@ export function screenCommand(program: Command): void {
     .option("-s, --sorted <files...>", "treatment reads; without them, only count")
     .option("--control <files...>", "the same as --unsorted")
     .option("--treatment <files...>", "the same as --sorted")
-    .option("--sample-sheet <file>", "samples, lanes, read pairs and comparisons, in place of -u and -s")
+    .option("--sample-sheet <file>", "samples, lanes, read pairs, barcodes and comparisons, in place of -u and -s")
     .option("--counts <table>", "start from a count table; -u and -s name its columns, and -g may give its genes")
-    .option("--sequence-column <column>", "a name or a number, if it is not found by itself")
+    .option("--sequence-column <column>", "a name or a number, if it is not found by itself; A,B for several guides")
     .option("--gene-column <column>", "likewise")
     .option("--id-column <column>", "likewise")
     .option("--pool-column <column>", "likewise; sub-pools are normalised apart")
     .optionsGroup("Matching:")
     .option("--max-edits <0..3>", "the farthest that a read may be from its guide (default: 3)", number)
     .option("--offsets <list>", "bases before the guide, such as 0-5 or 23,25 (default: auto)")
-    .option("--strand <strand>", "auto, forward or reverse (default: auto)")
+    .option("--strand <strand>", "auto, forward, reverse or both (default: auto)")
+    .option("--barcode-mismatches <0..3>", "the most in each barcode of the sample sheet (default: 1)", number)
+    .addOption(skipBadRecordsOption())
     .option("-n, --splits <n>", "splits per file, in place of --split-size", number)
     .optionsGroup("Gene test:")
     .option("--control-guides <file>", "negative controls, one guide ID or gene on each line")

@@ -331,10 +331,12 @@ describe("controls and the report", () => {
     await page.locator(".chart svg").nth(5).waitFor();
     expect(await page.locator("h2").allTextContents()).toEqual([
       "Genes",
+      "How the reads were understood",
       "Where the reads went",
       "How safe is the rescue?",
       "Commonest unmatched sequences",
       "Samples",
+      "How the inputs were read",
       "The run",
     ]);
     expect(problems).toEqual([]);

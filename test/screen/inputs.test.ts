@@ -1,9 +1,9 @@
 // Libraries, count tables and sample sheets as people have them.
 
 import { describe, expect, test } from "vitest";
+import { readSampleSheet } from "../../shared/analyses/screen/experiment/sample-sheet.ts";
 import { parseCountTable } from "../../shared/analyses/screen/input/count-table.ts";
 import { parseLibrary } from "../../shared/analyses/screen/input/library.ts";
-import { readSampleSheet } from "../../shared/analyses/screen/input/sample-sheet.ts";
 import { Random } from "../../shared/base/random.ts";
 import { readRaw } from "../../shared/formats/tables/table.ts";
 import { localStore } from "../../shared/local/local-store.ts";

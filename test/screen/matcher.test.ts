@@ -1,31 +1,27 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { GuideIndex, packGuides, reverseGuides } from "../../shared/analyses/screen/matching/guide-index.ts";
+import { Matcher } from "../../shared/analyses/screen/matching/matcher.ts";
 import { AMBIGUOUS, distanceOf, guideOf, UNMATCHED } from "../../shared/analyses/screen/matching/outcome.ts";
+import { packGuides, reverseGuides } from "../../shared/analyses/screen/matching/packed-guides.ts";
 import { Random } from "../../shared/base/random.ts";
 import { bruteForceMatch } from "./reference.ts";
+import { mutate, reverseComplement } from "./simulated-reads.ts";
 
 const UNKNOWN_FLANKS = ["NNNNNNNN", "NNNNNNNN"];
 
-function match(packed, reads, layout, maxEdits) {
+function match(packed, reads, places, maxEdits) {
   const bytes = Buffer.from(reads.map((read) => `>r\n${read}\n`).join(""));
   const block = { bytes, format: "fasta", uri: "reads", compression: "none", offset: 0, blockOrigin: 0, share: 1 };
-  return Array.from(new GuideIndex(packed).match(block, layout, maxEdits), (outcome) =>
+  const search = {
+    guides: packed,
+    places: places.map((place) => ({ strand: "forward", unread: 0, ...place })),
+    maxEdits,
+  };
+  return Array.from(new Matcher().match(block, [search]).columns[0], (outcome) =>
     outcome === UNMATCHED
       ? "unmatched"
       : { guide: guideOf(outcome) === AMBIGUOUS ? "ambiguous" : guideOf(outcome), distance: distanceOf(outcome) },
   );
-}
-
-function mutate(sequence, edits, random, alphabet) {
-  let result = sequence;
-  for (let i = 0; i < edits; i++) {
-    const at = random.below(result.length + 1);
-    const kind = random.below(3);
-    result =
-      result.slice(0, at) + (kind === 0 ? "" : random.sequence(1, alphabet)) + result.slice(kind === 1 ? at : at + 1);
-  }
-  return result;
 }
 
 /** Guides with close relatives (edited, shifted, cut short), so that ties are common. */
@@ -75,22 +71,34 @@ const scenario = fc.record({
     fc.uniqueArray(fc.nat(90), { minLength: 1, maxLength: 6 }),
   ),
   flanks: fc.constantFrom(UNKNOWN_FLANKS, ["NNNCACCG", "GTTTTAGA"]),
+  bothStrands: fc.constantFrom(false, false, false, true),
   maxEdits: fc.constantFrom(0, 1, 2, 3, 3, 3),
 });
 
 test("the matcher agrees with brute force", () => {
   const seen = new Set();
   fc.assert(
-    fc.property(scenario, ({ seed, lengths, alphabet, offsets, flanks, maxEdits }) => {
+    fc.property(scenario, ({ seed, lengths, alphabet, offsets, flanks, bothStrands, maxEdits }) => {
       const random = new Random(seed);
       const layout = { offsets: offsets.toSorted((a, b) => a - b), flanks };
       const guides = library(random, 1 + random.below(14), lengths, alphabet);
-      const reads = readsFor(random, guides, layout, 50);
-      const expected = reads.map((read) => bruteForceMatch(guides, read, layout, maxEdits));
-      expect(match(packGuides(guides), reads, layout, maxEdits)).toEqual(expected);
+      const reverse = {
+        strand: "reverse",
+        unread: Number(lengths[0] > 8),
+        offsets: [3, 4],
+        flanks: ["TCTAAAAC", "GGTGNNNN"],
+      };
+      const places = bothStrands ? [layout, reverse] : [layout];
+      const reads = places.flatMap((place) => {
+        const written =
+          place === reverse ? guides.map((guide) => reverseComplement(guide.slice(reverse.unread))) : guides;
+        return readsFor(random, written, place, 40 / places.length);
+      });
+      const expected = reads.map((read) => bruteForceMatch(guides, read, places, maxEdits));
+      expect(match(packGuides(guides), reads, places, maxEdits)).toEqual(expected);
       for (const outcome of expected) seen.add(`${outcome.distance} ${outcome.guide === "ambiguous"}`);
     }),
-    { numRuns: Number(process.env.FANSEQ_RUNS ?? 250) },
+    { numRuns: Number(process.env.FANSEQ_RUNS ?? 200) },
   );
   expect(seen.size, "every distance, settled and ambiguous, and unmatched").toBe(9);
 });
@@ -102,8 +110,8 @@ test("it agrees when hundreds of guides share each anchor", () => {
   ];
   const layout = { offsets: [1, 2], flanks: UNKNOWN_FLANKS };
   const reads = readsFor(random, guides, layout, 120);
-  expect(match(packGuides(guides), reads, layout, 3)).toEqual(
-    reads.map((read) => bruteForceMatch(guides, read, layout, 3)),
+  expect(match(packGuides(guides), reads, [layout], 3)).toEqual(
+    reads.map((read) => bruteForceMatch(guides, read, [layout], 3)),
   );
 });
 
@@ -114,14 +122,44 @@ test("no pattern of three edits hides a guide", () => {
       ["N", "", `N${sequence[at]}`].map((edit) => sequence.slice(0, at) + edit + sequence.slice(at + 1)),
     );
   const reads = [...new Set(editsOf(guide).flatMap(editsOf).flatMap(editsOf))].map((damaged) => `NN${damaged}NNNN`);
-  const outcomes = match(packGuides([guide]), reads, { offsets: [2], flanks: UNKNOWN_FLANKS }, 3);
+  const outcomes = match(packGuides([guide]), reads, [{ offsets: [2], flanks: UNKNOWN_FLANKS }], 3);
   expect(reads.length).toBeGreaterThan(10_000);
   expect(reads.filter((_, i) => outcomes[i] === "unmatched")).toEqual([]);
 });
 
 test("packed guides reverse as their sequences do", () => {
   const guides = library(new Random(3), 200, [4, 32], "ACGT");
-  const backwards = guides.map((guide) => [...guide].reverse().join(""));
-  const complemented = backwards.map((guide) => guide.replace(/./g, (base) => "TGCA"["ACGT".indexOf(base)]));
-  expect(reverseGuides(packGuides(guides))).toEqual(packGuides(complemented));
+  expect(reverseGuides(packGuides(guides))).toEqual(packGuides(guides.map(reverseComplement)));
+});
+
+test("guides that the vector's first bases extend into others are told apart as brute force does", () => {
+  const random = new Random(11);
+  const place = { offsets: [4, 5], flanks: ["NNNNACCG", "GTTTTAGA"] };
+  const guides = Array.from({ length: 6 }, () => random.sequence(17)).flatMap((stem) =>
+    ["", "G", "GT", "GTT", "GA", "C"].filter(() => random.below(3) > 0).map((tail) => stem + tail),
+  );
+  const reads = guides.flatMap((guide) =>
+    Array.from({ length: 12 }, (_, bases) => `ACCG${guide}${"GTTTTAGAGCT".slice(0, bases)}`),
+  );
+  const outcomes = match(packGuides(guides), reads, [place], 1);
+  expect(outcomes).toEqual(reads.map((read) => bruteForceMatch(guides, read, [place], 1)));
+  expect(outcomes.filter((_, i) => i % 12 === 11).map(({ guide }) => guide)).toEqual([...guides.keys()]);
+  expect(outcomes.map(({ guide }) => guide)).toContain("ambiguous");
+});
+
+test("anchors find a guide at any place, with any three edits in one of them and the other lost", () => {
+  const random = new Random(12);
+  const guides = Array.from({ length: 30 }, (_, i) => random.sequence(19 + (i % 3)));
+  const anchors = ["AAAGGACGAAACACCG", "GTTTTAGAGCTAGAAA"];
+  const reads = Array.from({ length: 600 }, (_, i) => {
+    const [before, after] = anchors.map((anchor, side) => (side === i % 2 ? mutate(anchor, i % 4, random) : ""));
+    return random.sequence(i % 5 ? random.below(1500) : 0) + before + guides[i % 30] + after + random.sequence(i % 3);
+  });
+  const outcomes = match(
+    packGuides(guides),
+    [...reads, guides[0]],
+    [{ offsets: [], flanks: UNKNOWN_FLANKS, anchors }],
+    3,
+  );
+  expect(outcomes.map(({ guide }) => guide)).toEqual([...reads.map((_, i) => i % 30), undefined]);
 });

@@ -1,9 +1,11 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
-import { startWith } from "../../pipeline/rounds.ts";
-import { expand } from "./input/experiment.ts";
+import { readingSplits } from "../../pipeline/splitting/reading.ts";
+import { startWithSplits } from "../../pipeline/splitting/rounds.ts";
+import { expand } from "./experiment/experiment.ts";
 import { mapInputs, type ScreenJob, schema } from "./job.ts";
 import { gather } from "./steps/gather.ts";
-import { map } from "./steps/map.ts";
+import { listSplits, map } from "./steps/map.ts";
+import { listBunches, merge } from "./steps/merge.ts";
 import { plan } from "./steps/plan.ts";
 import { publish } from "./steps/publish.ts";
 import { reduce } from "./steps/reduce.ts";
@@ -15,5 +17,8 @@ export const analysis: Analysis<ScreenJob> = {
   mapInputs,
   expand,
   forecast: async (context) => (await import("./forecast/workload.ts")).forecast(context),
-  ...startWith(plan).round({ name: "map", run: map, gather }).lastRound({ name: "reduce", run: reduce, publish }),
+  ...startWithSplits(plan, listSplits)
+    .round(readingSplits({ name: "map", run: map, gather: listBunches }))
+    .round({ name: "merge", run: merge, gather })
+    .lastRound({ name: "reduce", run: reduce, publish }),
 };

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
-import { jobSchema, listOf, path, wholeNumber } from "../../pipeline/job.ts";
-import { MAX_EDITS, MAX_OFFSET } from "./matching/guide-index.ts";
+import { jobSchema, listOf, path, skipBadRecords, wholeNumber } from "../../pipeline/job.ts";
+import { MAX_EDITS, MAX_OFFSET } from "./matching/layout.ts";
 
 /** "0-2,7" as [0, 1, 2, 7], or undefined if it is not a list of offsets. */
 export function parseOffsets(text: string | number | number[]): number[] | undefined {
@@ -34,7 +34,19 @@ const offsets = z
 const replicates = z.optional(listOf(z.union([path, z.array(path).check(z.minLength(1))])));
 const column = z.optional(z.union([path, wholeNumber(1)]));
 
-const lane = z.strictObject({ read1: path, read2: z.optional(path) });
+/** The files of a lane. They hold the same fragments. */
+export const LANE_FILES = ["read1", "read2", "index1", "index2"] as const;
+export const BARCODE = /^[ACGT]{4,32}(\+[ACGT]{4,32})?$/i;
+const MOST_BARCODE_MISMATCHES = 3;
+
+const lane = z.strictObject({
+  read1: path,
+  read2: z.optional(path),
+  index1: z.optional(path),
+  index2: z.optional(path),
+  /** Tells apart the samples that share these files. */
+  barcode: z.optional(z.string().check(z.regex(BARCODE, "must be 4 to 32 bases, or two such joined by +"))),
+});
 const sample = z.strictObject({ name: path, lanes: z.array(lane) });
 const names = z.array(path).check(z.minLength(1));
 const comparison = z.strictObject({
@@ -63,7 +75,9 @@ const fields = jobSchema("screen", {
   comparisons: z.optional(z.array(comparison)),
   maxEdits: z._default(wholeNumber(0, MAX_EDITS), MAX_EDITS),
   offsets: z._default(offsets, "auto"),
-  strand: z._default(z.enum(["auto", "forward", "reverse"]), "auto"),
+  strand: z._default(z.enum(["auto", "forward", "reverse", "both"]), "auto"),
+  barcodeMismatches: z.optional(wholeNumber(0, MOST_BARCODE_MISMATCHES)),
+  skipBadRecords,
   splits: z.optional(wholeNumber(1)),
   controlGuides: z.optional(path),
   controlPattern: z.optional(path.check(z.refine(isPattern, "must be a regular expression"))),
@@ -110,9 +124,9 @@ export function mapInputs(job: ScreenJob, rename: (path: string) => string): Scr
   for (const field of ["unsorted", "sorted", "control", "treatment"] as const) {
     if (job[field]) renamed[field] = job[field].map((replicate) => lanesOf(replicate).map(rename));
   }
-  const renameLane = ({ read1, read2 }: Lane): Lane => ({
-    read1: rename(read1),
-    ...(read2 && { read2: rename(read2) }),
+  const renameLane = (lane: Lane): Lane => ({
+    ...lane,
+    ...Object.fromEntries(LANE_FILES.flatMap((field) => (lane[field] ? [[field, rename(lane[field])]] : []))),
   });
   if (job.samples) renamed.samples = job.samples.map(({ name, lanes }) => ({ name, lanes: lanes.map(renameLane) }));
   return renamed;

@@ -14,6 +14,10 @@ const LEAST_NULL_CONTROLS = 30;
 /** In a library of this many genes most do nothing, and their guides, which cut, are a better null than guides that do not. */
 const GENOME_WIDE_GENES = 2000;
 
+export function isControlName(gene: string): boolean {
+  return CONTROL_GENE.test(gene);
+}
+
 export interface Controls {
   /** 1 for each row of the library that is a control. */
   isControl: Uint8Array;

@@ -52,6 +52,10 @@ const DATE_SERIAL = /^(3[6-9]|4\d)\d{3}$/;
 
 const SAMPLED_ROWS = 2000;
 
+export function isMissing(cell: string): boolean {
+  return cell === "";
+}
+
 /** The column that a flag names, or -1 if the flag is not given. */
 export function chosenColumn(uri: string, header: string[], width: number, choice?: string | number): number {
   if (choice === undefined) return -1;

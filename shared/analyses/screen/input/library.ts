@@ -1,146 +1,83 @@
 // Reads a guide library as it is distributed.
 import { InputError } from "../../../base/errors.ts";
 import { LIMITS } from "../../../base/limits.ts";
-import { formatCount, formatSome, plural } from "../../../base/units.ts";
-import { columnKey, contentOf, findColumn, type RawTable, type Table, tableOf } from "../../../formats/tables/table.ts";
+import { formatCount, formatPercent, formatSome, plural } from "../../../base/units.ts";
+import { contentOf, type RawTable } from "../../../formats/tables/table.ts";
 import { excerpt } from "../../../formats/text.ts";
-import { median } from "../../../stats/summaries.ts";
-import { GUIDE_LENGTHS, type PackedGuides, packGuides } from "../matching/guide-index.ts";
-import {
-  type ColumnChoice,
-  chosenColumn,
-  completeNames,
-  findNameColumns,
-  GENE_HEADINGS,
-  type GuideNames,
-  geneInId,
-} from "./guide-names.ts";
+import { type Constructs, ConstructTable, packConstructs } from "../matching/constructs.ts";
+import { GUIDE_LENGTHS } from "../matching/packed-guides.ts";
+import { asDna } from "./guide-columns.ts";
+import { type ColumnChoice, completeNames, type GuideNames } from "./guide-names.ts";
+import { type Entries, entriesOf } from "./library-entries.ts";
+import { guidesIn, JOINER } from "./vector-sequence.ts";
 
-export interface Library extends GuideNames {
-  /** Distinct, in capitals, with T for U. */
+export interface Library extends GuideNames, Pick<Entries, "header" | "cells"> {
+  uri: string;
+  /** Distinct, in capitals, with T for U. The guides of a construct are joined by "+". */
   sequences: string[];
   /** For each row, the number of its sequence. */
   sequenceOfRow: Uint32Array;
-  /** The table's headings, if it has any, and each row's cells. FASTA has neither. */
-  header: string[];
-  cells: string[][];
+  /** What messages call each guide of a construct. */
+  guideNames: string[];
+  /** How the file was understood. */
+  how: string;
 }
 
-/** The library's rows as they are written. */
-interface Entries extends GuideNames, Pick<Library, "header" | "cells"> {
-  sequences: string[];
-  lines: number[];
+export interface PackedLibrary extends Constructs, Pick<Library, "guideNames"> {}
+
+type Column = Entries["columns"][number];
+
+const MOST_GUIDES_IN_A_CONSTRUCT = 8;
+/** In a library with fewer repeats than this, their share means nothing. */
+const LEAST_SUSPECT_REPEATS = 5;
+
+/** A column whose cells mostly join several guides, as a column for each. */
+function unjoined({ name, cells }: Column): Column[] {
+  const isJoined = (cell: string): boolean => cell.length > 2 * GUIDE_LENGTHS.least && JOINER.test(cell);
+  if (2 * cells.slice(0, 1000).filter(isJoined).length <= Math.min(1000, cells.length)) return [{ name, cells }];
+  const pieces = cells.map((cell) => cell.split(JOINER));
+  const most = pieces.reduce((longest, { length }) => Math.max(longest, length), 0);
+  return Array.from({ length: Math.min(most, MOST_GUIDES_IN_A_CONSTRUCT + 1) }, (_, i) => ({
+    name,
+    cells: pieces.map((own) => own[i] ?? ""),
+  }));
 }
 
-const SAMPLED_ROWS = 200;
-const USUAL_GUIDE_LENGTH = 20;
-
-/** Loose enough that a guide with a slip in it is seen as one, and is refused by name. */
-function looksLikeGuide(cell = ""): boolean {
-  return /^[ACGTU]{4,}$/i.test(cell) || (cell.length >= 12 && cell.replace(/[ACGTUN]/gi, "").length <= cell.length / 5);
+/** The guides alone, a column for each. A piece that is the same in every row is vector. */
+function guideColumns(written: Column[]): Column[] {
+  const columns = written
+    .flatMap(unjoined)
+    .flatMap(({ name, cells }) => guidesIn(cells.map(asDna)).map((guides) => ({ name, cells: guides })));
+  const varying = columns.filter(({ cells }) => cells.some((cell) => cell !== cells[0]));
+  return columns.length > 1 && varying.length > 0 ? varying : columns;
 }
 
-/** The header is the nearest row above the first guide with a known heading, or else the row just above, if it is no title. */
-function headerAbove(rows: string[][], first: number, column: number): string[] {
-  const isHeading = (row: string[]): boolean =>
-    row.length > 1 && (/seq|spacer|grna|guide/i.test(row[column] ?? "") || findColumn(row, GENE_HEADINGS) >= 0);
-  const above = rows.slice(0, first).findLast((row) => isHeading(row) && row[column]) ?? rows[first - 1] ?? [];
-  return above[column] && (above.filter(Boolean).length > 1 || rows[first].length === 1) ? above : [];
-}
-
-function findSequenceColumn({ uri, rows }: Table, choice: ColumnChoice): number {
-  const sample = rows.slice(0, SAMPLED_ROWS);
-  const width = Math.max(...sample.map((row) => row.length));
-  const candidates = Array.from({ length: width }, (_, column) => {
-    const first = sample.findIndex((row) => looksLikeGuide(row[column]));
-    const guides = sample.map((row) => row[column]).filter(looksLikeGuide);
-    const header = first < 0 ? [] : headerAbove(sample, first, column);
-    const heading = columnKey(header[column] ?? "");
-    const misfit =
-      (/context|pam|oligo|primer|vector|barcode$/.test(heading) ? 100 : 0) -
-      (/guide|grna|spacer/.test(heading) ? 2 : 0);
-    const usable = first >= 0 && 2 * guides.length >= sample.length - first;
-    return {
-      column,
-      header,
-      count: usable ? guides.length : 0,
-      misfit: misfit + Math.abs(median(guides.map(({ length }) => length)) - USUAL_GUIDE_LENGTH),
-    };
-  });
-  const most = Math.max(...candidates.map(({ count }) => count));
-  const [best] = candidates.filter(({ count }) => count > most / 2).sort((a, b) => a.misfit - b.misfit);
-  if (choice.sequenceColumn !== undefined)
-    return chosenColumn(uri, best?.header ?? rows[0], width, choice.sequenceColumn);
-  if (best) return best.column;
-  throw new InputError(
-    `${uri} has no column of guide sequences. It begins with ${excerpt(rows[0].join(", "))}. Is it the library?`,
-  );
-}
-
-function entriesOfTable(table: Table, choice: ColumnChoice, warn: (message: string) => void): Entries {
-  const column = findSequenceColumn(table, choice);
-  const first = table.rows.findIndex((row) => looksLikeGuide(row[column]));
-  if (first < 0) throw new InputError(`${table.uri} has no guide sequences in column ${choice.sequenceColumn}.`);
-  const header = headerAbove(table.rows, first, column);
-  const rows: string[][] = [];
-  const lines: number[] = [];
-  const skipped: string[] = [];
-  for (let i = header.length > 0 ? table.rows.indexOf(header) + 1 : first; i < table.rows.length; i++) {
-    const row = table.rows[i];
-    if (row[column] === header[column] && row[column] !== undefined) continue;
-    if (
-      /^(NA|N\/A|-|)$/.test(row[column] ?? "") ||
-      (i < first && !looksLikeGuide(row[column])) ||
-      (row[0].startsWith("#") && !looksLikeGuide(row[column]))
-    ) {
-      skipped.push(String(table.lines[i]));
-      continue;
-    }
-    rows.push(row);
-    lines.push(table.lines[i]);
-  }
-  if (skipped.length > 0)
-    warn(
-      `${table.uri} has no sequence on ${plural(skipped.length, "line")} (${formatSome(skipped)}), left out of the library.`,
-    );
-  const isContext = (other: number): boolean =>
-    rows[0][other]?.length > rows[0][column].length && /^[ACGTUN]+$/i.test(rows[0][other]);
-  const others = Array.from({ length: Math.max(header.length, rows[0].length) }, (_, other) => other).filter(
-    (other) => other !== column && rows.some((row) => row[other]) && !isContext(other),
-  );
-  const { id, gene } = findNameColumns(table.uri, header, rows, others, choice, warn);
-  const cells = (at: number): string[] => rows.map((row) => (at < 0 ? "" : (row[at] ?? "")));
-  return { ids: cells(id), genes: cells(gene), sequences: cells(column), lines, header, cells: rows };
-}
-
-/** The gene is given as gene=NAME or as the header's second word, or else it is part of the ID. */
-function entriesOfFasta(text: string): Entries {
-  const entries: Entries = { ids: [], genes: [], sequences: [], lines: [], header: [], cells: [] };
-  text.split("\n").forEach((line, index) => {
-    if (line.startsWith(">")) {
-      const [id, word] = line.slice(1).trim().split(/\s+/);
-      entries.ids.push(id);
-      entries.genes.push(/\bgene[=:]([^\s\];]+)/i.exec(line)?.[1] ?? word ?? geneInId(id));
-      entries.sequences.push("");
-      entries.lines.push(index + 1);
-    } else if (entries.ids.length > 0 && !/^[#;]/.test(line)) entries.sequences[entries.ids.length - 1] += line.trim();
-  });
-  return entries;
-}
-
-function checkedSequence(uri: string, line: number, written: string): string {
-  const clean = /^[ACGT]*$/.test(written);
-  const sequence = clean ? written : written.toUpperCase().replaceAll("U", "T");
-  const fault = (cause: string): InputError =>
-    new InputError(`${uri}, line ${line}: the guide ${excerpt(written)} ${cause}`);
-  if (!clean && /[^ACGT]/.test(sequence))
-    throw fault("has letters other than A, C, G, T and U. Correct it, or remove the row.");
-  if (sequence.length < GUIDE_LENGTHS.least || sequence.length > GUIDE_LENGTHS.most) {
-    throw fault(
-      `has ${sequence.length} bases, and guides must have ${GUIDE_LENGTHS.least} to ${GUIDE_LENGTHS.most}. Give the spacer without vector sequence, or name its column with --sequence-column.`,
+function checkGuides(uri: string, lines: number[], columns: Column[]): void {
+  if (columns.length > MOST_GUIDES_IN_A_CONSTRUCT) {
+    throw new InputError(
+      `${uri} has more than ${MOST_GUIDES_IN_A_CONSTRUCT} guides in a row, which is the limit. Name their columns with --sequence-column.`,
     );
   }
-  return sequence;
+  for (const { cells } of columns) {
+    cells.forEach((guide, row) => {
+      if (guide === "" && columns.length > 1) return;
+      const fault = (cause: string): InputError =>
+        new InputError(`${uri}, line ${lines[row]}: the guide ${excerpt(guide)} ${cause}`);
+      if (/[^ACGT]/.test(guide)) throw fault("has letters other than A, C, G, T and U. Correct it, or remove the row.");
+      if (guide.length >= GUIDE_LENGTHS.least && guide.length <= GUIDE_LENGTHS.most) return;
+      throw fault(
+        `has ${guide.length} bases, and guides must have ${GUIDE_LENGTHS.least} to ${GUIDE_LENGTHS.most}. Give the spacer without vector sequence, or name its column with --sequence-column.`,
+      );
+    });
+  }
+}
+
+function describe({ how, ids, columns: written }: Entries, columns: Column[]): string {
+  const rows =
+    columns.length > 1 ? `${plural(ids.length, "construct")} of ${columns.length} guides` : plural(ids.length, "guide");
+  const bases = (some: Column[]): number => some.map(({ cells }) => cells[0].replace(/[^A-Z]/gi, "")).join("").length;
+  const stripped = bases(written) - bases(columns);
+  return `${rows}; ${how}${stripped > 0 ? `; without ${plural(stripped, "base")} of vector or PAM in each` : ""}`;
 }
 
 export async function parseLibrary(
@@ -151,18 +88,19 @@ export async function parseLibrary(
   const { uri } = raw;
   const content = await contentOf(raw);
   for (const message of content.warnings) warn(message);
-  const isFasta = "text" in content && /^\s*([#;].*\s+)*>/.test(content.text.slice(0, 4096));
-  const entries = isFasta ? entriesOfFasta(content.text) : entriesOfTable(await tableOf(content), choice, warn);
+  const entries = await entriesOf(content, choice, warn);
   if (entries.ids.length > LIMITS.guides)
     throw new InputError(
       `${uri} has more than ${formatCount(LIMITS.guides)} guides, which is the limit. Is it the library?`,
     );
   const names = completeNames(uri, entries.ids, entries.genes, warn);
+  const columns = guideColumns(entries.columns);
+  checkGuides(uri, entries.lines, columns);
 
   const numbers = new Map<string, number>();
   const repeats: string[] = [];
   const sequenceOfRow = new Uint32Array(entries.ids.length).map((_, row) => {
-    const sequence = checkedSequence(uri, entries.lines[row], entries.sequences[row]);
+    const sequence = columns.length > 1 ? columns.map(({ cells }) => cells[row]).join("+") : columns[0].cells[row];
     const known = numbers.get(sequence);
     if (known === undefined) numbers.set(sequence, numbers.size);
     else repeats.push(names.ids[row]);
@@ -173,9 +111,48 @@ export async function parseLibrary(
       `${uri} has ${plural(repeats.length, "row")} with the same sequence as an earlier one (${formatSome(repeats)}). Each such row gets the sequence's whole count.`,
     );
   }
-  return { ...names, sequences: [...numbers.keys()], sequenceOfRow, header: entries.header, cells: entries.cells };
+  const isOwnColumn = new Set(columns.map(({ name }) => name)).size === columns.length;
+  const guideNames = columns.map(({ name }, i) =>
+    columns.length === 1 ? "guide" : `guide ${i + 1}${isOwnColumn ? ` (${name})` : ""}`,
+  );
+  const { header, cells } = entries;
+  return {
+    ...names,
+    uri,
+    sequences: [...numbers.keys()],
+    sequenceOfRow,
+    guideNames,
+    header,
+    cells,
+    how: describe(entries, columns),
+  };
 }
 
-export function packLibrary({ sequences }: Library): PackedGuides {
-  return packGuides(sequences);
+/** A design that was not understood shows in rows that cannot be told apart. */
+function refuseSharedSequences({ uri, sequences, sequenceOfRow }: Library): void {
+  const uses = new Uint32Array(sequences.length);
+  for (const sequence of sequenceOfRow) uses[sequence]++;
+  const sharing = uses.reduce((rows, count) => rows + (count > 1 ? count : 0), 0);
+  if (2 * sharing <= sequenceOfRow.length || sequenceOfRow.length - sequences.length < LEAST_SUSPECT_REPEATS) return;
+  const most = uses.reduce((a, b) => Math.max(a, b));
+  throw new InputError(
+    `${uri}: ${formatPercent(sharing, sequenceOfRow.length)} of the rows share their sequence with another, and ${formatCount(most)} have ${sequences[uses.indexOf(most)]}, so a read would count for many rows. If a second guide or a barcode tells them apart, name all the columns, as in --sequence-column A,B. If not, list each sequence once.`,
+  );
+}
+
+/** The library as reads are counted against it. One whose rows the reads could not tell apart is refused. */
+export function packLibrary(library: Library): PackedLibrary {
+  const { uri, ids, sequences, sequenceOfRow, guideNames } = library;
+  refuseSharedSequences(library);
+  const constructs = packConstructs(sequences);
+  if (constructs.members.some((guide) => guide < 0)) {
+    const [lookalike] = new ConstructTable(constructs, [...guideNames.keys()]).lookalikes();
+    const [whole, partial] = lookalike?.map((construct) => ids[sequenceOfRow.indexOf(construct)]) ?? [];
+    if (lookalike) {
+      throw new InputError(
+        `${uri}: ${partial} has only some of the guides of ${whole}, whose damaged reads would count for it. Write what the vector has in place of each missing guide, or remove the row.`,
+      );
+    }
+  }
+  return { ...constructs, guideNames };
 }

@@ -3,11 +3,10 @@ import { type RawTable, readRaw, readTable, type Table } from "../../../formats/
 import { indexes } from "../../../stats/order.ts";
 import type { ObjectStore } from "../../../storage/stores.ts";
 import type { ScreenJob } from "../job.ts";
-import type { PackedGuides } from "../matching/guide-index.ts";
 import { findControls } from "./controls.ts";
 import { parseCountTable } from "./count-table.ts";
 import type { GuideNames } from "./guide-names.ts";
-import { packLibrary, parseLibrary } from "./library.ts";
+import { type PackedLibrary, packLibrary, parseLibrary } from "./library.ts";
 import type { Rows } from "./library-rows.ts";
 
 /** The files that describe the rows, read by the plan step for a thread to parse. */
@@ -19,10 +18,12 @@ export interface RowFiles {
 export interface LoadedRows {
   rows: Rows;
   /** If reads are to be counted. */
-  guides?: PackedGuides;
+  library?: PackedLibrary;
   /** For each sample, if they come from a table. */
   counts?: Float64Array[];
   warnings: string[];
+  /** How each file was understood. */
+  readings: { uri: string; how: string }[];
 }
 
 export async function readRowFiles(job: ScreenJob, objects: ObjectStore): Promise<RowFiles> {
@@ -60,8 +61,14 @@ export async function loadRows(job: ScreenJob, { raw, controlList }: RowFiles, s
       rows: rowsOf(table, indexes(table.ids.length)),
       counts: table.counts,
       warnings,
+      readings: [],
     };
   }
   const library = await parseLibrary(raw, job, warn);
-  return { rows: rowsOf(library, library.sequenceOfRow), guides: packLibrary(library), warnings };
+  return {
+    rows: rowsOf(library, library.sequenceOfRow),
+    library: packLibrary(library),
+    warnings,
+    readings: [{ uri: raw.uri, how: library.how }],
+  };
 }

@@ -1,7 +1,7 @@
 // Bit-parallel edit distance after Wu and Manber, with the read's view across the word and the guide as
 // the text. Bit i of level k is set if the guide so far can end before the view's base i with k edits or fewer.
 // A base beyond the read's end matches nothing, and substituting for it costs what deleting would.
-import { highOf, lengthOf, lowOf } from "./guides";
+import { highOf, lengthOf, lowBits, lowOf } from "./guides";
 
 export const TOO_FAR = 4;
 
@@ -72,6 +72,12 @@ export function mismatches(view: usize, guide: usize, start: u64, lag: u32): u32
   const high = <u32>(load<u64>(view, 8) >> start);
   const called = <u32>(load<u64>(view, 16) >> start);
   return ((low << lag) ^ lowOf(guide)) | ((high << lag) ^ highOf(guide)) | ~(called << lag);
+}
+
+/** How many of the guide's bases differ from the view's, from `start` on. */
+// @inline
+export function hammingDistance(view: usize, guide: usize, start: u64): i32 {
+  return popcnt(mismatches(view, guide, start, 0) & <u32>lowBits(lengthOf(guide)));
 }
 
 // @inline

@@ -2,10 +2,11 @@
 import { ENTRY_BYTES } from "../../../formats/sequences/kernel/parse";
 import { TOO_FAR } from "./distance";
 import { copyGuide, GUIDE_BYTES, lengthOf, numberOf } from "./guides";
+import { placeInUse } from "./places";
 import { readLength } from "./views";
 
-/** A find is a copy of a guide, and the address of the read's next find or 0. */
-const FIND_BYTES: usize = GUIDE_BYTES + 4;
+/** A find is a copy of a guide, the address of the read's next find or 0, and that of the place where it was found. */
+const FIND_BYTES: usize = GUIDE_BYTES + 8;
 
 /** For each read, its least distance and the address of its first find. */
 let states: usize = 0;
@@ -49,15 +50,21 @@ export function nextFind(find: usize): usize {
 }
 
 // @inline
+export function placeOf(find: usize): usize {
+  return load<usize>(find, GUIDE_BYTES + 4);
+}
+
+// @inline
 export function addFind(entry: usize, guide: usize, distance: i32): void {
   if (distance > bestDistance(entry) || lengthOf(guide) > readLength(entry)) return;
   const others = distance == bestDistance(entry) ? firstFind(entry) : 0;
   let find = others;
-  while (find && numberOf(find) != numberOf(guide)) find = nextFind(find);
+  while (find && (numberOf(find) != numberOf(guide) || placeOf(find) != placeInUse)) find = nextFind(find);
   if (find) return;
   if (free > memoryEnd) makeRoom();
   copyGuide(free, guide);
   store<usize>(free, others, GUIDE_BYTES);
+  store<usize>(free, placeInUse, GUIDE_BYTES + 4);
   store<i32>(stateOf(entry), distance);
   store<usize>(stateOf(entry), free, 4);
   free += FIND_BYTES;

@@ -3,6 +3,10 @@
 
 export const GUIDE_BYTES: usize = 12;
 
+// An outcome is the guide's number times 4 plus its distance. These are mirrored in ../matching/outcome.ts.
+export const UNMATCHED = -1;
+export const AMBIGUOUS = -2;
+
 // @inline
 export function lowOf(guide: usize): u32 {
   return load<u32>(guide);

@@ -1,5 +1,6 @@
 export { faultAt, faultCode, faultRecord, parseRecords, resumeAt } from "../../../formats/sequences/kernel/parse";
-export { setFlanks } from "./flanks";
+export { cutExcerpts } from "./anchors";
+export { matchBarcodes, pointAtTitles } from "./barcodes";
 export { buildExactIndex, buildRescueIndex } from "./library";
 export { locateReads, matchReads } from "./match";
-export { setWindows } from "./views";
+export { setPlaces } from "./places";

@@ -19,9 +19,16 @@ export class Shelf {
   quarter3: Slices = changetype<Slices>(0);
 }
 
+// The index that is in use. Each is known by the address of these three words.
 let shelves: usize = 0;
 export let shelfCount = 0;
 export let longestGuide = 0;
+
+export function useIndex(index: usize): void {
+  shelves = load<usize>(index);
+  shelfCount = load<i32>(index, 4);
+  longestGuide = load<i32>(index, 8);
+}
 
 /** Shelves are numbered from short guides to long. */
 // @inline
@@ -34,9 +41,9 @@ function shelfNumber(guide: usize): i32 {
 }
 
 /** Indexes guides that are sorted from long to short, in the memory from `space` on. Returns the end of what it used. */
-export function buildExactIndex(guides: usize, count: usize, space: usize): usize {
+export function buildExactIndex(index: usize, guides: usize, count: usize, space: usize): usize {
   lend(space);
-  longestGuide = lengthOf(guides);
+  shelfCount = 0;
   shelves = take((LONGEST_SEED >> 2) * offsetof<Shelf>());
   for (let end = guides + count * GUIDE_BYTES; end > guides; ) {
     const shortest = end - GUIDE_BYTES;
@@ -49,14 +56,18 @@ export function buildExactIndex(guides: usize, count: usize, space: usize): usiz
     shelf.whole = buildSeedTable(first, end, 0, shelf.seedLength);
     end = first;
   }
+  store<usize>(index, shelves);
+  store<i32>(index, shelfCount, 4);
+  store<i32>(index, lengthOf(guides), 8);
   return take(0);
 }
 
 /** Adds what is needed to find guides with edits. */
-export function buildRescueIndex(space: usize): usize {
+export function buildRescueIndex(index: usize, space: usize): usize {
   lend(space);
-  for (let index = shelfCount - 1; index >= 0; index--) {
-    const shelf = shelfAt(index);
+  useIndex(index);
+  for (let number = shelfCount - 1; number >= 0; number--) {
+    const shelf = shelfAt(number);
     const first = shelf.first;
     const end = shelf.end;
     const length = shelf.seedLength;

@@ -6,11 +6,12 @@
 // The indexes are larger than the cache, so each step is taken for many reads before the next begins.
 import { ENTRY_BYTES } from "../../../formats/sequences/kernel/parse";
 import { addCandidate, verifyCandidates } from "./candidates";
-import { mismatches, withinOneEdit } from "./distance";
+import { hammingDistance, withinOneEdit } from "./distance";
 import { addFind, bestDistance, clearFinds, firstFind, nextFind } from "./finds";
 import { bestFitting } from "./flanks";
-import { GUIDE_BYTES, lengthOf, lowBits, numberOf } from "./guides";
+import { AMBIGUOUS, GUIDE_BYTES, lengthOf, numberOf, UNMATCHED } from "./guides";
 import { Shelf, shelfAt, shelfCount } from "./library";
+import { firstPlace, PLACE_BYTES, placesEnd, usePlace } from "./places";
 import { scanSlices } from "./scan";
 import { PROBE_BYTES, probe, SeedTable } from "./seed-table";
 import {
@@ -28,10 +29,6 @@ import {
   windowsEnd,
 } from "./views";
 
-// An outcome is the guide's number times 4 plus its distance. These are mirrored in shared/analyses/screen/outcome.ts.
-const UNMATCHED = -1;
-const AMBIGUOUS = -2;
-
 /** The reads that are probed together, each at up to 64 positions. */
 const GROUP_READS: usize = 256;
 const PROBES: usize = memory.data((256 * 64 + 1) * 16, 16);
@@ -43,7 +40,7 @@ let views: usize = 0;
 let codes: usize = 0;
 let visits: usize = 0;
 
-/** If not 0, each exact guide's offset and number are also written here, in the first free one of a read's slots. */
+/** If not 0, each exact guide's offset, length and number are also written here, in the first free one of a read's slots. */
 let hits: usize = 0;
 let hitSlots: usize = 0;
 let table: usize = 0;
@@ -65,26 +62,28 @@ function noteHit(entry: usize, offset: i32, guide: usize): void {
   while (slot < end && load<i32>(slot) >= 0) slot += 8;
   if (slot == end) return;
   store<i32>(slot, offset);
-  store<i32>(slot, numberOf(guide), 4);
+  store<i32>(slot, (lengthOf(guide) << 24) | numberOf(guide), 4);
+}
+
+// @inline
+function addExact(view: usize, window: usize, at: u32, guide: usize): void {
+  addFind(entryOf(view), guide, 0);
+  if (hits) noteHit(entryOf(view), startOf(window) + at, guide);
 }
 
 function findExact(shelf: Shelf, window: usize, viewsEnd: usize): void {
-  for (
-    let one = PROBES, end = probe(shelf.whole, views, viewsEnd, offsetsOf(window), PROBES);
-    one < end;
-    one += PROBE_BYTES
-  ) {
+  const end = probe(shelf.whole, views, viewsEnd, offsetsOf(window), PROBES);
+  for (let one = PROBES; one < end; one += PROBE_BYTES) {
     const view = load<usize>(one);
     const at = load<u32>(one, 4);
-    // The longest guide at an offset wins. Shelves come from long to short, and a bucket runs from short to long.
-    let winner: usize = 0;
+    let last: usize = 0;
     for (let guide = load<usize>(one, 8); guide < load<usize>(one, 12); guide += GUIDE_BYTES) {
-      winner = select(winner, guide, (mismatches(view, guide, at, 0) & <u32>lowBits(lengthOf(guide))) != 0);
+      const isExact = hammingDistance(view, guide, at) == 0;
+      // Only nested guides take this branch, so it is well predicted where one on `isExact` alone would not be.
+      if (select<usize>(last, 0, isExact)) addExact(view, window, at, last);
+      last = select(guide, last, isExact);
     }
-    if (!winner || !((load<u32>(view, 24) >> at) & 1)) continue;
-    store<u32>(view, load<u32>(view, 24) ^ (1 << at), 24);
-    addFind(entryOf(view), winner, 0);
-    if (hits) noteHit(entryOf(view), startOf(window) + at, winner);
+    if (last) addExact(view, window, at, last);
   }
 }
 
@@ -163,24 +162,25 @@ function settle(distance: i32, outcomes: usize): void {
   pendingEnd = kept;
 }
 
-/** Writes an outcome for each read in a table of records, and says how many there were. Memory from `space` on is free. */
-export function matchReads(entries: usize, count: usize, maxEdits: i32, outcomes: usize, space: usize): usize {
-  // A block that opens inside a long FASTA record opens with no new read.
-  const skipped = <usize>(count > 0 && load<usize>(entries) == 0);
-  begin(entries + skipped * ENTRY_BYTES, count - skipped, space);
+/** Writes an outcome for each read in a table of records. Memory from `space` on is free. */
+export function matchReads(entries: usize, count: usize, maxEdits: i32, outcomes: usize, space: usize): void {
+  begin(entries, count, space);
   for (let distance = 0; distance <= maxEdits && pendingEnd > pending; distance++) {
-    for (let window = firstWindow; window < windowsEnd; window += WINDOW_BYTES) {
-      if (distance < 3) findBySeeds(window, distance == 2 ? maxEdits : distance);
-      if (distance > 1) findBySlices(window, distance == 3);
+    for (let place = firstPlace; place < placesEnd; place += PLACE_BYTES) {
+      usePlace(place);
+      for (let window = firstWindow; window < windowsEnd; window += WINDOW_BYTES) {
+        if (distance < 3) findBySeeds(window, distance == 2 ? maxEdits : distance);
+        if (distance > 1) findBySlices(window, distance == 3);
+      }
     }
     settle(distance, outcomes);
   }
-  return count - skipped;
 }
 
-/** Gives each read `slots` pairs at `out`, which must hold -1: the offset and number of each exact guide. */
+/** Gives each read `slots` pairs at `out`, which must hold -1: the offset, and the last word, of each exact guide. */
 export function locateReads(entries: usize, count: usize, slots: usize, out: usize, space: usize): void {
   begin(entries, count, space);
+  usePlace(firstPlace);
   hits = out;
   hitSlots = slots;
   for (let window = firstWindow; window < windowsEnd; window += WINDOW_BYTES) findBySeeds(window, 0);

@@ -17,10 +17,15 @@ export class SeedTable {
   /** The address of each bucket's first guide, and one more for the end. */
   buckets: usize = 0;
 
-  /** The stretch's place in the bitmap. */
+  /** The place in the bitmap of the stretch with which a seed word begins. */
+  // @inline
+  bitOf(seeds: u64): u32 {
+    return <u32>(((seeds & this.mask) * MULTIPLIER) >> this.bitmapShift);
+  }
+
   // @inline
   bitOfGuide(guide: usize): u32 {
-    return <u32>((((load<u64>(guide) >> this.start) & this.mask) * MULTIPLIER) >> this.bitmapShift);
+    return this.bitOf(load<u64>(guide) >> this.start);
   }
 
   // @inline

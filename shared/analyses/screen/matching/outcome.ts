@@ -1,8 +1,11 @@
 // What the matcher says of a read: the number of its guide times 4, plus its distance.
-// Guides are numbered by distinct sequence, and two negative numbers stand for no guide.
+// Guides are numbered by distinct sequence, and negative numbers stand for no guide.
+// The outcome of a construct or a barcode has its number in the same place.
 
 export const UNMATCHED = -1;
 export const AMBIGUOUS = -2;
+/** Every guide of a construct is matched, but no row of the library has them together. */
+export const RECOMBINED = -3;
 
 export function guideOf(outcome: number): number {
   return outcome >> 2;

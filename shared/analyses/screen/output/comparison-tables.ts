@@ -48,7 +48,7 @@ type ByGene = Omit<GeneTest, keyof ByGuide> & { quantile: Float64Array };
 export function testComparison(gathered: Gathered, comparison: Comparison): { byGuide: ByGuide; byGene: ByGene } {
   const { rows } = gathered;
   const [control, treatment] = [comparison.control, comparison.treatment].map((names) =>
-    samplesNamed(gathered, names).map(({ counts }) => counts),
+    samplesNamed(gathered, names).map(({ counts }) => new Float64Array(counts)),
   );
   const controls = (): number[] =>
     genesOf(rows)

@@ -11,10 +11,9 @@ import { isMostlyRescued, pooled } from "../statistics/sample-counts.ts";
 import type { Reduced } from "./reduced.ts";
 
 const FLAGGED_SHOWN = 200;
-const UNMATCHED_SHOWN = 10;
 const USUAL_CELL_BYTES = 10;
 
-function qualityOf({ record, counts, surveys }: SampleCounts, logs: Float64Array): SampleQuality {
+function qualityOf({ record, counts }: SampleCounts, logs: Float64Array): SampleQuality {
   const histogram: number[] = [];
   let zeroGuides = 0;
   for (let row = 0; row < logs.length; row++) {
@@ -23,23 +22,12 @@ function qualityOf({ record, counts, surveys }: SampleCounts, logs: Float64Array
     histogram[bin]++;
     if (counts[row] === 0) zeroGuides++;
   }
-  const width = Math.max(0, ...surveys.map(({ offsetCounts }) => offsetCounts.length));
-  const unmatched = new Map<string, number>();
-  for (const { sequence, reads } of surveys.flatMap((survey) => survey.unmatched))
-    unmatched.set(sequence, (unmatched.get(sequence) ?? 0) + reads);
   return {
     name: record.name,
     medianCount: median(counts),
     zeroGuides,
     gini: giniIndex(logs),
     histogram,
-    sampled: sum(surveys.map(({ reads }) => reads)),
-    offsetCounts: Array.from({ length: width }, (_, offset) =>
-      sum(surveys.map(({ offsetCounts }) => offsetCounts[offset] ?? 0)),
-    ),
-    unmatched: Array.from(unmatched, ([sequence, reads]) => ({ sequence, reads }))
-      .sort((a, b) => b.reads - a.reads)
-      .slice(0, UNMATCHED_SHOWN),
   };
 }
 

@@ -4,9 +4,17 @@ import { formatPercent } from "../../../base/units.ts";
 import { COLOURS, chart } from "../../../report/browser/charts.ts";
 import { type Child, columns, section } from "../../../report/browser/elements.ts";
 import { table } from "../../../report/browser/table.ts";
+import type { SampleRecord } from "../survey/sample-record.ts";
+import { barcodeSection, layoutSection } from "./layout-section.ts";
 import { BIN_WIDTH, type ScreenView } from "./views.ts";
 
-const FATES = { exact: COLOURS.blue, rescued: COLOURS.sky, ambiguous: COLOURS.orange, unmatched: COLOURS.grey };
+const FATES = {
+  exact: COLOURS.blue,
+  rescued: COLOURS.sky,
+  ambiguous: COLOURS.orange,
+  recombined: COLOURS.purple,
+  unmatched: COLOURS.grey,
+};
 const share = (value: number): string => formatPercent(value);
 
 /** Room for the longest name at the left of a chart. */
@@ -14,42 +22,42 @@ function marginFor(names: string[]): number {
   return Math.min(170, 20 + 7 * Math.max(...names.map(({ length }) => length)));
 }
 
-export function readSections({ samples, quality }: ScreenView): Child[] {
+export function readSections({ samples, lanes, quality }: ScreenView): Child[] {
   const names = samples.map(({ name }) => name);
-  const fates = samples.flatMap((sample) =>
-    (Object.keys(FATES) as (keyof typeof FATES)[]).map((fate) => ({
-      sample: sample.name,
-      fate,
-      share: sample[fate] / sample.reads,
-    })),
-  );
-  const offsets = quality.samples.flatMap(({ name, offsetCounts, sampled }) =>
+  const hasConstructs = samples.some(({ files }) => files.some(({ guide }) => guide > 1));
+  const shown = (Object.keys(FATES) as (keyof typeof FATES)[]).filter((fate) => hasConstructs || fate !== "recombined");
+  const fates = samples.flatMap((sample) => {
+    const apart = { ...sample, unmatched: sample.unmatched - sample.recombined };
+    return shown.map((fate) => ({ sample: sample.name, fate, share: apart[fate] / sample.reads }));
+  });
+  const offsets = lanes.flatMap(({ name, offsetCounts, sampled }) =>
     offsetCounts.flatMap((reads, offset) =>
       reads > 0.0005 * sampled ? { sample: name, offset, share: reads / sampled } : [],
     ),
   );
   const rescues = samples.flatMap(({ name, rescues }) => rescues.map((rescue) => ({ name, ...rescue })));
-  const unmatched = quality.samples.flatMap(({ name, sampled, unmatched }) =>
+  const unmatched = lanes.flatMap(({ name, sampled, unmatched }) =>
     unmatched.filter(({ reads }) => reads > 1).map((entry) => ({ name, sampled, ...entry })),
   );
-  const bySample: Plot.PlotOptions = {
-    height: 80 + 30 * names.length,
-    marginLeft: marginFor(names),
-    y: { label: null, domain: names },
-  };
+  const rowsFor = (labels: string[]): Plot.PlotOptions => ({
+    height: 80 + (labels.length > 20 ? 16 : 30) * labels.length,
+    marginLeft: marginFor(labels),
+    y: { label: null, domain: labels },
+  });
   return [
+    lanes.length > 0 && layoutSection(lanes),
     section(
       "Where the reads went",
-      "Exact and rescued reads are counted. An ambiguous read is equally near two guides, and an unmatched one is near none.",
+      `Exact and rescued reads are counted. An ambiguous read is equally near two guides, and an unmatched one is near none.${hasConstructs ? " A recombined read has guides that no row of the library has together." : ""}`,
       columns(
         chart("Share of each sample", {
-          ...bySample,
+          ...rowsFor(names),
           x: { label: "% of reads", percent: true },
-          color: { domain: Object.keys(FATES), range: Object.values(FATES), legend: true },
+          color: { domain: shown, range: shown.map((fate) => FATES[fate]), legend: true },
           marks: [Plot.barX(fates, { x: "share", y: "sample", fill: "fate", tip: true })],
         }),
         chart("Offset of the guide, in the first reads", {
-          ...bySample,
+          ...rowsFor(lanes.map(({ name }) => name)),
           x: { label: "bases before the guide", tickFormat: "d" },
           color: { scheme: "blues", label: "% of reads", percent: true, zero: true, legend: true },
           marks: [Plot.cell(offsets, { x: "offset", y: "sample", fill: "share", tip: true })],
@@ -63,8 +71,12 @@ export function readSections({ samples, quality }: ScreenView): Child[] {
         { title: "Rescued", value: ({ rescued }) => rescued },
         { title: "Ambiguous", value: ({ ambiguous }) => ambiguous },
         { title: "Unmatched", value: ({ unmatched }) => unmatched },
+        ...(hasConstructs
+          ? [{ title: "Of those, recombined", value: ({ recombined }: SampleRecord) => recombined }]
+          : []),
       ]),
     ),
+    barcodeSection(lanes),
     rescues.length > 0 &&
       section(
         "How safe is the rescue?",
@@ -99,7 +111,7 @@ export function readSections({ samples, quality }: ScreenView): Child[] {
         ? "No unmatched sequence occurs twice."
         : table(unmatched.toSorted((a, b) => b.reads / b.sampled - a.reads / a.sampled).slice(0, 10), [
             { title: "Sequence", value: ({ sequence }) => sequence || "(too short)", monospace: true },
-            { title: "Sample", value: ({ name }) => name },
+            { title: "Lane", value: ({ name }) => name },
             { title: "Reads", value: ({ reads }) => reads },
             {
               title: "Share",

@@ -1,6 +1,5 @@
 // The JSON that the report draws.
-import type { Frequent } from "../matching/diagnosis.ts";
-import type { SampleRecord } from "../matching/sample-record.ts";
+import type { LaneRecord, SampleRecord } from "../survey/sample-record.ts";
 
 export const HIT_FDR = 0.05;
 
@@ -12,10 +11,6 @@ export interface SampleQuality {
   gini: number;
   /** How many guides have log2(1 + count) in each bin of `BIN_WIDTH`. */
   histogram: number[];
-  /** Of the sampled reads. */
-  sampled: number;
-  offsetCounts: number[];
-  unmatched: Frequent[];
 }
 
 export const BIN_WIDTH = 0.5;
@@ -51,6 +46,7 @@ export interface ComparisonView {
 export interface ScreenView {
   fromReads: boolean;
   samples: SampleRecord[];
+  lanes: LaneRecord[];
   quality: QualityView;
   comparisons: ComparisonView[];
 }

@@ -1,8 +1,7 @@
 // The counts of all samples, from which the tests and the tables start.
 import type { Rows } from "../input/library-rows.ts";
 import type { Comparison } from "../job.ts";
-import type { SampleRecord } from "../matching/sample-record.ts";
-import type { Survey } from "../matching/survey.ts";
+import type { LaneRecord, SampleRecord } from "../survey/sample-record.ts";
 
 /** Fewer rescued reads than this say nothing about a guide. */
 const LEAST_FLAGGED_READS = 5;
@@ -10,14 +9,14 @@ const LEAST_FLAGGED_READS = 5;
 export interface SampleCounts {
   record: SampleRecord;
   /** By row of the library. `counts` includes `rescued`. */
-  counts: Float64Array;
-  rescued: Float64Array;
-  surveys: Survey[];
+  counts: ArrayLike<number>;
+  rescued: ArrayLike<number>;
 }
 
 export interface Gathered {
   rows: Rows;
   samples: SampleCounts[];
+  lanes: LaneRecord[];
   comparisons: Comparison[];
   /** False if the counts come from a table. */
   fromReads: boolean;

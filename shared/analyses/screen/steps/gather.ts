@@ -1,128 +1,77 @@
-import { formatCount, formatPercent } from "../../../base/units.ts";
+import { warnOfDropped } from "../../../formats/sequences/dropped.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut, Finished } from "../../../pipeline/rounds.ts";
-import { sum, tabulate } from "../../../stats/summaries.ts";
+import { sum } from "../../../stats/summaries.ts";
 import type { ScreenJob } from "../job.ts";
-import { MAX_EDITS } from "../matching/guide-index.ts";
-import type { SampleRecord } from "../matching/sample-record.ts";
+import { filesUsed } from "../matching/layout.ts";
+import type { PackedTally } from "../matching/tally.ts";
 import type { Part } from "../output/reduced.ts";
 import type { Gathered, SampleCounts } from "../statistics/sample-counts.ts";
-import type { LaneSplit, Plan, PlannedLane, Tally } from "./step-values.ts";
+import { emptyTally } from "./merge.ts";
+import { type CountedLane, checkTableSum, laneRecords, sampleRecord, warnOfRisks } from "./records.ts";
+import type { Bunch, Mapped, Plan } from "./step-values.ts";
 
-type LaneTotals = PlannedLane & Pick<Tally, "byEdits" | "ambiguous" | "unmatched">;
+type ByRow = Uint16Array | Uint32Array;
 
-/** Warn if the whole file matches this much less often than its first reads. */
-const DRIFT_RATIO = 0.75;
-/** Warn if more than this share of a sample's counts may be chance. */
-const RISKY_CHANCE_SHARE = 0.01;
-
-function readsOf({ byEdits, ambiguous, unmatched }: LaneTotals): number {
-  return sum(byEdits) + ambiguous + unmatched;
-}
-
-/**
- * Reads that come from no guide meet real guides and decoys equally often. The unmatched reads are those of them
- * that met no real guide, which gives their number, and the decoys give the share rescued at each distance.
- */
-function chanceRescues({ mates, unmatched }: LaneTotals, edits: number): number {
-  const missed = mates.reduce((share, { survey }) => share * (1 - survey.decoyReach), 1);
-  return (unmatched / Math.max(missed, 0.01)) * sum(mates.map(({ survey }) => survey.decoyShares[edits]));
-}
-
-function recordOf(name: string, lanes: LaneTotals[], maxEdits: number): SampleRecord {
-  const total = (count: (lane: LaneTotals) => number): number => sum(lanes.map(count));
-  const files = lanes
-    .flatMap(({ mates }) => mates)
-    .map(({ file, survey: { strand, offsets, flanks } }) => ({ uri: file.uri, strand, offsets, flanks }));
-  const rescues = Array.from({ length: maxEdits }, (_, i) => {
-    const reads = total((lane) => lane.byEdits[i + 1]);
-    return { edits: i + 1, reads, chance: Math.min(reads, Math.round(total((lane) => chanceRescues(lane, i + 1)))) };
-  });
-  return {
-    name,
-    reads: total(readsOf),
-    exact: total((lane) => lane.byEdits[0]),
-    rescued: sum(rescues.map(({ reads }) => reads)),
-    ambiguous: total((lane) => lane.ambiguous),
-    unmatched: total((lane) => lane.unmatched),
-    offsets: [...new Set(files.flatMap(({ offsets }) => offsets))].sort((a, b) => a - b),
-    strand: new Set(files.map(({ strand }) => strand)).size > 1 ? "mixed" : (files[0]?.strand ?? null),
-    rescues,
-    files,
-  };
-}
-
-function warnOfRisks(lanes: LaneTotals[], samples: SampleCounts[], warn: Context["warn"]): void {
-  for (const lane of lanes) {
-    const [{ file, survey }] = lane.mates;
-    if (lane.byEdits[0] / readsOf(lane) >= (DRIFT_RATIO * survey.exact) / survey.reads) continue;
-    const shares = `${formatPercent(survey.exact, survey.reads)} of the first reads match exactly, but ${formatPercent(lane.byEdits[0], readsOf(lane))} of all`;
-    warn(
-      `${file.uri}: ${shares}. If it joins runs with different primers, give them as lanes, or give all their --offsets.`,
-    );
+/** A sample's counts by row with a lane's by construct added. With many samples they are small, and take half the room. */
+function withLane(before: ByRow, constructOfRow: Uint32Array, first: Uint32Array, second?: Uint32Array): ByRow {
+  const counts = new Uint32Array(before);
+  let bits = 0;
+  for (let row = 0; row < counts.length; row++) {
+    counts[row] += first[constructOfRow[row]] + (second ? second[constructOfRow[row]] : 0);
+    bits |= counts[row];
   }
-  for (const { record } of samples) {
-    const chance = sum(record.rescues.map((rescue) => rescue.chance));
-    if (chance <= RISKY_CHANCE_SHARE * (record.exact + record.rescued)) continue;
-    warn(
-      `${record.name}: about ${formatCount(chance)} rescued reads, ${formatPercent(chance, record.exact + record.rescued)} of its counts, are likely chance matches. A lower --max-edits removes most of them.`,
-    );
-  }
+  return bits >>> 16 === 0 ? new Uint16Array(counts) : counts;
 }
 
-async function addUp(
-  plan: Plan,
-  mapped: Finished<LaneSplit, Tally>,
-  { job, warn }: Context<ScreenJob>,
-): Promise<SampleCounts[]> {
-  const lanes = plan.lanes.map(
-    (lane): LaneTotals => ({ ...lane, byEdits: Array<number>(MAX_EDITS + 1).fill(0), ambiguous: 0, unmatched: 0 }),
-  );
-  const byGuide = plan.samples.map(() => ({
-    exact: new Float64Array(plan.guides.length / 3),
-    rescued: new Float64Array(plan.guides.length / 3),
-  }));
-  for await (const { task, value } of mapped) {
-    const lane = lanes[task.lane];
-    const { exact, rescued } = byGuide[lane.sample];
-    for (let guide = 0; guide < exact.length; guide++) {
-      exact[guide] += value.exact[guide];
-      rescued[guide] += value.rescued[guide];
+function addUp(plan: Plan, tallies: PackedTally[][], context: Context<ScreenJob>): Pick<Gathered, "samples" | "lanes"> {
+  const { sequenceOfRow } = plan.rows;
+  const none = new Uint16Array(sequenceOfRow.length);
+  const byRow = plan.samples.map((): Record<"counts" | "rescued", ByRow> => ({ counts: none, rescued: none }));
+  const counted = plan.lanes.map((lane, number): CountedLane => {
+    const tally = emptyTally(plan, number);
+    for (const packed of tallies[number]) tally.add(packed);
+    for (const [i, sample] of lane.samples.entries()) {
+      const { exact, rescued } = tally.countsOf(i);
+      byRow[sample].counts = withLane(byRow[sample].counts, sequenceOfRow, exact, rescued);
+      byRow[sample].rescued = withLane(byRow[sample].rescued, sequenceOfRow, rescued);
     }
-    lane.byEdits = lane.byEdits.map((reads, edits) => reads + value.byEdits[edits]);
-    lane.ambiguous += value.ambiguous;
-    lane.unmatched += value.unmatched;
-  }
-  const guideOf = plan.rows.sequenceOfRow;
-  const samples = plan.samples.map((name, sample): SampleCounts => {
-    const own = lanes.filter((lane) => lane.sample === sample);
-    const { exact, rescued } = byGuide[sample];
-    return {
-      record: recordOf(name, own, job.maxEdits),
-      counts: tabulate(guideOf.length, (row) => exact[guideOf[row]] + rescued[guideOf[row]]),
-      rescued: tabulate(guideOf.length, (row) => rescued[guideOf[row]]),
-      surveys: own.flatMap(({ mates }) => mates.map(({ survey }) => survey)),
-    };
+    for (const [i, file] of filesUsed(lane.survey.layout).entries())
+      warnOfDropped(context.warn, lane.files[file].uri, { gaps: 0, badRecords: tally.badRecords(i) });
+    return { ...lane, fates: lane.samples.map((_, i) => tally.fatesOf(i)), unassigned: tally.unassigned };
   });
-  warnOfRisks(lanes, samples, warn);
-  return samples;
+  const samples = plan.samples.map((name, sample) => ({
+    record: sampleRecord(name, sample, counted, context.job.maxEdits),
+    ...byRow[sample],
+  }));
+  const lanes = laneRecords(counted, plan.samples);
+  checkTableSum(samples, context);
+  warnOfRisks(counted, lanes, samples, context.warn);
+  return { samples, lanes };
 }
 
 /** A table does not say how its reads were matched, so all stand as exact. */
 function fromTable(name: string, counts: Float64Array): SampleCounts {
-  const record = { ...recordOf(name, [], 0), reads: sum(counts), exact: sum(counts) };
-  return { record, counts, rescued: new Float64Array(counts.length), surveys: [] };
+  const reads = sum(counts.filter((count) => !Number.isNaN(count)));
+  const record = { ...sampleRecord(name, 0, [], 0), reads, exact: reads };
+  return { record, counts, rescued: new Uint16Array(counts.length) };
 }
 
 export async function gather(
-  plan: Plan,
-  mapped: Finished<LaneSplit, Tally>,
+  { plan, tallies }: Mapped,
+  merged: Finished<Bunch, PackedTally>,
   context: Context<ScreenJob>,
 ): Promise<FanOut<Gathered, Part>> {
   const { rows, comparisons, counts } = plan;
-  const samples =
-    counts?.map((column, i) => fromTable(plan.samples[i], column)) ?? (await addUp(plan, mapped, context));
+  const all = tallies.map((own) => [...own]);
+  for await (const { task, value } of merged) all[task.lane].push(value);
+  const { samples, lanes } = counts
+    ? { samples: counts.map((column, i) => fromTable(plan.samples[i], column)), lanes: [] }
+    : addUp(plan, all, context);
   for (const { record } of samples)
     if (record.exact + record.rescued === 0) context.warn(`${record.name} has no counted reads at all.`);
-  return { common: { rows, samples, comparisons, fromReads: !counts }, tasks: ["counts", ...comparisons.keys()] };
+  return {
+    common: { rows, samples, lanes, comparisons, fromReads: !counts },
+    tasks: ["counts", ...comparisons.keys()],
+  };
 }

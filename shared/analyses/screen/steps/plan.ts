@@ -1,58 +1,69 @@
 import { EmptyFileError, InputError } from "../../../base/errors.ts";
 import { mapInOrder } from "../../../base/in-order.ts";
-import { formatBytes, GIB } from "../../../base/units.ts";
+import { GIB } from "../../../base/units.ts";
 import { releaseBlock } from "../../../formats/sequences/blocks.ts";
-import { cutSplits, openSequenceFile } from "../../../formats/sequences/sequence-file.ts";
+import { describeFormat, openSequenceFile, type SequenceFile } from "../../../formats/sequences/sequence-file.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import type { FanOut } from "../../../pipeline/rounds.ts";
+import type { Input } from "../../../pipeline/splitting/inputs.ts";
+import type { Planned } from "../../../pipeline/splitting/rounds.ts";
+import { sum } from "../../../stats/summaries.ts";
 import { resident } from "../../../threads/thread-messages.ts";
-import { readExperiment } from "../input/experiment.ts";
+import { describeExperiment, readExperiment } from "../experiment/experiment.ts";
+import { type ListedLane, listLanes } from "../experiment/lanes.ts";
+import type { PackedLibrary } from "../input/library.ts";
 import { readRowFiles } from "../input/load-rows.ts";
-import { type Lane, parseOffsets, type ScreenJob } from "../job.ts";
-import { type ReadSample, sampleReads } from "../matching/first-reads.ts";
-import type { PackedGuides } from "../matching/guide-index.ts";
+import { LANE_FILES, parseOffsets, type ScreenJob } from "../job.ts";
+import { filesUsed } from "../matching/layout.ts";
+import { sampleReads } from "../survey/first-reads.ts";
 import type * as Work from "../work.ts";
-import type { LaneSplit, Plan, PlannedLane, ReadFile } from "./step-values.ts";
+import type { Plan, PlannedLane } from "./step-values.ts";
 
 /** Blocks already spread one split over all threads, so a laptop gains nothing from smaller ones. */
 const LOCAL_SPLIT_BYTES = GIB;
-/** With a smaller share of exact matches than this, detected offsets would be noise. */
-const DETECTABLE_SHARE = 0.01;
-/** A mate that shows the guide this much less often than the other does not cover it. */
-const BLIND_MATE_SHARE = 0.05;
+const USUAL_BARCODE_MISMATCHES = 1;
 
-/** Lets the forecast see each sample of reads. */
-export type SampleListener = (read: ReadFile, sample: ReadSample) => void;
-
+/** Undefined for a lane without reads. */
 async function planLane(
   context: Context<ScreenJob>,
-  guides: Promise<PackedGuides>,
-  { read1, read2 }: Lane,
-  listener?: SampleListener,
-): Promise<Pick<PlannedLane, "mates"> & { firstName?: string }> {
+  loading: Promise<PackedLibrary>,
+  { samples, barcodes, sampleOfBarcode, ...uris }: ListedLane,
+): Promise<(PlannedLane & { firstName: string }) | undefined> {
   const { job, objects, threads, warn } = context;
-  const offsets = job.offsets === "auto" ? undefined : parseOffsets(job.offsets);
-  const settings = { offsets, strand: job.strand === "auto" ? undefined : job.strand, maxEdits: job.maxEdits };
-  const surveyed = await mapInOrder(read2 ? [read1, read2] : [read1], 2, async (uri) => {
-    const file = await openSequenceFile(objects, uri).catch((error) =>
+  const opened = await mapInOrder(LANE_FILES, LANE_FILES.length, async (field) => {
+    if (!uris[field]) return [];
+    const file = await openSequenceFile(objects, uris[field], job).catch((error) =>
       error instanceof EmptyFileError ? warn(`${error.message} It counts as no reads.`) : Promise.reject(error),
     );
     if (!file) return [];
-    const sample = await sampleReads(objects, file);
-    const survey = await threads.work<typeof Work>().survey(await guides, sample, settings);
-    listener?.({ file, survey }, sample);
-    releaseBlock(sample.block);
-    return [{ file, survey, name: sample.firstName.replace(/[/._][12]$/, "") }];
+    const { sample, firstName } = await sampleReads(objects, file, barcodes.length > 0 && field === "read1");
+    return [{ file, sample, isIndex: field.startsWith("index"), name: firstName.replace(/[/._][1-4]$/, "") }];
   });
-  const mates = surveyed.flat();
-  if (new Set(mates.map(({ name }) => name)).size > 1) {
+  const mates = opened.flat();
+  if (mates.length === 0) return undefined;
+  const [first, ...others] = mates.filter(({ name }) => name);
+  const stranger = others.find(({ name }) => name !== first.name);
+  if (stranger) {
     throw new InputError(
-      `${read1} and ${read2} are not a pair: their first reads are ${mates[0].name} and ${mates[1].name}. Check the sample sheet.`,
+      `${first.file.uri} and ${stranger.file.uri} are not a pair: their first reads are ${first.name} and ${stranger.name}. Check the sample sheet.`,
     );
   }
-  const most = Math.max(...mates.map(({ survey }) => survey.exact));
-  const seeing = mates.filter(({ survey }) => survey.exact >= BLIND_MATE_SHARE * most);
-  return { mates: seeing.map(({ file, survey }) => ({ file, survey })), firstName: mates[0]?.name };
+
+  const library = await loading;
+  const mismatches = job.barcodeMismatches ?? USUAL_BARCODE_MISMATCHES;
+  const indexFiles = mates.filter(({ isIndex }) => isIndex).length;
+  const survey = await threads.work<typeof Work>().surveyLane(
+    library,
+    mates.map(({ sample }) => sample),
+    {
+      offsets: job.offsets === "auto" ? undefined : parseOffsets(job.offsets),
+      strand: job.strand === "auto" ? undefined : job.strand,
+      maxEdits: job.maxEdits,
+      guideNames: library.guideNames,
+      barcodes: barcodes.length > 0 ? { barcodes, mismatches, indexFiles } : undefined,
+    },
+  );
+  for (const { sample } of mates) releaseBlock(sample.block);
+  return { files: mates.map(({ file }) => file), samples, sampleOfBarcode, survey, firstName: first?.name ?? "" };
 }
 
 /** Mates that are given as lanes or replicates have the same first read, and names that differ only in a 1 and a 2. */
@@ -68,72 +79,65 @@ function warnOfMates(lanes: { uri: string; firstName?: string }[], warn: Context
 }
 
 /** A file in which no guides can be found stops the run if a comparison would rest on it, or if all are like that. */
-function reportProblems(
-  lanes: PlannedLane[],
-  compared: (sample: number) => boolean,
-  { job, warn }: Context<ScreenJob>,
-): void {
-  const isUsable = ({ mates }: PlannedLane): boolean =>
-    job.offsets !== "auto" || mates.some(({ survey }) => survey.exact >= DETECTABLE_SHARE * survey.reads);
-  const usable = new Set(lanes.filter(isUsable).map(({ sample }) => sample));
-  for (const { sample, mates } of lanes) {
-    for (const { file, survey } of mates) {
-      if (!usable.has(sample) && (usable.size === 0 || compared(sample))) {
-        throw new InputError(
-          `${file.uri}: ${survey.problem}\nTo count this file all the same, say where the guides are with --offsets.`,
-        );
-      }
-      if (survey.problem) warn(`${file.uri}: ${survey.problem}`);
-    }
+function reportSurveys(lanes: PlannedLane[], isCompared: (sample: number) => boolean, context: Context): void {
+  const usable = new Set(lanes.flatMap(({ survey, samples }) => (survey.isDetected ? samples : [])));
+  for (const { samples, files, survey } of lanes) {
+    const { uri } = files[survey.layout.guides[0].file];
+    if (samples.some((sample) => !usable.has(sample) && (usable.size === 0 || isCompared(sample))))
+      throw new InputError(
+        `${uri}: ${survey.problem}\nTo count this file all the same, say where the guides are with --offsets.`,
+      );
+    for (const message of survey.warnings) context.warn(message);
+    if (survey.problem) context.warn(`${uri}: ${survey.problem}`);
+    for (const [i, file] of files.entries())
+      context.sayRead(file.uri, `${describeFormat(file)}; ${survey.files[i].how}`);
   }
 }
 
-function splitLanes(lanes: PlannedLane[], splitBytes: (size: number) => number, unsplitBytes: number): LaneSplit[] {
-  return lanes.flatMap(({ mates: [{ file }, mate] }, lane): LaneSplit[] => {
-    if (!mate)
-      return cutSplits(file, splitBytes(file.size), unsplitBytes).map(({ start, end }) => ({
-        lane,
-        range: { start, end },
-      }));
-    if (file.size + mate.file.size <= unsplitBytes) return [{ lane, range: { start: 0, end: file.size } }];
-    const cure = "Cut both into lanes with seqkit split2, or list read 1 alone";
-    throw new InputError(
-      `${file.uri} and its mate must be read side by side by one task, which can read ${formatBytes(unsplitBytes)}. ${cure}.`,
-    );
-  });
+/** The files of a lane that must be read. */
+export function neededFiles({ files, survey }: PlannedLane): SequenceFile[] {
+  return filesUsed(survey.layout).map((file) => files[file]);
 }
 
-/** Reads the library and the samples' names, and surveys each file of reads. */
-export async function surveyScreen(context: Context<ScreenJob>, listener?: SampleListener): Promise<Plan> {
+/** How files of this size, all told, are to be cut. */
+export function splitting(
+  { splits }: Pick<ScreenJob, "splits">,
+  bytes: number,
+  splitBytes: number,
+): Pick<Input, "splitBytes" | "asked"> {
+  return splits ? { splitBytes: Math.ceil(bytes / splits), asked: true } : { splitBytes };
+}
+
+/** Reads the library and the samples' names, and surveys each lane. */
+export async function plan(context: Context<ScreenJob>): Promise<Planned<Plan, SequenceFile>> {
   const { job, objects, warn } = context;
-  const { samples, comparisons } = await readExperiment(job, objects, warn);
+  const experiment = await readExperiment(job, objects, warn);
+  const { samples, comparisons } = experiment;
+  if (job.sampleSheet) context.sayRead(job.sampleSheet, describeExperiment(experiment));
+  const listed = job.counts ? [] : listLanes(samples);
   const names = samples.map(({ name }) => name);
   // A thread parses the library while this one samples the reads.
   const loading = context.threads.work<typeof Work>().loadRows(job, await readRowFiles(job, objects), names);
-  const guides = loading.then((loaded) => {
+  const library = loading.then((loaded) => {
     for (const message of loaded.warnings) warn(message);
-    return resident(loaded.guides ?? new Uint32Array(0));
+    for (const { uri, how } of loaded.readings) context.sayRead(uri, how);
+    return loaded.library && resident(loaded.library);
   });
-  const listed = job.counts ? [] : samples.flatMap(({ lanes }, sample) => lanes.map((lane) => ({ sample, lane })));
-  const surveying = mapInOrder(listed, context.threads.count + 1, async ({ sample, lane }) => ({
-    sample,
-    uri: lane.read1,
-    ...(await planLane(context, guides, lane, listener)),
-  }));
-  const [{ rows, counts }, surveyed] = await Promise.all([loading, surveying, guides]);
-  warnOfMates(surveyed, warn);
-  const lanes = surveyed.flatMap(({ sample, mates }) => (mates.length > 0 ? { sample, mates } : []));
-  reportProblems(
-    lanes,
-    (sample) => comparisons.some(({ control, treatment }) => [...control, ...treatment].includes(names[sample])),
-    context,
+  const surveying = mapInOrder(listed, context.threads.count + 1, (lane) =>
+    planLane(context, library as Promise<PackedLibrary>, lane),
   );
-  return { samples: names, comparisons, rows, guides: await guides, lanes, counts };
-}
+  const [{ rows, counts }, surveyed] = await Promise.all([loading, surveying, library]);
+  const lanes = surveyed.filter((lane) => lane !== undefined);
+  warnOfMates(
+    lanes.map(({ files, firstName }) => ({ uri: files[0].uri, firstName })),
+    warn,
+  );
+  const compared = new Set(comparisons.flatMap(({ control, treatment }) => [...control, ...treatment]));
+  reportSurveys(lanes, (sample) => compared.has(names[sample]), context);
 
-export async function plan(context: Context<ScreenJob>): Promise<FanOut<Plan, LaneSplit>> {
-  const { splits, splitSize = LOCAL_SPLIT_BYTES } = context.job;
-  const surveyed = await surveyScreen(context);
-  const splitBytes = (size: number): number => (splits ? Math.ceil(size / splits) : splitSize);
-  return { common: surveyed, tasks: splitLanes(surveyed.lanes, splitBytes, context.capacity.unsplitBytes) };
+  const inputs = lanes.map(neededFiles).map(([file, ...mates]) => {
+    const bytes = sum([file, ...mates].map(({ size }) => size));
+    return { file, mates, ...splitting(job, bytes, job.splitSize ?? LOCAL_SPLIT_BYTES) };
+  });
+  return { common: { samples: names, comparisons, rows, library: await library, lanes, counts }, inputs };
 }

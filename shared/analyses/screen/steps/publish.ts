@@ -4,24 +4,16 @@ import type { Results } from "../../../pipeline/results.ts";
 import type { Finished, Outcome } from "../../../pipeline/rounds.ts";
 import { distinctNames } from "../input/sample-names.ts";
 import type { ScreenJob } from "../job.ts";
-import type { SampleRecord } from "../matching/sample-record.ts";
-import { formatOffsets } from "../matching/survey.ts";
 import type { Part, Reduced } from "../output/reduced.ts";
 import { type ComparisonView, HIT_FDR, hitsOf, type QualityView, type ScreenView } from "../report/views.ts";
 import type { Gathered } from "../statistics/sample-counts.ts";
+import { describeBarcodes, describeSample } from "../survey/sample-record.ts";
 
 const TOP_GENES = 10;
 /** Replicates whose log counts correlate less than this deserve a look. */
 const POOR_AGREEMENT = 0.5;
 /** A control sample should have all but this share of the guides. */
 const MISSING_SHARE = 0.1;
-
-function describeSample({ name, reads, exact, rescued, ambiguous, unmatched, offsets, strand }: SampleRecord): string {
-  const shares = Object.entries({ exact, rescued, ambiguous, unmatched }).map(
-    ([fate, count]) => `${formatPercent(count, reads)} ${fate}`,
-  );
-  return `${name}: ${plural(reads, "read")}${strand ? `, ${shares.join(", ")} (${strand} strand, offsets ${formatOffsets(offsets)})` : ""}`;
-}
 
 function describeComparison(view: ComparisonView): string[] {
   const lines = Object.entries({ depleted: -1, enriched: 1 }).map(([direction, sign]) => {
@@ -90,7 +82,9 @@ export async function publish(
     quality ??= value.quality;
   }
   const samples = gathered.samples.map(({ record }) => record);
-  const page: ScreenView = { fromReads: gathered.fromReads, samples, quality: quality as QualityView, comparisons };
+  const { fromReads, lanes } = gathered;
+  const barcodes = lanes.flatMap((lane) => lane.barcodes ?? []);
+  const page: ScreenView = { fromReads, samples, lanes, quality: quality as QualityView, comparisons };
   warnOfQuality(page, warn);
   const outcomes = comparisons.map((view) => {
     const { name, control, treatment, nullFrom } = view;
@@ -98,8 +92,12 @@ export async function publish(
   });
   const { guides, genes, controls } = page.quality;
   return {
-    summary: [...samples.map(describeSample), ...comparisons.flatMap(describeComparison)],
-    record: { library: { guides, genes, controls }, samples, comparisons: outcomes },
+    summary: [
+      ...barcodes.map(describeBarcodes),
+      ...samples.map(describeSample),
+      ...comparisons.flatMap(describeComparison),
+    ],
+    record: { library: { guides, genes, controls }, samples, barcodes, comparisons: outcomes },
     page,
   };
 }

@@ -1,26 +1,27 @@
 // What the steps that count reads hand to each other.
-import type { SequenceFile, Split } from "../../../formats/sequences/sequence-file.ts";
+import type { SequenceFile } from "../../../formats/sequences/sequence-file.ts";
+import type { InputSplit } from "../../../pipeline/splitting/inputs.ts";
 import type { Rows } from "../input/library-rows.ts";
 import type { Comparison } from "../job.ts";
-import type { PackedGuides } from "../matching/guide-index.ts";
-import type { Survey } from "../matching/survey.ts";
-
-export interface ReadFile {
-  file: SequenceFile;
-  survey: Survey;
-}
+import type { Constructs } from "../matching/constructs.ts";
+import type { PackedTally } from "../matching/tally.ts";
+import type { Survey } from "../survey/survey.ts";
 
 export interface PlannedLane {
-  sample: number;
-  /** Two if both reads of a pair show the guide. */
-  mates: ReadFile[];
+  /** All that have reads. The survey's layout says which of them are needed. */
+  files: SequenceFile[];
+  /** The samples that have reads in it, and for each barcode its sample's place among them. */
+  samples: number[];
+  sampleOfBarcode: number[];
+  survey: Survey;
 }
 
 export interface Plan {
   rows: Rows;
   samples: string[];
   comparisons: Comparison[];
-  guides: PackedGuides;
+  /** If reads are counted. */
+  library?: Constructs;
   lanes: PlannedLane[];
   /** For each sample, if they come from a table. */
   counts?: Float64Array[];
@@ -28,16 +29,19 @@ export interface Plan {
 
 export interface LaneSplit {
   lane: number;
-  /** Of the first mate. A lane with two is read whole. */
-  range: Pick<Split, "start" | "end">;
+  split: InputSplit;
+  /** Where the tally is stored, if the merge round is to add it to others. */
+  key?: string;
 }
 
-export interface Tally<Counts = Uint32Array> {
-  /** By guide. */
-  exact: Counts;
-  rescued: Counts;
-  /** Assigned reads by distance. */
-  byEdits: number[];
-  ambiguous: number;
-  unmatched: number;
+/** Some stored tallies of one lane. */
+export interface Bunch {
+  lane: number;
+  keys: string[];
+}
+
+export interface Mapped {
+  plan: Plan;
+  /** For each lane, the tallies that need no merging. */
+  tallies: PackedTally[][];
 }

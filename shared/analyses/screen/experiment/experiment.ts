@@ -3,8 +3,8 @@
 import { InputError } from "../../../base/errors.ts";
 import { formatSome, plural } from "../../../base/units.ts";
 import type { ObjectStore } from "../../../storage/stores.ts";
-import { type Experiment, lanesOf, type Sample, type ScreenJob } from "../job.ts";
-import { distinctNames, sampleNameOf } from "./sample-names.ts";
+import { distinctNames, sampleNameOf } from "../input/sample-names.ts";
+import { type Comparison, type Experiment, lanesOf, type Sample, type ScreenJob } from "../job.ts";
 import { readSampleSheet } from "./sample-sheet.ts";
 
 function fromFlags(job: ScreenJob): Experiment {
@@ -31,6 +31,13 @@ function fromFlags(job: ScreenJob): Experiment {
     samples: all.map(({ lanes }, i) => ({ name: names[i], lanes })),
     comparisons: treatment.length > 0 ? [comparison] : [],
   };
+}
+
+/** Several treatments against a single control, such as the plasmid, have nothing to be paired with. */
+function pairUp(comparisons: Comparison[]): Comparison[] {
+  const canPair = ({ control, treatment }: Comparison): boolean => control.length > 1 || treatment.length === 1;
+  if (comparisons.some(canPair)) return comparisons.map((each) => (canPair(each) ? { ...each, paired: true } : each));
+  throw new InputError("--paired needs a control for each treatment, and no comparison has that. Leave it out.");
 }
 
 function check({ samples, comparisons }: Experiment, needsReads: boolean): void {
@@ -62,12 +69,20 @@ export async function readExperiment(
   if (job.sampleSheet) {
     experiment = await readSampleSheet(objects, job.sampleSheet, !job.counts, warn, job.paired);
   }
-  if (job.paired) experiment.comparisons = experiment.comparisons.map((each) => ({ ...each, paired: true }));
+  if (job.paired) experiment.comparisons = pairUp(experiment.comparisons);
   check(experiment, !job.counts);
-  const files = experiment.samples.flatMap(({ lanes }) => lanes.map(({ read1 }) => read1));
+  const files = experiment.samples.flatMap(({ lanes }) =>
+    lanes.flatMap(({ read1, barcode }) => (barcode ? [] : read1)),
+  );
   const repeated = new Set(files.filter((file, i) => files.indexOf(file) < i));
   if (repeated.size > 0) warn(`${formatSome([...repeated])} is named more than once, and is counted each time.`);
   return experiment;
+}
+
+export function describeExperiment({ samples, comparisons }: Experiment): string {
+  const names = formatSome(samples.map(({ name }) => name));
+  const compared = formatSome(comparisons.map(({ name, paired }) => (paired ? `${name}, paired` : name)));
+  return `${plural(samples.length, "sample")} (${names}); ${compared ? `compares ${compared}` : "no comparison"}`;
 }
 
 /** The job with its sample sheet written into it. */

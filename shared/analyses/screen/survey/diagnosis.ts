@@ -3,8 +3,8 @@
 import { formatPercent } from "../../../base/units.ts";
 import { reverseComplement } from "../../../formats/sequences/dna.ts";
 import { median } from "../../../stats/summaries.ts";
-import { asBuffer } from "../../../storage/bytes.ts";
-import { type ReadSample, readLength } from "./first-reads.ts";
+import type { Strand } from "../matching/layout.ts";
+import { type ReadSample, readText } from "./first-reads.ts";
 
 /** The start of the SpCas9 scaffold in its common versions, and the end of the U6 promoter. */
 const SCAFFOLD = /GTTT[TAC]AGAGCTA/;
@@ -12,25 +12,28 @@ const PROMOTER = /GAAACACCG/;
 const SPACER_LENGTH = 20;
 const DIAGNOSED_READS = 5000;
 const DOMINANT_SHARE = 0.3;
+const SEQUENCES_SHOWN = 10;
 
 export interface Frequent {
   sequence: string;
   reads: number;
 }
 
-export function readText(sample: ReadSample, read: number, start = 0, length = readLength(sample, read)): string {
-  const from = sample.starts[read];
-  return asBuffer(sample.block.bytes)
-    .toString("latin1", from + start, from + Math.min(start + length, readLength(sample, read)))
-    .toUpperCase();
-}
-
-export function commonest(sequences: string[], most: number): Frequent[] {
+export function commonest(sequences: string[], most = SEQUENCES_SHOWN): Frequent[] {
   const counts = new Map<string, number>();
   for (const sequence of sequences) counts.set(sequence, (counts.get(sequence) ?? 0) + 1);
   return Array.from(counts, ([sequence, reads]) => ({ sequence, reads }))
     .sort((a, b) => b.reads - a.reads)
     .slice(0, most);
+}
+
+/** The strand on which most of the first reads show the usual vector, if they do. */
+export function strandOfVector(sample: ReadSample): Strand | undefined {
+  const reads = Array.from(sample.starts.subarray(0, DIAGNOSED_READS), (_, read) => readText(sample, read));
+  const showIt = (texts: string[]): boolean =>
+    2 * texts.filter((text) => SCAFFOLD.test(text) || PROMOTER.test(text)).length > reads.length;
+  if (showIt(reads)) return "forward";
+  return showIt(reads.map((read) => reverseComplement(Buffer.from(read)).toString())) ? "reverse" : undefined;
 }
 
 /** What stands where the spacer should be, "" if the read shows the vector but ends too soon, or undefined. */

@@ -3,14 +3,18 @@ import { InputError } from "../../../base/errors.ts";
 import { formatSome } from "../../../base/units.ts";
 import { columnKey, findColumn, readTable } from "../../../formats/tables/table.ts";
 import type { ObjectStore } from "../../../storage/stores.ts";
-import { besideFile } from "../../../storage/uri.ts";
-import type { Comparison, Experiment, Sample } from "../job.ts";
-import { distinctNames, sampleNameOf } from "./sample-names.ts";
+import { distinctNames, sampleNameOf } from "../input/sample-names.ts";
+import { BARCODE, type Comparison, type Experiment, LANE_FILES, type Lane, type Sample } from "../job.ts";
+import { pathResolver } from "./sheet-paths.ts";
 
 const HEADINGS = {
   sample: ["sample", "samplename", "sampleid", "name", "label", "id"],
   read1: ["read1", "r1", "fastq1", "fastqr1", "file1", "file", "fastq", "reads", "filename", "path"],
   read2: ["read2", "r2", "fastq2", "fastqr2", "file2"],
+  index1: ["index1", "i1", "fastqi1", "indexread1", "indexread", "indexfile"],
+  index2: ["index2", "i2", "fastqi2", "indexread2"],
+  barcode: ["barcode", "barcode1", "samplebarcode", "barcodes", "index", "i7"],
+  barcode2: ["barcode2", "i5"],
   condition: ["condition", "group", "treatment", "role", "type"],
   control: ["control", "versus", "vs", "compareto", "comparedto", "reference", "baseline"],
   replicate: ["replicate", "rep", "biologicalreplicate", "biorep", "pair", "donor"],
@@ -21,13 +25,33 @@ type Row = Record<keyof typeof HEADINGS, string> & { place: string };
 /** Conditions that are taken as the control when the sheet has no control column. */
 const CONTROL_NAMES = ["control", "ctrl", "unsorted", "untreated", "vehicle", "dmso", "t0", "day0", "d0", "plasmid"];
 
+/** Conditions that differ only in case, spacing or Unicode form are one. */
+function conditionKey(condition: string): string {
+  return condition.normalize("NFKC").toUpperCase().toLowerCase().replace(/\s+/g, " ");
+}
+
+/** The row with its barcodes in one cell. Illumina's sheets have them where ours have the index files. */
+function withBarcode(row: Row): Row {
+  const [read2, index1, index2, first, second] = [row.read2, row.index1, row.index2, row.barcode, row.barcode2].map(
+    (cell) => (/^(-|NA|N\/A)$/.test(cell) ? "" : cell),
+  );
+  const [i7, i5] = [index1, index2].map((cell) => (BARCODE.test(cell) ? cell : ""));
+  const barcode = [first || i7, second || i5]
+    .filter(Boolean)
+    .join("+")
+    .replace(/\s*[-+_]\s*/g, "+")
+    .toUpperCase();
+  return { ...row, read2, index1: i7 ? "" : index1, index2: i5 ? "" : index2, barcode };
+}
+
 async function readRows(
   objects: ObjectStore,
   uri: string,
   needsReads: boolean,
   warn: (message: string) => void,
 ): Promise<Row[]> {
-  const { rows, lines } = await readTable(objects, uri);
+  const { rows, lines, warnings } = await readTable(objects, uri);
+  for (const message of warnings) warn(message);
   const key = needsReads ? "read1" : "sample";
   const headerAt = rows.findIndex((row) => findColumn(row, HEADINGS[key]) >= 0);
   if (headerAt < 0 || headerAt === rows.length - 1) {
@@ -49,7 +73,7 @@ async function readRows(
     }
     if (row[key] === "")
       throw new InputError(`${row.place}: the ${key} column is empty. Fill it in, or remove the row.`);
-    return [row];
+    return [withBarcode(row)];
   });
   if (listed.length === 0) throw new InputError(`${uri} lists no samples below its header. Add a row for each lane.`);
   // Only names that are written make rows lanes of one sample.
@@ -58,30 +82,48 @@ async function readRows(
     ...written,
     ...listed.filter((row) => !row.sample).map((row) => sampleNameOf(row.read1)),
   ]).slice(written.length);
+  const spellings = Map.groupBy(listed, ({ condition }) => conditionKey(condition));
   return listed.map((row) => {
     const sample = row.sample || (unwritten.shift() as string);
-    return { ...row, sample, condition: row.condition || sample };
+    return { ...row, sample, condition: spellings.get(conditionKey(row.condition))?.[0].condition || sample };
   });
 }
 
-function samplesOf(uri: string, rows: Row[], needsReads: boolean): Sample[] {
+/** A lane for each row. Rows may share files only if barcodes tell them apart. */
+function lanesOf(rows: Row[], locate: (path: string) => string): Lane[] {
+  const sharers = Map.groupBy(rows, ({ read1 }) => locate(read1));
+  const firstRows = new Map<string, Row>();
+  return rows.map((row) => {
+    const lane: Lane = { read1: locate(row.read1) };
+    for (const field of LANE_FILES.filter((each) => row[each])) {
+      lane[field] = locate(row[field]);
+      const first = firstRows.get(lane[field]);
+      firstRows.set(lane[field], first ?? row);
+      if (!first || (first !== row && first.barcode && row.barcode)) continue;
+      throw new InputError(
+        `${row.place}: ${row[field]} is listed twice, so its reads would count twice. List it once, or give each row that shares it a barcode.`,
+      );
+    }
+    if (BARCODE.test(row.barcode)) return { ...lane, barcode: row.barcode };
+    // Beside a file of its own, a barcode may be a mere note, such as BC01.
+    if (!row.barcode || sharers.get(lane.read1)?.length === 1) return lane;
+    throw new InputError(
+      `${row.place}: the barcode ${row.barcode} is not 4 to 32 of the letters A, C, G and T. Write two barcodes as ACGT+TTGA, and give a sample with several a row for each.`,
+    );
+  });
+}
+
+/** `lanes` are the rows', if there are reads. */
+function samplesOf(rows: Row[], lanes: Lane[]): Sample[] {
   const firstRows = new Map<string, Row & Sample>();
-  const files = new Set<string>();
-  const locate = (row: Row, file: string): string => {
-    if (files.has(file))
-      throw new InputError(`${row.place}: ${file} is listed twice, so its reads would count twice. List it once.`);
-    files.add(file);
-    return besideFile(uri, file);
-  };
-  for (const row of rows) {
+  for (const [i, row] of rows.entries()) {
     const first = firstRows.get(row.sample) ?? { ...row, name: row.sample, lanes: [] };
     if (first.condition !== row.condition) {
       throw new InputError(
         `${row.place}: ${row.sample} is in the condition ${row.condition} here, and in ${first.condition} above. Give each sample one.`,
       );
     }
-    if (needsReads)
-      first.lanes.push({ read1: locate(row, row.read1), ...(row.read2 && { read2: locate(row, row.read2) }) });
+    if (lanes[i]) first.lanes.push(lanes[i]);
     firstRows.set(row.sample, first);
   }
   return [...firstRows.values()].map(({ name, lanes }) => ({ name, lanes }));
@@ -101,10 +143,13 @@ function comparisonsOf(uri: string, rows: Row[]): Comparison[] {
   }
   const comparisons = new Map<string, Comparison>();
   for (const row of rows) {
-    for (const control of stated ? row.control.split(/\s*[,;|]\s*/).filter(Boolean) : usual) {
-      if (!conditions.includes(control)) {
+    for (const written of stated ? row.control.split(/\s*[,;|]\s*/).filter(Boolean) : usual) {
+      const control = conditions.includes(written)
+        ? written
+        : conditions.find((condition) => conditionKey(condition) === conditionKey(written));
+      if (!control) {
         throw new InputError(
-          `${row.place}: the control ${control} is not a condition. The conditions are ${formatSome(conditions, 12)}.`,
+          `${row.place}: the control ${written} is not a condition. The conditions are ${formatSome(conditions, 12)}.`,
         );
       }
       const name = `${row.condition}_vs_${control}`;
@@ -117,7 +162,7 @@ function comparisonsOf(uri: string, rows: Row[]): Comparison[] {
 
 /** Lists each treatment's own control at its place. A sheet that names no replicates pairs them in its order. */
 function pairByReplicate(uri: string, rows: Row[], comparison: Comparison): Comparison {
-  if (!rows.some((row) => row.replicate)) return comparison;
+  if (!rows.some((row) => row.replicate) || comparison.control.length === 1) return comparison;
   const replicateOf = (sample: string): string => rows.find((row) => row.sample === sample)?.replicate ?? "";
   const control = comparison.treatment.map((sample) => {
     const replicate = replicateOf(sample);
@@ -148,7 +193,9 @@ export async function readSampleSheet(
 ): Promise<Experiment> {
   const rows = await readRows(objects, uri, needsReads, warn);
   const comparisons = comparisonsOf(uri, rows).map((each) => (paired ? pairByReplicate(uri, rows, each) : each));
-  const experiment = { samples: samplesOf(uri, rows, needsReads), comparisons };
+  const paths = needsReads ? rows.flatMap((row) => LANE_FILES.map((field) => row[field])).filter(Boolean) : [];
+  const lanes = needsReads ? lanesOf(rows, await pathResolver(objects, uri, paths, warn)) : [];
+  const experiment = { samples: samplesOf(rows, lanes), comparisons };
   if (experiment.comparisons.length === 0 && experiment.samples.length > 1) {
     warn(
       `${uri} names no control, so nothing is compared. Add a column "control" that says which condition each row is compared with.`,
