@@ -6,7 +6,6 @@ import { Random } from "../../shared/base/random.ts";
 import { releaseBlock } from "../../shared/formats/sequences/blocks.ts";
 import { parseRecords } from "../../shared/formats/sequences/records.ts";
 import { openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
-import { areMates } from "../../shared/pipeline/splitting/read-names.ts";
 import { readInSplits } from "../../shared/pipeline/splitting/rounds.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { contextFor } from "./cutting.ts";
@@ -139,6 +138,12 @@ describe.each(Object.keys(PACKERS))("with read 2 in %s", (packing) => {
     }
   });
 
+  test("a wrong letter is placed in its own file's text", async () => {
+    const two = second.with(1000, second[1000].replace(/\n./, "\n7"));
+    const place = (two.join("").indexOf("\n7") + 2).toLocaleString("en");
+    await expect(readFragments(pack(first, two), WHOLE)).rejects.toThrow(new RegExp(`^R2, byte ${place}.*"read1001" has "7"`));
+  });
+
   test("a wrong checksum is refused, in the second run as in the first", async () => {
     const contents = pack(first, second);
     contents[0][contents[0].length - 6] ^= 1;
@@ -166,13 +171,8 @@ test.each([
   ["r1", "r2", false],
   ["read_3", "read_4", false],
   ["", "x", false],
-])("%s and %s name the same fragment: %s", (a, b, expected) => {
-  const titles = (text) => {
-    const bytes = Buffer.from(`${text}\nACGT\n`);
-    return { bytes, words: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
-  };
-  expect([
-    areMates(titles(`@${a}`), 1, titles(`..@${b}`), 3),
-    areMates(titles(`..@${b}`), 3, titles(`@${a}`), 1),
-  ]).toEqual([expected, expected]);
+])("%s and %s name the same fragment: %s", async (a, b, expected) => {
+  const contents = [a, b].map((title) => Buffer.from(WRITERS.fastq(title, "ACGT")));
+  const agree = (files) => readFragments(files, 1e9).then(() => true, (error) => (error.message.includes("out of step") ? false : error));
+  expect([await agree(contents), await agree(contents.toReversed())]).toEqual([expected, expected]);
 });

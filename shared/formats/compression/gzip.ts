@@ -1,10 +1,11 @@
 import { constants, gunzipSync } from "node:zlib";
 import { codeOf, messageOf } from "../../base/errors.ts";
-import { KIB } from "../../base/units.ts";
+import { KIB, MIB } from "../../base/units.ts";
 import { damagedFault, truncatedFault } from "./decoder.ts";
 
-/** Deflate shrinks by 1,032 at most, so this much inflates to no more than 64 MiB. */
 const HEAD_INFLATE_BYTES = 64 * KIB;
+/** Deflate shrinks by 1,032 at most, so a head that would give more than this is tried again with less. */
+const HEAD_TEXT_BYTES = 2 * MIB;
 
 export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
@@ -20,9 +21,11 @@ function explain(uri: string, error: unknown): unknown {
 
 /** As much as the first bytes of a gzip file give. */
 export function inflateHead(uri: string, head: Uint8Array): Buffer {
+  const bytes = head.subarray(0, HEAD_INFLATE_BYTES);
   try {
-    return gunzipSync(head.subarray(0, HEAD_INFLATE_BYTES), { finishFlush: constants.Z_SYNC_FLUSH });
+    return gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: HEAD_TEXT_BYTES });
   } catch (error) {
+    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") return inflateHead(uri, bytes.subarray(0, bytes.length >> 1));
     throw explain(uri, error);
   }
 }

@@ -33,6 +33,7 @@ export type BlockSource = Split;
 export const BLOCK_BYTES = MIB;
 /** How far beyond a split's end to read before looking for its last record's end. */
 export const LOOKAHEAD_BYTES = 4 * KIB;
+const MOST_WINDOW_BYTES = LIMITS.recordBytes + LOOKAHEAD_BYTES;
 
 /** Gives a block's memory back, once no thread is reading it. */
 export function releaseBlock({ bytes }: Pick<Block, "bytes">): void {
@@ -86,7 +87,7 @@ class Window {
   /** Hands over the first `count` bytes, and keeps the rest in a new buffer with room to spare. */
   take(count: number): Buffer {
     const [taken, rest] = [this.#buffer.subarray(0, count), this.#buffer.subarray(count, this.#filled)];
-    this.#buffer = asBuffer(borrow(Math.max(this.#size, 2 * rest.length)));
+    this.#buffer = asBuffer(borrow(Math.max(this.#size, Math.min(2 * rest.length, MOST_WINDOW_BYTES))));
     this.#filled = rest.copy(this.#buffer);
     this.base += count;
     return taken;

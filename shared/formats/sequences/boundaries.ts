@@ -15,10 +15,6 @@ const NOT_A_RECORD = -1;
 /** So many blank bytes end a FASTQ record as surely as the file's end does, so that no more of them need be held. */
 const LONG_BLANK_BYTES = 64 * KIB;
 
-function isLetter(byte: number): boolean {
-  return (byte | 32) >= 97 && (byte | 32) <= 122;
-}
-
 /** The start of the line after the one at `at`. The end of the data ends a line only if it is the end of the file. */
 function nextLine(bytes: Buffer, at: number, atEnd: boolean): number {
   if (at < 0) return at;
@@ -112,17 +108,16 @@ function cutFastq(bytes: Buffer, wrapped: boolean, mayBeDamaged: boolean): numbe
   return mayBeDamaged && !wrapped ? 0 : walkFastq(bytes).end;
 }
 
-/** A long record is cut before a line or, inside a line of sequence, before a letter. */
+/** A long record is cut before a line or, inside a line of sequence, before a letter, a gap or a space. */
 function cutFasta(bytes: Buffer): number {
   const header = bytes.lastIndexOf("\n>");
   if (header >= 0) return header + 1;
   const line = bytes.lastIndexOf(LF, -2) + 1;
   if (line > 0) return line;
   if (bytes[0] === GREATER || "#;".includes(String.fromCharCode(bytes[0]))) return 0;
-  return Math.max(
-    0,
-    bytes.findLastIndex((byte) => isLetter(byte) || byte === 45),
-  );
+  const tail = Math.max(0, bytes.length - KIB);
+  const last = bytes.toString("latin1", tail).search(/[A-Za-z.*\t -][^A-Za-z.*\t -]*$/);
+  return last < 0 ? 0 : tail + last;
 }
 
 /** The last place, short of the end, at which bytes that begin with a record may be cut. 0 if there is none. */

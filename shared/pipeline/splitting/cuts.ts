@@ -74,7 +74,8 @@ export function chooseCuts<File extends RecordFile>(
 
     const isFree = !asked && job.splitSize === undefined && Number.isFinite(cores) && size <= unsplitBytes;
     const paying = isFree ? payingSplitBytes(files, (cores * size) / totalBytes) : wanted;
-    const splitBytes = Math.min(wanted, paying, unsplitBytes);
+    // A split of gzip runs on to the next block, so it must be asked to end well short of the limit.
+    const splitBytes = Math.min(wanted, paying, size > unsplitBytes ? Math.ceil(unsplitBytes / 2) : size);
     if (paying >= size && size <= unsplitBytes) return whole;
     const finest = (one: File): number =>
       mates.length > 0 ? powerOfTwoWithin((splitBytes * one.size) / size / PIECES_PER_MATE_SPLIT) : splitBytes;

@@ -4,7 +4,7 @@ import { sum } from "../../stats/summaries.ts";
 import { tally } from "../../storage/traffic.ts";
 import { addWork, type RoundWork, type Work } from "../forecast.ts";
 import { type Cut, chooseCuts, sizeOf } from "./cuts.ts";
-import { cutBytes, type GzipFile, listGzipFiles } from "./index-round.ts";
+import { cutBytes, type GzipFile, listGzipFiles, seamlessFault } from "./index-round.ts";
 import type { CuttingContext, Input } from "./inputs.ts";
 import { isPaired } from "./pair-round.ts";
 import type { FileRates } from "./rates.ts";
@@ -24,7 +24,7 @@ export interface ReadingWork extends Work {
 }
 
 /** For a byte of text, or for a piece. */
-const SECONDS = { read: 0.2e-9, convert: 4e-9, count: 0.35e-9, keepInStep: 0.7e-9, scan: 2e-3, chain: 1e-3 };
+const SECONDS = { read: 0.2e-9, convert: 4e-9, count: 0.2e-9, keepInStep: 0.35e-9, scan: 2e-3, chain: 1e-3 };
 /** Windows are deflated. */
 const BYTES = { scan: 16 * KIB, window: 8 * KIB, piece: 90 };
 
@@ -34,8 +34,8 @@ function textOf({ file, textPerByte }: FileRates): number {
   return file.size * textPerByte;
 }
 
-function countPieces(cut: Cut, i: number): number {
-  return Math.max(1, Math.ceil(cut.files[i].size / cutBytes(cut, i)));
+function countPieces(cut: Measured, i: number): number {
+  return Math.max(1, Math.ceil(cut.files[i].size / Math.max(cutBytes(cut, i), cut.rates[i].firstSeamBytes)));
 }
 
 /** Opening `opened` ranges of a file, and reading it `times` over. BGZF is inflated by several threads. */
@@ -61,8 +61,9 @@ function sideBySide(works: Work[]): Work {
 
 function forecastReading(cut: Measured): ReadingWork {
   const { files, rates, splitBytes } = cut;
+  const hasSeams = rates.every(({ firstSeamBytes }) => Number.isFinite(firstSeamBytes));
   const textBytes = sum(rates.map(textOf));
-  const tasks = isPaired(cut) ? Math.ceil(sizeOf(files) / splitBytes) : countPieces(cut, 0);
+  const tasks = hasSeams ? Math.min(Math.ceil(sizeOf(files) / splitBytes), countPieces(cut, 0)) : 1;
   const works = rates.map((one, i) => {
     const pieces = countPieces(cut, i);
     const passedOver = i > 0 ? (tasks - 1) / 2 / pieces : 0;
@@ -123,6 +124,9 @@ export function forecastSplits(
   };
   const cuts = chooseCuts(context, inputs.map(asInput)).map((cut, i): Measured => ({ ...cut, rates: inputs[i].files }));
   const ratesOf = new Map(inputs.flatMap(({ files }) => files.map((rates) => [rates.file.uri, rates])));
+  const { unsplitBytes } = context.capacity;
+  for (const { file, firstSeamBytes } of ratesOf.values())
+    if (Math.min(file.size, firstSeamBytes) > unsplitBytes) throw seamlessFault(file, unsplitBytes);
   const indexing = listGzipFiles(cuts).map((gzip) => forecastIndex(gzip, ratesOf.get(gzip.file.uri) as FileRates));
   const counting = cuts.filter(isPaired).flatMap((cut) => cut.files.map((_, i) => forecastCounting(cut, i)));
   const { outputBytes = 0 } = plan;

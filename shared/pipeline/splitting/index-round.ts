@@ -1,9 +1,8 @@
 // The round "index", which finds where ordinary gzip can be entered. It leaves each file cut into pieces.
-import { InputError } from "../../base/errors.ts";
+import type { InputError } from "../../base/errors.ts";
 import { mapInOrder } from "../../base/in-order.ts";
-import { formatBytes, formatCount } from "../../base/units.ts";
 import { byteOf } from "../../formats/compression/decoder.ts";
-import { cutRanges, type RecordFile, wholeFile } from "../../formats/sequences/splits.ts";
+import { cutRanges, type RecordFile, tooLargeFault, wholeFile } from "../../formats/sequences/splits.ts";
 import type { Finished } from "../rounds.ts";
 import type { Cut } from "./cuts.ts";
 import { type Entry, keepIndex, type PackedScan, type Range, recallIndex, ScanChain, scanPiece } from "./gzip-index.ts";
@@ -52,6 +51,11 @@ export function listGzipFiles(cuts: Cut[]): GzipFile[] {
   return [...listed.values()];
 }
 
+export function seamlessFault({ uri, size }: RecordFile, unsplitBytes: number): InputError {
+  const reason = "is gzip in one endless block, as igzip -0 writes. Recompress it with: gunzip -c FILE | bgzip";
+  return tooLargeFault(uri, size, unsplitBytes, reason);
+}
+
 /** Cuts a file at its entries, and stores the windows that its splits need: a kept index may expire during the run. */
 async function cutAtEntries(
   { partials, capacity }: CuttingContext,
@@ -70,13 +74,8 @@ async function cutAtEntries(
       return { file, start: byteOf(bit), end: byteOf(endBit), textOffset, gzip: { bit, endBit, windowKey } };
     });
   });
-  const long = splits.flat().find(({ start, end }) => end - start > Math.max(...sizes) + capacity.unsplitBytes);
-  if (long) {
-    const cause = `after byte ${formatCount(long.start)} it has no block at which to cut it`;
-    throw new InputError(
-      `${file.uri} cannot be split: ${cause}, and one task can read ${formatBytes(capacity.unsplitBytes)}. Recompress it with: gunzip -c FILE | bgzip`,
-    );
-  }
+  const long = splits.flat().find(({ start, end }) => end - start > capacity.unsplitBytes);
+  if (long) throw seamlessFault(file, capacity.unsplitBytes);
   await mapInOrder(windows, STORED_AT_ONCE, ([key, window]) => partials.put(key, window));
   return splits;
 }

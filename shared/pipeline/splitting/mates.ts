@@ -9,7 +9,7 @@ import { RecordCursor } from "./record-cursor.ts";
 
 /** The same fragments from each file. */
 export interface MateBlocks {
-  /** The file's block, and then each mate's. Each holds `records` whole, valid records. */
+  /** The file's block, and then each mate's. Each holds `records` whole records. */
   blocks: Block[];
   records: number;
   /** For each file, malformed records that were left out, with their mates. Add them up over all splits. */
@@ -31,8 +31,10 @@ function shorterFault(short: RecordCursor, long: RecordCursor, records: number):
 
 /** Checks the next `count` records, the first of which is record `first` of its file. */
 function checkNames(lead: RecordCursor, mate: RecordCursor, count: number, first: number): void {
+  const [a, b] = [lead.hashes, mate.hashes];
   for (let i = 0; i < count; i++) {
-    if (areMates(lead, lead.startOf(i) + 1, mate, mate.startOf(i) + 1)) continue;
+    if (a && b && a[i] === b[i]) continue;
+    if (areMates(lead.bytes, lead.startOf(i) + 1, mate.bytes, mate.startOf(i) + 1)) continue;
     const names = `read ${formatCount(first + i + 1)} is ${nameOf(lead, i)} in the one and ${nameOf(mate, i)} in the other`;
     const cure =
       first + i > 0

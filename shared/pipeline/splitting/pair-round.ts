@@ -3,7 +3,7 @@ import { crc32 } from "node:zlib";
 import { mapInOrder } from "../../base/in-order.ts";
 import { MIB } from "../../base/units.ts";
 import { releaseBlock } from "../../formats/sequences/blocks.ts";
-import { parseRecords } from "../../formats/sequences/records.ts";
+import { findRecords } from "./find-records.ts";
 import { sum } from "../../stats/summaries.ts";
 import type { Finished } from "../rounds.ts";
 import { type Cut, sizeOf } from "./cuts.ts";
@@ -72,12 +72,10 @@ export function countRecords({ pieces }: PairTask, context: CuttingContext, read
   return mapInOrder(pieces, streamsAtOnce(context) + 1, async (piece) => {
     const count = { records: 0, badRecords: 0 };
     for await (const block of reader.blocks(piece)) {
-      const { badRecords } = parseRecords({ ...block, keepPlaces: true }, (batch) => {
-        // Only a block's first record can have begun in the block before.
-        count.records += batch.count - Number(batch.count > 0 && batch.continues(0));
-      });
-      count.badRecords += badRecords;
-      releaseBlock(block);
+      const records = findRecords(block);
+      count.records += records.starts.length - 1;
+      count.badRecords += records.badRecords;
+      releaseBlock(records);
     }
     context.progress(++done / pieces.length);
     return count;
