@@ -141,7 +141,9 @@ describe.each(Object.keys(PACKERS))("with read 2 in %s", (packing) => {
   test("a wrong letter is placed in its own file's text", async () => {
     const two = second.with(1000, second[1000].replace(/\n./, "\n7"));
     const place = (two.join("").indexOf("\n7") + 2).toLocaleString("en");
-    await expect(readFragments(pack(first, two), WHOLE)).rejects.toThrow(new RegExp(`^R2, byte ${place}.*"read1001" has "7"`));
+    await expect(readFragments(pack(first, two), WHOLE)).rejects.toThrow(
+      new RegExp(`^R2, byte ${place}.*"read1001" has "7"`),
+    );
   });
 
   test("a wrong checksum is refused, in the second run as in the first", async () => {
@@ -173,6 +175,10 @@ test.each([
   ["", "x", false],
 ])("%s and %s name the same fragment: %s", async (a, b, expected) => {
   const contents = [a, b].map((title) => Buffer.from(WRITERS.fastq(title, "ACGT")));
-  const agree = (files) => readFragments(files, 1e9).then(() => true, (error) => (error.message.includes("out of step") ? false : error));
+  const agree = (files) =>
+    readFragments(files, 1e9).then(
+      () => true,
+      (error) => (error.message.includes("out of step") ? false : error),
+    );
   expect([await agree(contents), await agree(contents.toReversed())]).toEqual([expected, expected]);
 });

@@ -1,5 +1,5 @@
 // Where the records of a block begin.
-import { type ParserExports, ENTRY_WORDS, parseBlock } from "../../formats/sequences/block-parser.ts";
+import { ENTRY_WORDS, type ParserExports, parseBlock } from "../../formats/sequences/block-parser.ts";
 import { type Block, releaseBlock } from "../../formats/sequences/blocks.ts";
 import { parseRecords } from "../../formats/sequences/records.ts";
 import { Kernel } from "../../threads/kernel.ts";
