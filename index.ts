@@ -11,7 +11,6 @@ import type { RunRecord } from "./shared/pipeline/run-record.ts";
 export { InputError } from "./shared/base/errors.ts";
 export { VERSION } from "./shared/base/version.ts";
 export type { Compression } from "./shared/formats/compression/text-file.ts";
-export type { Format } from "./shared/formats/sequences/boundaries.ts";
 export { type ChunkOptions, readChunks, type SequenceChunk } from "./shared/formats/sequences/chunks.ts";
 export { type RecordBatch, readRecords } from "./shared/formats/sequences/records.ts";
 export {
@@ -20,7 +19,7 @@ export {
   type SequenceFile,
   type Split,
 } from "./shared/formats/sequences/sequence-file.ts";
-export { type Inspection, inspect } from "./shared/local/inspect.ts";
+export { type Format, type Inspection, type InspectOptions, inspect } from "./shared/local/inspect.ts";
 export type { TaskRecord } from "./shared/pipeline/run-record.ts";
 export type { ByteSource, ObjectStore, StoredFile } from "./shared/storage/stores.ts";
 export { type Estimate, type EstimateOptions, type JobInput, localStore, type RunOptions, type RunRecord };

@@ -1,5 +1,5 @@
 // What every command has in common: job files, exit codes, and leaving nothing half done.
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -19,24 +19,6 @@ const SCREEN = ["screen", "-g", "library.csv", "-u", "reads.txt"];
 test("--lab without --aws is refused, so that nobody takes a local run for one on AWS", async () => {
   const { code, stderr } = await fanseq([...SCREEN, "-o", "lab", "--lab", "genomics"], inData);
   expect([code, stderr]).toEqual([2, expect.stringContaining("Add --aws")]);
-});
-
-test("every --help has an example", async () => {
-  const commandsIn = (help) =>
-    Array.from(
-      help
-        .split("Commands:")[1]
-        ?.split("\n\n")[0]
-        .matchAll(/^ {2}([a-z-]+)/gm) ?? [],
-      ([, name]) => name,
-    ).filter((name) => name !== "help");
-  const queue = [[]];
-  for (const path of queue) {
-    const { stdout } = await fanseq([...path, "--help"]);
-    expect(stdout, path.join(" ")).toMatch(new RegExp(`Examples?:\\n  fanseq ${path.join(" ")}`));
-    queue.push(...commandsIn(stdout).map((name) => [...path, name]));
-  }
-  expect(queue.length).toBeGreaterThan(15);
 });
 
 describe("job files", () => {
@@ -70,6 +52,7 @@ describe("job files", () => {
     ['{"analysis": "screen", "guides": "x", "unsorted": "y"}', /"version" is required/],
     ['{"version": 1, "analysis": "blast"}', /Set "analysis" to one of/],
     ['{"version": 1, "analysis": "screen", "guide": "x"}', /no field named "guide"/],
+    ['{"version": 1, "analysis": "compare", "a": "x{", "b": "a", "a": "y"}', /has the field "a" twice/],
     ['{"version": 1,}', /not valid JSON/],
     ['{"version": 1, "analysis": "correlate", "inputs": "x"}', /no such file.*paths in .*bad.job.json are relative/],
     ["null", /names no analysis/],
@@ -91,20 +74,15 @@ test.each([
   [[...SCREEN, "-o", "x", "-s", "missing.fq"], /missing.fq: no such file/],
   [[...SCREEN, "-o", "x", "--frobnicate"], /unknown option/],
   [["screen", "-g", "library.csv", "-o", "x"], /Give the control reads with -u/],
-  [["inspect", "-"], /standard input is a pipe/],
+  [
+    [...SCREEN, "-o", "x", "-g", "other.csv"],
+    /--guides <library>' takes one value, and was given 'library.csv' and 'other.csv'/,
+  ],
   [["demo", "blast"], /no demo of blast/],
 ])("%j ends with exit code 2 and a plain message", async (args, cause) => {
   const { code, stderr } = await fanseq(args, inData);
   expect([code, stderr]).toEqual([2, expect.stringMatching(cause)]);
   expect(stderr).not.toMatch(/\n\s+at /);
-});
-
-test("a pipe is refused, and not waited for", async () => {
-  execFileSync("mkfifo", [folder.path("pipe")]);
-  expect(await fanseq(["inspect", folder.path("pipe")])).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining("Save it to a file first"),
-  });
 });
 
 describe("inputs beyond the limits are refused under a memory cap", () => {

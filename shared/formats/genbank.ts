@@ -8,12 +8,15 @@ const [LF, SPACE, ZERO, NINE] = [10, 32, 48, 57];
 const [NOTHING_YET, KEYWORD, LETTERS, PASSED_OVER] = [0, 1, 2, 3];
 /** Only the start of a keyword's line is kept, however long it is. */
 const KEYWORD_BYTES = 1024;
-/** The keywords that matter are LOCUS, DEFINITION, VERSION, ORIGIN and the // that ends a record. */
-const INITIALS = byteSet(/[LDVO/]/);
-const SEQUENCE_SIGNS = byteSet(/[A-Za-z.*-]/);
+/** The keywords that matter are LOCUS, DEFINITION, VERSION, ORIGIN and //. A title of FASTA or FASTQ is a fault. */
+const INITIALS = byteTable(/[LDVO/>@]/);
+/** GenBank writes every letter in lower case, which in FASTA would mark a repeat. */
+const CAPITALS = byteTable(/[A-Za-z.*-]/);
 
-function byteSet(pattern: RegExp): Uint8Array {
-  return Uint8Array.from({ length: 256 }, (_, byte) => Number(pattern.test(String.fromCharCode(byte))));
+/** For each byte that matches, its capital; and 0 for any other. */
+function byteTable(pattern: RegExp): Uint8Array {
+  const chars = Array.from({ length: 256 }, (_, byte) => String.fromCharCode(byte));
+  return Uint8Array.from(chars, (char) => (pattern.test(char) ? char.toUpperCase().charCodeAt(0) : 0));
 }
 
 /** Judges by a file's first text. A release of GenBank has a preamble, and a table may have a column headed LOCUS. */
@@ -74,7 +77,7 @@ export class GenbankConverter {
       }
       if (reading === NOTHING_YET) reading = this.#kindOfLine(byte);
       if (reading === LETTERS) {
-        if (SEQUENCE_SIGNS[byte]) letters[kept++] = byte;
+        if (CAPITALS[byte]) letters[kept++] = CAPITALS[byte];
         else if (byte > SPACE && (byte < ZERO || byte > NINE))
           throw this.#fault(`has ${describeByte(byte)} in its sequence`);
       } else if (reading === KEYWORD && this.#keywordLength < KEYWORD_BYTES)
@@ -112,6 +115,8 @@ export class GenbankConverter {
     }
     if (!record) {
       if (keyword === "ORIGIN") throw this.#fault("has no LOCUS line");
+      if (/^[>@]/.test(line))
+        throw this.#fault("is not in GenBank's format, as those before it are", "Give it in a file of its own");
       return "";
     }
     if (record.letters !== undefined) throw this.#fault(`has ${excerpt(line)} where its sequence or // should be`);
@@ -127,13 +132,14 @@ export class GenbankConverter {
   #endRecord(marked: boolean): string {
     if (!this.#record) return "";
     const { length, letters } = this.#record;
-    if (marked && !letters) {
+    if (marked && !letters && length?.digits !== "0") {
       throw this.#fault(
         "has no sequence",
         'Download it with its sequence, which NCBI calls "GenBank (full)", or as FASTA',
       );
     }
-    const fits = length && (length.apart ? Number(length.digits) === letters : length.digits.endsWith(`${letters}`));
+    const fits =
+      length && (length.apart ? Number(length.digits) === (letters ?? 0) : length.digits.endsWith(`${letters}`));
     if (!marked && !fits) throw this.#fault("stops before its end");
     if (length && !fits) {
       throw this.#fault(`has ${plural(letters ?? 0, "letter")}, and its LOCUS line says ${length.digits}`);

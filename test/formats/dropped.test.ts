@@ -69,13 +69,13 @@ test("a malformed record is skipped, and its neighbours are kept in their places
     .filter(([before, _, kind]) => kind !== "no title" || before[3][0] !== "@");
   const files = fc.array(fc.tuple(damaged, fc.array(record, { minLength: 1, maxLength: 3 })), { minLength: 1 });
   return fc.assert(
-    fc.asyncProperty(files, lineEnd, sizes[0], async (groups, end, split) => {
+    fc.asyncProperty(files, lineEnd, ...sizes, async (groups, end, split, block) => {
       const lines = groups.flatMap(([[before, bad, kind], after]) => [before, DAMAGE[kind](bad), ...after]).flat();
       const places = groups.flatMap(([[before], after]) => [before[1], "", ...after.map((lines) => lines[1])]);
       const [fastq, counts] = [lines.join(end), { gaps: 0, badRecords: groups.length }];
-      const kept = await read(fastq, "fastq", { skipBadRecords: true, keepPlaces: true }, split);
+      const kept = await read(fastq, "fastq", { skipBadRecords: true, keepPlaces: true }, split, block);
       expect(kept).toEqual({ records: places, ...counts });
-      const skipped = await read(fastq, "fastq", { skipBadRecords: true }, split);
+      const skipped = await read(fastq, "fastq", { skipBadRecords: true }, split, block);
       expect(skipped).toEqual({ records: places.filter(Boolean), ...counts });
     }),
     { seed: 2, numRuns: 150 },
@@ -88,12 +88,12 @@ test("whatever lines are lost or doubled, the cuts change nothing", () => {
     { minLength: 8, maxLength: 30 },
   );
   return fc.assert(
-    fc.asyncProperty(lines, sizes[0], async (records, split) => {
+    fc.asyncProperty(lines, ...sizes, async (records, split, block) => {
       const fastq = records
         .map(([lines, times]) => lines.map((line, i) => `${line}\n`.repeat(times[i])).join(""))
         .join("");
       const leniency = { skipBadRecords: true, keepPlaces: true };
-      expect(await read(fastq, "fastq", leniency, split)).toEqual(await read(fastq, "fastq", leniency));
+      expect(await read(fastq, "fastq", leniency, split, block)).toEqual(await read(fastq, "fastq", leniency));
     }),
     { seed: 3, numRuns: 150 },
   );

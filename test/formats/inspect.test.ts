@@ -6,7 +6,7 @@ import { inspect } from "../../index.ts";
 import { Random } from "../../shared/base/random.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { fanseq, scratch } from "../support/command.ts";
-import { program, sharedData } from "../support/needs.ts";
+import { program, sharedCase, sharedData } from "../support/needs.ts";
 
 const folder = scratch();
 const random = new Random(1);
@@ -113,18 +113,44 @@ describe("fanseq inspect", () => {
       records: 20_000,
       bases: 1e6,
       splits: 3,
+      alphabet: "dna",
+      gaps: 0,
+      badRecords: 0,
+      readAs: "FASTQ, DNA",
     });
+  });
+
+  test.for([
+    ["record.gb", { format: "genbank", records: 1, bases: 120, readAs: "GenBank, DNA" }],
+    ["gapped.fa", { format: "fasta", records: 1, bases: 78, gaps: 18 }],
+    ["rna.fa", { records: 1, bases: 60, alphabet: "dna" }],
+  ])("says how %s is read", async ([name, expected], context) => {
+    expect(await inspect(sharedCase(context, `sequences/${name}`))).toMatchObject(expected);
+  });
+
+  test("--skip-bad-records counts them and warns, in any compression and at any split size", async () => {
+    const damaged = READS.replace(/(@r\d*777\n.*\n\+\n)./g, "$1").slice(4, -10);
+    const expected = { records: 19_978, badRecords: 22, readAs: expect.not.stringContaining("wrapped") };
+    for (const content of [gzipSync(damaged, { level: 1 }), bgzip(damaged), damaged]) {
+      const found = await inspect(folder.write("damaged", content), { splitSize: 150_001, skipBadRecords: true });
+      expect(found).toMatchObject(expected);
+      expect(found.splits).toBeGreaterThan(3);
+    }
+    const { stdout, stderr } = await fanseq(["inspect", folder.path("damaged"), "--skip-bad-records"]);
+    expect(JSON.parse(stdout)).toMatchObject(expected);
+    expect(stderr).toMatch(/^Warning: .*damaged: skipped 22 malformed records/);
   });
 
   test.each([
     ["an empty file", "", /is empty/],
-    ["a table", "gene,guide\nA,ACGT\n", /not FASTQ, FASTA or one read per line/],
-    ["bzip2", "BZh91AY&SY...", /bzip2/],
+    ["a table", "gene,guide\nA,ACGT\n", /not FASTQ, FASTA, GenBank or one read per line/],
+    ["endless blank lines", "\n".repeat(1 << 20), /only blank lines and comments in its first 256 KiB/],
+    ["a first read without its title", READS.slice(4), /line 1: .*--skip-bad-records/],
     ["a digit in a sequence", ">a\nACGT\n>b\nAC7T\n", /line 4: the record "b" has "7"/],
-  ])("refuses %s with exit code 2 and no stack trace", async (_, content, cause) => {
-    const { code, stderr } = await fanseq(["inspect", folder.write("bad", content)]);
-    expect(code).toBe(2);
-    expect(stderr).toMatch(cause);
-    expect(stderr).not.toMatch(/\n\s+at /);
+  ])("refuses %s", async (_, content, cause) => {
+    await expect(inspect(folder.write("bad", content))).rejects.toMatchObject({
+      name: "InputError",
+      message: expect.stringMatching(cause),
+    });
   });
 });

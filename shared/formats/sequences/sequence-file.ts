@@ -1,7 +1,9 @@
 // Tells a file's format from its content.
 import { EmptyFileError, InputError } from "../../base/errors.ts";
 import { formatBytes, KIB } from "../../base/units.ts";
+import { chunksOf } from "../../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../../storage/stores.ts";
+import { openSplitStream } from "../compression/split-stream.ts";
 import { HEAD_BYTES, sniffText, type TextFile } from "../compression/text-file.ts";
 import { GenbankConverter, isGenbank } from "../genbank.ts";
 import { refuseOtherSequenceFormats } from "../other-formats.ts";
@@ -55,19 +57,27 @@ function detectFormat(file: TextFile, head: Buffer): Format {
   );
 }
 
-/** As `sniffText`, for a file of sequences. The head of GenBank is FASTA too, and is empty if the features are long. */
+/** Its head is FASTA. A genome's features can take megabytes, and then the first letters are read for it. */
+async function sniffGenbank(
+  objects: ObjectStore,
+  text: TextFile,
+  start: Buffer,
+): Promise<{ file: SequenceFile; head: Buffer }> {
+  const file: SequenceFile = { convertFrom: "utf-8", ...text, format: "fasta", wrapped: false, genbank: true };
+  const head = new GenbankConverter(file.uri).convert(start);
+  if (head.length > 0) return { file, head };
+  for await (const first of chunksOf(openSplitStream(objects, file), KIB)) return { file, head: first };
+  return { file, head };
+}
+
+/** As `sniffText`, for a file of sequences. */
 export async function sniffSequences(
   objects: ObjectStore,
   stored: StoredFile,
   { skipBadRecords }: OpenOptions = {},
 ): Promise<{ file: SequenceFile; head: Buffer }> {
   const { file, head } = await sniffText(objects, stored);
-  if (isGenbank(head.toString("latin1"))) {
-    return {
-      file: { convertFrom: "utf-8", ...file, format: "fasta", wrapped: false, genbank: true },
-      head: new GenbankConverter(file.uri).convert(head),
-    };
-  }
+  if (isGenbank(head.toString("latin1"))) return sniffGenbank(objects, file, head);
   const format = detectFormat(file, head);
   if (format !== "fastq") return { file: { ...file, format, wrapped: false }, head };
   if (!skipBadRecords) return { file: { ...file, format, wrapped: walkFastq(head).wrapped }, head };
