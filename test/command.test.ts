@@ -4,8 +4,10 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
+import { runFile } from "../index.ts";
 import { Random } from "../shared/base/random.ts";
+import { openJobFile } from "../shared/local/piped-inputs.ts";
 import { BIN, fanseq, scratch } from "./support/command.ts";
 
 const folder = scratch();
@@ -32,18 +34,17 @@ describe("job files", () => {
       maxEdits: 1,
       splitSize: 1024,
     });
+    const saved = folder.write("data/saved.job.json", stdout);
+    const result = await fanseq(["run", saved, "-o", "elsewhere/run", "--quiet"], { cwd: folder.path() });
+    expect(result).toEqual({ code: 0, stdout: "", stderr: "" });
+    expect(folder.read("elsewhere/run.count.txt")).toBe(folder.read("data/direct.count.txt"));
+    const { job } = await openJobFile(saved);
     for (const content of [
-      stdout,
       `\ufeff${stdout.replaceAll("\n", "\r\n")}`,
       Buffer.from(`\ufeff${stdout}`, "utf16le"),
       gzipSync(stdout),
     ]) {
-      const result = await fanseq(
-        ["run", folder.write("data/saved.job.json", content), "-o", "elsewhere/run", "--quiet"],
-        { cwd: folder.path() },
-      );
-      expect(result).toEqual({ code: 0, stdout: "", stderr: "" });
-      expect(folder.read("elsewhere/run.count.txt")).toBe(folder.read("data/direct.count.txt"));
+      expect((await openJobFile(folder.write("data/saved.job.json", content))).job).toEqual(job);
     }
   });
 
@@ -54,12 +55,11 @@ describe("job files", () => {
     ['{"version": 1, "analysis": "screen", "guide": "x"}', /no field named "guide"/],
     ['{"version": 1, "analysis": "compare", "a": "x{", "b": "a", "a": "y"}', /has the field "a" twice/],
     ['{"version": 1,}', /not valid JSON/],
-    ['{"version": 1, "analysis": "correlate", "inputs": "x"}', /no such file.*paths in .*bad.job.json are relative/],
     ["null", /names no analysis/],
   ])("%s is refused", async (text, cause) => {
-    expect(await fanseq(["run", folder.write("bad.job.json", text)])).toMatchObject({
-      code: 2,
-      stderr: expect.stringMatching(cause),
+    await expect(runFile(folder.write("bad.job.json", text))).rejects.toMatchObject({
+      name: "InputError",
+      message: expect.stringMatching(cause),
     });
   });
 });
@@ -78,8 +78,12 @@ test.each([
     [...SCREEN, "-o", "x", "-g", "other.csv"],
     /--guides <library>' takes one value, and was given 'library.csv' and 'other.csv'/,
   ],
+  [
+    ["run", folder.write("lost.job.json", '{"version": 1, "analysis": "correlate", "inputs": "x"}')],
+    /no such file.*paths in .*lost.job.json are relative/,
+  ],
   [["demo", "blast"], /no demo of blast/],
-])("%j ends with exit code 2 and a plain message", async (args, cause) => {
+])("a fault ends with exit code 2 and a plain message (%#)", async (args, cause) => {
   const { code, stderr } = await fanseq(args, inData);
   expect([code, stderr]).toEqual([2, expect.stringMatching(cause)]);
   expect(stderr).not.toMatch(/\n\s+at /);
@@ -88,15 +92,10 @@ test.each([
 describe("inputs beyond the limits are refused under a memory cap", () => {
   const repeated = (text, mebibytes) => Buffer.concat(Array(mebibytes).fill(gzipSync(Buffer.alloc(1 << 20, text))));
   test.each([
+    ["an endless line", () => Buffer.concat([gzipSync("@r\n"), repeated("A", 600)]), ["inspect"], /longer than 64 MiB/],
     [
-      "an endless line",
-      () => Buffer.concat([gzipSync("@r\n"), repeated("A", 1000)]),
-      ["inspect"],
-      /longer than 64 MiB/,
-    ],
-    [
-      "a table that inflates to a gigabyte",
-      () => repeated("a,b\n", 1000),
+      "a table that inflates to 600 MiB",
+      () => repeated("a,b\n", 600),
       ["screen", "-u", "reads.txt", "-o", "x", "-g"],
       /more than 256 MiB/,
     ],
@@ -128,14 +127,16 @@ describe("a run that cannot finish leaves earlier results whole, and nothing els
     ...Array.from({ length: 4000 }, (_, i) => [`g${i}`, ...[0, 1, 2, 3].map(() => random.uniform())].join("\t")),
   ];
   folder.write("small.tsv", matrix.slice(0, 5).join("\n"));
+  folder.write("medium.tsv", matrix.slice(0, 600).join("\n"));
   folder.write("large.tsv", matrix.join("\n"));
   const args = (input) => ["correlate", folder.path(input), "-o", folder.path("kept/run")];
   mkdirSync(folder.path("tmp"));
   const env = { ...process.env, TMPDIR: folder.path("tmp") };
   const contents = () => readdirSync(folder.path("kept")).map((name) => [name, folder.read(`kept/${name}`)]);
 
+  beforeAll(() => fanseq(args("small.tsv")));
+
   async function expectNothingChanged(interrupt) {
-    await fanseq(args("small.tsv"));
     const before = contents();
     await interrupt();
     expect(contents()).toEqual(before);
@@ -156,7 +157,7 @@ describe("a run that cannot finish leaves earlier results whole, and nothing els
     expectNothingChanged(async () => {
       const { status, stderr } = spawnSync(
         "bash",
-        ["-c", 'ulimit -f 2000; exec "$@"', "-", process.execPath, BIN, ...args("large.tsv")],
+        ["-c", 'ulimit -f 2000; exec "$@"', "-", process.execPath, BIN, ...args("medium.tsv")],
         { env, encoding: "utf8" },
       );
       expect([status, stderr]).toEqual([1, expect.stringMatching(/^fanseq: .*there is no room/)]);

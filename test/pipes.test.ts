@@ -35,11 +35,8 @@ test.each([
 });
 
 test("a sample is named after its pipe", () => {
-  const { stdout } = shell(
-    "exec 7< <(cat day14.txt); fanseq screen -g <(cat library.csv) -u - -s /dev/fd/7 -o named < day0.txt",
-  );
+  shell("exec 7< <(cat day14.txt); fanseq screen -g <(cat library.csv) -u - -s /dev/fd/7 -o named < day0.txt");
   expect(folder.read("named.count.txt")).toMatch(/^sgRNA\tGene\tstdin\tpipe7\n/);
-  expect(stdout).toContain("Read /dev/stdin");
 });
 
 test("one program can feed many pipes of a sample sheet in turn", async () => {

@@ -8,8 +8,8 @@ const [LF, SPACE, ZERO, NINE] = [10, 32, 48, 57];
 const [NOTHING_YET, KEYWORD, LETTERS, PASSED_OVER] = [0, 1, 2, 3];
 /** Only the start of a keyword's line is kept, however long it is. */
 const KEYWORD_BYTES = 1024;
-/** The keywords that matter are LOCUS, DEFINITION, VERSION, ORIGIN and //. A title of FASTA or FASTQ is a fault. */
-const INITIALS = byteTable(/[LDVO/>@]/);
+/** Of LOCUS, DEFINITION, VERSION, ORIGIN and //, of a stray title of FASTA or FASTQ, and of a byte-order mark. */
+const INITIALS = byteTable(/[LDVO/>@\xef]/);
 /** GenBank writes every letter in lower case, which in FASTA would mark a repeat. */
 const CAPITALS = byteTable(/[A-Za-z.*-]/);
 
@@ -102,7 +102,10 @@ export class GenbankConverter {
 
   /** Acts on the line that has been collected, and gives the FASTA that it stands for. */
   #takeKeyword(): string {
-    const line = this.#keyword.toString("latin1", 0, this.#keywordLength).trim();
+    const line = this.#keyword
+      .toString("latin1", 0, this.#keywordLength)
+      .replace(/^\xef\xbb\xbf/, "")
+      .trim();
     this.#keywordLength = 0;
     const [keyword] = line.split(/\s/, 1);
     const value = line.slice(keyword.length).trim();

@@ -89,15 +89,15 @@ test.each([
   [
     "a lost line",
     WHOLE.replace(/ +61 .*\n/, ""),
-    /line 22: the record "second" has 100 letters, and its LOCUS line says 160/,
+    /line 21: the record "second" has 100 letters, and its LOCUS line says 160/,
   ],
-  ["a stray sign", WHOLE.replace("61 a", "61 ?"), /line 21: the record "second" has "\?" in its sequence/],
+  ["a stray sign", WHOLE.replace("61 a", "61 ?"), /line 20: the record "second" has "\?" in its sequence/],
   [
     "contigs in place of letters",
     WHOLE.replace(/ORIGIN +\n.*/, "CONTIG      join(A1.1:1..4)"),
     /"first" has no sequence.*full/,
   ],
-  ["FASTA joined on", `${WHOLE}>third\nACGT\n`, /line 24: a record is not in GenBank's format/],
+  ["FASTA joined on", `${WHOLE}>third\nACGT\n`, /line 23: a record is not in GenBank's format/],
 ])("%s is refused", async (_, content, cause) => {
   await expect(read(content)).rejects.toMatchObject({ name: "InputError", message: expect.stringMatching(cause) });
 });

@@ -44,9 +44,13 @@ describe("the BioJulia specimens", () => {
   test("every valid FASTQ file has the records and bases that seqkit finds", async (context) => {
     const files = specimens(context, "FASTQ").filter(({ valid }) => valid);
     expect(files.length).toBeGreaterThan(30);
+    const table = execFileSync(program(context, "seqkit"), ["stats", "-T", ...files.map(({ path }) => path)]);
+    const rows = `${table}`.split("\n").map((line) => line.split("\t"));
     for (const { path } of files) {
-      const table = execFileSync(program(context, "seqkit"), ["stats", "-T", path], { encoding: "utf8" });
-      const [records, bases] = table.split("\n")[1].split("\t").slice(3, 5).map(Number);
+      const [records, bases] = rows
+        .find(([file]) => file === path)
+        .slice(3, 5)
+        .map(Number);
       for (const splitSize of [97, 1e6])
         expect(await inspect(path, { splitSize }), path).toMatchObject({ records, bases });
     }
@@ -63,14 +67,16 @@ describe("the BioJulia specimens", () => {
 });
 
 describe("compressed files", () => {
+  const [GZIP, BGZF] = [gzipSync(READS, { level: 1 }), bgzip(READS)];
   const halves = [READS.slice(0, 1_000_001), READS.slice(1_000_001)];
+  const [inGzip, inBgzf] = [halves.map((half) => gzipSync(half, { level: 1 })), halves.map((half) => bgzip(half))];
 
   test.each([
-    ["gzip", "gzip", halves.map((half) => gzipSync(half))],
-    ["BGZF", "bgzf", halves.map((half) => bgzip(half))],
-    ["BGZF then gzip", "gzip", [bgzip(halves[0]), gzipSync(halves[1])]],
-    ["gzip then BGZF", "gzip", [gzipSync(halves[0]), bgzip(halves[1])]],
-    ["gzip then padding", "gzip", [gzipSync(READS), Buffer.alloc(600_000)]],
+    ["gzip", "gzip", inGzip],
+    ["BGZF", "bgzf", inBgzf],
+    ["BGZF then gzip", "gzip", [inBgzf[0], inGzip[1]]],
+    ["gzip then BGZF", "gzip", [inGzip[0], inBgzf[1]]],
+    ["gzip then padding", "gzip", [GZIP, Buffer.alloc(600_000)]],
   ])("concatenated %s is read whole", async (_, compression, members) => {
     const result = await inspect(folder.write("joined", Buffer.concat(members)), { splitSize: 100_000 });
     expect(result).toMatchObject({ compression, records: 20_000, bases: 1_000_000 });
@@ -83,8 +89,8 @@ describe("compressed files", () => {
   });
 
   test.each([
-    ["gzip", gzipSync(READS)],
-    ["BGZF", bgzip(READS)],
+    ["gzip", GZIP],
+    ["BGZF", BGZF],
   ])("truncated %s is an error wherever it is cut", async (_, bytes) => {
     for (const length of [2, 15, 30, 5000, bytes.length >> 1, bytes.length - 28, bytes.length - 4, bytes.length - 1]) {
       await expect(inspect(folder.write("cut.gz", bytes.subarray(0, length))), `${length}`).rejects.toThrow(
@@ -94,10 +100,8 @@ describe("compressed files", () => {
   });
 
   test("a flipped byte, or a hole between members, is an error", async () => {
-    const flipped = [gzipSync(READS), bgzip(READS)].map((bytes) =>
-      bytes.map((byte, i) => (i === 400_000 ? ~byte : byte)),
-    );
-    const holed = Buffer.concat([gzipSync(READS), Buffer.alloc(1000), gzipSync(READS)]);
+    const flipped = [GZIP, BGZF].map((bytes) => bytes.with(400_000, ~bytes[400_000]));
+    const holed = Buffer.concat([GZIP, Buffer.alloc(1000), GZIP]);
     for (const bytes of [...flipped, holed]) {
       await expect(inspect(folder.write("bad.gz", bytes))).rejects.toMatchObject({ name: "InputError" });
     }

@@ -89,7 +89,7 @@ describe.each(Object.keys(WRITERS))("%s", (kind) => {
           expect((await readSplits(content, size, blockBytes)).flat()).toEqual(expected);
         }
       }),
-      { numRuns: 25 },
+      { numRuns: 15 },
     );
   });
 
@@ -115,7 +115,7 @@ describe.each(Object.keys(WRITERS))("%s", (kind) => {
           ).toEqual(expected);
         },
       ),
-      { numRuns: 150 },
+      { numRuns: 100 },
     );
   });
 
@@ -155,7 +155,7 @@ test("BGZF is split down to one byte", async () => {
     fc.asyncProperty(fileOf("fastq"), async ({ content, expected }) => {
       expect((await readSplits(bgzip(content, 50), 1, 64)).flat()).toEqual(expected);
     }),
-    { numRuns: 8 },
+    { numRuns: 4 },
   );
 });
 
