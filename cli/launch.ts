@@ -8,9 +8,10 @@ import { inputsOf } from "../shared/pipeline/analysis.ts";
 import { JOB_VERSION } from "../shared/pipeline/job.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
 import { isDescriptor, isS3 } from "../shared/storage/uri.ts";
-import type { Flags } from "./options.ts";
 import { openProgress, type Progress } from "./progress.ts";
 import { printSummary } from "./summary.ts";
+
+export type Flags = Record<string, unknown>;
 
 interface Mode {
   printJob?: boolean;

@@ -1,7 +1,8 @@
 // The flags that commands share. Nothing heavy is imported here, so that --help stays quick.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Flags } from "./launch.ts";
 
-export type Flags = Record<string, unknown>;
+export type { Flags };
 
 /** Reads a flag's value as a number. Its range is the job schema's business. */
 export function number(text: string): number {
