@@ -1,7 +1,8 @@
 // The modelled examples of docs/cost.md. Rates are measured on inputs that fit on a disk, and the sizes are scaled.
 
 import type { JobInput } from "../../index.ts";
-import { alignForecast, measureAlign, resized } from "../../shared/analyses/align/forecast/rates.ts";
+import { measureAlign } from "../../shared/analyses/align/forecast/rates.ts";
+import { alignForecast } from "../../shared/analyses/align/forecast/workload.ts";
 import { correlateForecast, measureCorrelate } from "../../shared/analyses/correlate/forecast/rates.ts";
 import { parseJob } from "../../shared/analyses/jobs.ts";
 import { measureScreen } from "../../shared/analyses/screen/forecast/rates.ts";
@@ -77,7 +78,9 @@ show(
   "100 reads against RefSeq, both strands",
   alignForecast({
     ...align,
-    references: [resized(reference, Math.round((reference.extent.size * REFSEQ_BASES) / reference.letters))],
+    references: [
+      { ...reference, file: { ...reference.file, size: Math.round(REFSEQ_BASES / reference.lettersPerByte) } },
+    ],
   }),
 );
 

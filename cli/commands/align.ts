@@ -1,15 +1,16 @@
 import type { Command } from "commander";
-import { number, runsAnalysis, withExamples } from "../options.ts";
+import { number, runsAnalysis, skipBadRecordsOption, withExamples } from "../options.ts";
 
 export function alignCommand(program: Command): void {
   const command = program
     .command("align")
     .description("find where each query aligns best, and which reference fits all of them best (Smith-Waterman)")
-    .option("-q, --queries <file>", "FASTA or FASTQ; DNA or protein")
+    .option("-q, --queries <files...>", "FASTA or FASTQ; DNA or protein")
     .option("-r, --references <files...>", "FASTA; plain, gzip or BGZF")
     .option("--top <n>", "references to report for each query (default: 5)", number)
     .option("--strand <which>", "both or forward (default: both for DNA)")
     .option("--alphabet <which>", "auto, dna or protein (default: auto)")
+    .addOption(skipBadRecordsOption())
     .optionsGroup("Scoring (penalties are positive):")
     .option("--match <score>", "for a pair of equal letters (default: 2)", number)
     .option("--mismatch <penalty>", "for any other pair (default: 3)", number)

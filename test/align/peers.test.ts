@@ -4,9 +4,12 @@ import { mutated } from "../../shared/analyses/align/demo.ts";
 import { MATRICES } from "../../shared/analyses/align/substitution/matrices.ts";
 import { builtInMatrix } from "../../shared/analyses/align/substitution/matrix.ts";
 import { Random } from "../../shared/base/random.ts";
+import { fanseq, scratch } from "../support/command.ts";
 import { program } from "../support/needs.ts";
 import { dnaScheme, fasta, rescoreHit, reversed } from "./reference.ts";
-import { align, awkwardDna, folder, named } from "./runs.ts";
+import { align, awkwardDna, named, TABLES } from "./runs.ts";
+
+const folder = scratch();
 
 describe("other tools", () => {
   function parasail(context, queries, references, ...flags) {
@@ -23,11 +26,15 @@ describe("other tools", () => {
     const random = new Random(10);
     const genome = random.sequence(100_000);
     const contig = reversed(mutated(random, genome.slice(30_000, 40_000) + genome.slice(41_500, 64_000), 0.01));
-    const [one, three] = [
-      await align({ contig }, { genome }, "--threads", 1),
-      await align({ contig }, { genome }, "--threads", 3),
+    const one = await align({ contig }, { genome });
+    const files = [
+      "-q",
+      folder.write("contig.fa", fasta({ contig })),
+      "-r",
+      folder.write("genome.fa", fasta({ genome })),
     ];
-    expect(three.tables).toEqual(one.tables);
+    await fanseq(["align", ...files, "--threads", 3, "-o", folder.path("three")]);
+    expect(TABLES.map((suffix) => folder.read(`three${suffix}`))).toEqual(one.tables);
     expect(rescoreHit(dnaScheme(), one.hits[0], contig, genome)).toBe(Number(one.hits[0].score));
     const around = { genome: genome.slice(29_000, 65_000) };
     const [{ score }] = parasail(context, { contig: reversed(contig) }, around, ..."-d -M 2 -X 3 -o 5 -e 2".split(" "));
@@ -57,23 +64,19 @@ describe("other tools", () => {
     const fastq = Object.entries({ ...queries, [`@${"x".repeat(300)}é`]: queries.own })
       .map(([name, letters]) => `@${name}\n${letters}\n+\n${random.sequence(letters.length, "#5?I")}\n`)
       .join("");
-    const reads = folder.write("reads.fastq", fastq);
-    const { prefix, hits } = await align(reads, references);
-    const checked = samtools(
-      "calmd",
-      `${prefix}.sam`,
-      folder.write("indexed.fa", fasta(references).replace(/>empty.*\n/, "")),
-    );
+    const { tables, hits } = await align(fastq, references);
+    const sam = folder.write("reads.sam", tables[3]);
+    const checked = samtools("calmd", sam, folder.write("indexed.fa", fasta(references).replace(/>empty.*\n/, "")));
     expect(checked).toMatchObject({ status: 0, stderr: "" });
-    expect(samtools("view", "-c", "-F", "4", `${prefix}.sam`).stdout).toBe(`${hits.length}\n`);
-    expect(samtools("fastq", `${prefix}.sam`).stdout).toContain(fastq.slice(0, fastq.indexOf("@blank")));
+    expect(samtools("view", "-c", "-F", "4", sam).stdout).toBe(`${hits.length}\n`);
+    expect(samtools("fastq", sam).stdout).toContain(fastq.slice(0, fastq.indexOf("@blank")));
 
-    const odd = await align(reads, [
+    const odd = await align(fastq, [
       references,
       { twin: references.twin, "*a,(b)": references.ref3, "": queries.long },
     ]);
-    expect(samtools("view", "-h", `${odd.prefix}.sam`)).toMatchObject({ status: 0, stderr: "" });
-    expect(odd.record.warnings.join()).toContain("share a name: twin");
+    expect(samtools("view", "-h", folder.write("odd.sam", odd.tables[3]))).toMatchObject({ status: 0, stderr: "" });
+    expect(odd.warnings.join()).toContain("share a name: twin");
     expect(odd.ranking.map(({ reference }) => reference)).toContain("reference_38");
   });
 });

@@ -1,30 +1,46 @@
-import { existsSync, readFileSync } from "node:fs";
-import { expect } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
+import { analysis } from "../../shared/analyses/align/index.ts";
+import * as work from "../../shared/analyses/align/work.ts";
 import { Random } from "../../shared/base/random.ts";
-import { fanseq, readRows, scratch } from "../support/command.ts";
+import { checkJob } from "../../shared/pipeline/job.ts";
+import { runInProcess } from "../support/in-process.ts";
 import { fasta, reversed } from "./reference.ts";
 
-export const folder = scratch();
-let runs = 0;
+export const AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY";
+export const TABLES = [".hits.tsv", ".references.tsv", ".alignments.txt", ".sam"];
 
-/** Sequences are given by name, or as the path of a file. */
-export async function align(queries, references, ...flags) {
-  const prefix = folder.path(`run${runs++}`);
-  const fileOf = (input, name) =>
-    typeof input === "string" ? input : folder.write(`${runs}/${name}.fa`, fasta(input));
-  const files = [references].flat().map(fileOf);
-  const { code, stderr } = await fanseq(["align", "-q", fileOf(queries, "q"), "-r", ...files, "-o", prefix, ...flags]);
-  expect(code, stderr).toBe(0);
-  const text = (suffix) => (existsSync(prefix + suffix) ? readFileSync(prefix + suffix, "utf8") : undefined);
-  return {
-    prefix,
-    hits: readRows(`${prefix}.hits.tsv`),
-    ranking: readRows(`${prefix}.references.tsv`),
-    listing: text(".alignments.txt"),
-    record: JSON.parse(text(".run.json")),
-    tables: [".hits.tsv", ".references.tsv", ".alignments.txt", ".sam"].map(text),
-  };
+function rowsOf(text) {
+  const [header, ...rows] = text
+    .replace(/\n$/, "")
+    .split("\n")
+    .map((line) => line.split("\t"));
+  return rows.map((row) => Object.fromEntries(header.map((name, i) => [name, row[i]])));
+}
+
+/** Runs a job on files in memory. */
+export async function alignFiles(files, fields, capacity = {}) {
+  const job = checkJob(analysis.schema, { version: 1, analysis: "align", ...fields });
+  const result = await runInProcess(analysis, work, job, files, capacity);
+  const tables = TABLES.map((suffix) => result.files[suffix]?.toString());
+  return { ...result, tables, hits: rowsOf(tables[0]), ranking: rowsOf(tables[1]), listing: tables[2] };
+}
+
+/** Each side is a file or a list of them, and a file is its content or its sequences by name. */
+export function align(queries, references, fields = {}, capacity = {}) {
+  const files = {};
+  const store = (side, prefix) =>
+    [side].flat().map((file, i) => {
+      files[prefix + i] = file.constructor === Object ? fasta(file) : file;
+      return prefix + i;
+    });
+  return alignFiles(files, { queries: store(queries, "q"), references: store(references, "r"), ...fields }, capacity);
+}
+
+export function listed(listing) {
+  const entry =
+    /^> (\S+) on (\S+),.*\nscore (\d+), strand (.), query (\d+)-(\d+), reference (\d+)-(\d+),.*CIGAR (\S+)/gm;
+  const fields = ["query", "reference", "score", "strand", "query_start", "query_end", "ref_start", "ref_end", "cigar"];
+  return [...listing.matchAll(entry)].map((found) => Object.fromEntries(fields.map((name, i) => [name, found[i + 1]])));
 }
 
 export function named(prefix, count, make) {

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { jobSchema, listOf, path, wholeNumber } from "../../pipeline/job.ts";
+import { jobSchema, listOf, path, skipBadRecords, wholeNumber } from "../../pipeline/job.ts";
 import { isMatrixName } from "./substitution/matrix.ts";
 import { MAX_MAGNITUDE } from "./substitution/scoring.ts";
 
@@ -9,10 +9,13 @@ const penalty = z.optional(
   z.number(PENALTY_RULE).check(z.refine((n) => Number.isInteger(n) && n >= 1 && n <= MAX_MAGNITUDE, PENALTY_RULE)),
 );
 
-/** The defaults for scoring and strand depend on the molecule, so scheme.ts supplies them. */
+const files = listOf(path).check(z.minLength(1));
+
+/** The defaults for scoring and strand depend on the molecule, so choose-scoring.ts supplies them. */
 export const schema = jobSchema("align", {
-  queries: path,
-  references: listOf(path).check(z.minLength(1)),
+  /** A single file stays a string, which is what programs that read a job expect. */
+  queries: z.pipe(files, z.transform(oneOrList)),
+  references: files,
   top: z._default(wholeNumber(1), 5),
   strand: z.optional(z.enum(["both", "forward"])),
   alphabet: z._default(z.enum(["auto", "dna", "protein"]), "auto"),
@@ -22,6 +25,7 @@ export const schema = jobSchema("align", {
   gapOpen: penalty,
   gapExtend: penalty,
   gap: penalty,
+  skipBadRecords,
 }).check(
   z.refine(
     ({ matrix, match, mismatch }) => matrix === undefined || (match ?? mismatch) === undefined,
@@ -35,10 +39,18 @@ export const schema = jobSchema("align", {
 
 export type AlignJob = z.output<typeof schema>;
 
+function oneOrList(paths: string[]): string | string[] {
+  return paths.length === 1 ? paths[0] : paths;
+}
+
+export function queryFiles({ queries }: AlignJob): string[] {
+  return [queries].flat();
+}
+
 export function mapInputs(job: AlignJob, rename: (path: string) => string): AlignJob {
   return {
     ...job,
-    queries: rename(job.queries),
+    queries: oneOrList(queryFiles(job).map((path) => rename(path))),
     references: job.references.map((path) => rename(path)),
     ...(job.matrix !== undefined && !isMatrixName(job.matrix) && { matrix: rename(job.matrix) }),
   };

@@ -23,7 +23,7 @@ export const BEST_WORDS = 4;
 const widthsFor = perResident((_: Setting): Width[] => [1, 1]);
 
 /** The `Best` of each query from `first` up to `end` against each chunk. Huge pairs are left for the wavefront. */
-export function scoreParcel(setting: Setting, { letters, starts }: Packed, first: number, end: number): Int32Array {
+export function scoreChunks(setting: Setting, { letters, starts }: Packed, first: number, end: number): Int32Array {
   const { scoring, batch } = setting;
   const count = starts.length - 1;
   const bests = new Int32Array((end - first) * count * BEST_WORDS);

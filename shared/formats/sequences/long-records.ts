@@ -65,6 +65,11 @@ class Window {
     }
   }
 
+  /** As `fill`, but it stops at the split's end, since what lies far beyond costs another request. */
+  async fillOwn(length: number): Promise<void> {
+    while (this.bytes.length < Math.min(length, this.limit) && !this.atEnd) await this.fill(this.bytes.length + 1);
+  }
+
   /** Reads more of a line that cannot be cut. */
   async extend(): Promise<void> {
     if (this.bytes.length > LIMITS.recordBytes)
@@ -160,11 +165,11 @@ export async function* readCutRecords<S extends Split>(
   try {
     await window.fill(3);
     let first = start > 0 ? await findBorder(window, 0, lookahead) : hasUtf8Mark(window.bytes) ? 3 : 0;
-    for (await window.fill(first + blockBytes / 2); window.limit > window.bytes.length && !window.atEnd; ) {
+    for (await window.fillOwn(first + blockBytes / 2); window.limit > window.bytes.length && !window.atEnd; ) {
       const cut = lastCut(format, window.bytes.subarray(first), false);
       if (cut > 0) yield take(first, first + cut);
       if (cut > 0) first = 0;
-      await (cut > 0 ? window.fill(blockBytes / 2) : window.extend());
+      await (cut > 0 ? window.fillOwn(blockBytes / 2) : window.extend());
     }
     const limit = Math.min(window.limit, window.bytes.length);
     const last = await findBorder(window, limit, lookahead);

@@ -1,164 +1,162 @@
-// The work of each step, as arithmetic on a few sizes and measured rates.
-
-import { KIB, MIB } from "../../../base/units.ts";
-import { OVERRUN_BYTES } from "../../../formats/compression/split-stream.ts";
-import { HEAD_BYTES } from "../../../formats/compression/text-file.ts";
-import type { Load, Loads } from "../../../pipeline/task-loads.ts";
-import type { Tally } from "../../../storage/traffic.ts";
+// The work of each round, as arithmetic on the measured rates.
+import { GIB, KIB, MIB } from "../../../base/units.ts";
+import type { Context } from "../../../pipeline/context.ts";
+import {
+  addWork,
+  doublingSizes,
+  type Forecast,
+  repeatWork,
+  type Work,
+  type Workload,
+} from "../../../pipeline/forecast.ts";
+import { forecastSplits } from "../../../pipeline/splitting/forecast.ts";
+import { sum } from "../../../stats/summaries.ts";
+import { type Tally, tally } from "../../../storage/traffic.ts";
+import { CATALOGUE_PAGE_RECORDS } from "../input/catalogue.ts";
+import { roughText } from "../input/first-records.ts";
+import { batchWeight, weightOf } from "../input/queries.ts";
+import type { AlignJob } from "../job.ts";
 import { PAGING } from "../output/ranking.ts";
-import { WHOLE_HEADER } from "../steps/gather.ts";
-import { batchWeight, type Extent, HIT_BYTES, weightOf } from "../steps/plan.ts";
+import { WHOLE_HEADER } from "../output/sam.ts";
+import { PIECE_BYTES } from "../output/table-sizes.ts";
+import { SHOWN_HITS } from "../report/overview.ts";
+import { SHOWN_REFERENCES } from "../report/standings.ts";
+import { querySplitBytes } from "../steps/plan.ts";
+import { HIT_BYTES } from "../steps/queries.ts";
+import { SUMS_PER_TASK } from "../steps/rank.ts";
 import { TRACE_BYTES_PER_LETTER } from "../traceback/traceback.ts";
+import { type AlignRates, measureAlign } from "./rates.ts";
 
-export interface FileModel {
-  /** As the plan step will see it. */
-  extent: Extent;
-  letters: number;
-  records: number;
-  /** Ranges that are read to tell its format. */
-  sniffs: number;
-}
+// What is too slight to be worth timing: seconds, and the sizes of stored values.
+const SECONDS = { letter: 2e-9, record: 7e-7, row: 8e-6, rowLetter: 4e-8 };
+const BYTES = { common: 5 * KIB, task: 60, split: 150, name: 20, title: 40, hit: 52, wanted: 100, traced: 170 };
 
-export interface AlignModel {
-  queries: FileModel & { longest: number };
-  references: FileModel[];
-  top: number;
-  strands: number;
-  writesSam: boolean;
-  matrixFiles: number;
-  nameBytes: number;
-  /** Seconds to score a cell, to read and parse a letter, and to locate and trace a hit. */
-  perCell: number;
-  perLetter: number;
-  perHit: number;
-  /** Seconds that a thread loses before its code is optimised. */
-  warmUp: number;
-}
+const storing = (...values: Tally[]): Work => addWork({}, ...values.map((partialWrites) => ({ partialWrites })));
+const fetching = (...values: Tally[]): Work => addWork({}, ...values.map((partialReads) => ({ partialReads })));
 
-// Bookkeeping that is too slight to be worth timing, in seconds.
-const PER_STEP = 0.01;
-const PER_RECORD = 7e-7;
-const PER_ROW = 8e-6;
-const PER_ROW_LETTER = 4e-8;
-
-const COMMON_BYTES = 2.5 * KIB;
-const TASK_BYTES = 60;
-/** Serialised sizes. */
-const STORED = { hit: 56, wanted: 105, traced: 110, catalogue: 100 };
-const REPORT_BYTES = 500 * KIB;
-
-function tally(count: number, bytes: number): Tally {
-  return { count, bytes };
-}
-
-function sum<T>(items: T[], value: (item: T) => number): number {
-  return items.reduce((total, item) => total + value(item), 0);
-}
-
-/** How a file is shared among its splits. A split in the middle of a long record has nothing to do. */
-function shareOut({ extent, records, letters }: FileModel, splitBytes: number) {
-  const splits = extent.splittable ? Math.ceil(extent.size / splitBytes) : 1;
-  const busy = Math.max(1, Math.min(splits, Math.round(records)));
-  const bytes = extent.size / busy;
-  // A record that runs on beyond its split is fetched in ranges of 1 MiB, 8 MiB and so on.
-  const beyond = busy < splits ? bytes - splitBytes : ((extent.size / records) * (splits - 1)) / splits / 2;
-  const reads = 1 + Math.ceil(Math.log2(1 + (7 * Math.max(0, beyond - OVERRUN_BYTES)) / MIB) / 3);
-  return { idle: splits - busy, busy, records: records / busy, letters: letters / busy, reads: tally(reads, bytes) };
-}
-
-export function alignWorkload(model: AlignModel, splitBytes: number): Loads {
-  const { queries, references, top, nameBytes, warmUp, perLetter } = model;
-  const meanQuery = queries.letters / queries.records;
-  const weight = batchWeight(
-    references.map(({ extent }) => extent),
-    splitBytes,
-  );
-  const weightBeforeLast = (queries.records - 1) * weightOf(meanQuery, top);
-  const batches = Math.min(Math.ceil(queries.records), Math.floor(weightBeforeLast / weight) + 1);
-  const queryBytes = queries.extent.textBytes;
-  const batch = { queries: queries.records / batches, letters: queries.letters / batches, bytes: queryBytes / batches };
-  const shares = references.map((file) => shareOut(file, splitBytes));
-  const records = sum(references, (file) => file.records);
-  const hitsPerBatch = batch.queries * Math.min(top, records);
-  const hits = batches * hitsPerBatch;
-  // Up to a dozen parcels are in flight, and a chunk is 16 times as long as its query's longest alignment.
-  const threadMemoryBytes = 40 * MIB + 400 * queries.longest;
-
-  const map = shares.flatMap(({ idle, busy, letters, records, reads }): Load[] => {
-    const partialReads = tally(1, batch.bytes);
-    const scoring: Load = {
-      tasks: busy * batches,
-      serialSeconds: letters * perLetter + records * PER_RECORD,
-      parallelSeconds:
-        letters * batch.letters * model.strands * model.perCell + warmUp / (busy * batches * shares.length),
-      outputBytes:
-        records * (8 + (8 + nameBytes) / batches) +
-        batch.queries * Math.min(top, records) * STORED.hit +
-        STORED.catalogue / batches,
-      memoryBytes: threadMemoryBytes + records * (40 + 3 * nameBytes) + 4 * hitsPerBatch * HIT_BYTES,
-      threadMemoryBytes,
-      traffic: { reads, partialReads },
-    };
-    const skipping: Load = {
-      ...{ tasks: idle * batches, serialSeconds: (splitBytes * perLetter) / 4, parallelSeconds: 0, outputBytes: 0 },
-      traffic: { reads: tally(1, splitBytes), partialReads },
-    };
-    return idle > 0 ? [scoring, skipping] : [scoring];
-  });
-
-  // A split is read again if a hit falls in it. Hits are taken to fall at random.
-  const reduce = shares.flatMap(({ busy, letters, records: inSplit, reads }): Load[] => {
-    const chance = 1 - (1 - inSplit / records) ** hitsPerBatch;
-    const tasks = Math.round(busy * batches * chance);
-    const own = (hitsPerBatch * inSplit) / records / chance;
-    const load: Load = {
-      tasks,
-      serialSeconds: (letters * perLetter * own) / (own + 1),
-      parallelSeconds: own * model.perHit + warmUp / (tasks * shares.length),
-      outputBytes: own * (STORED.traced + meanQuery),
-      memoryBytes: threadMemoryBytes + queries.longest * TRACE_BYTES_PER_LETTER,
-      threadMemoryBytes,
-      traffic: { reads, partialReads: tally(2, batch.bytes + own * STORED.wanted) },
-    };
-    return tasks > 0 ? [load] : [];
-  });
-
-  const single = (seconds: number, load: Partial<Load>): Load[] => [
-    { tasks: 1, serialSeconds: PER_STEP + seconds, parallelSeconds: 0, outputBytes: 0, ...load },
+function alignWorkload(rates: AlignRates, splitSize: number): Workload {
+  const { job, scoring, overlap } = rates;
+  const inputs = [
+    ...rates.references.map((file) => ({ files: [file], splitBytes: splitSize })),
+    ...rates.queries.map((file) => ({ files: [file], splitBytes: querySplitBytes(splitSize) })),
   ];
-  const files = [queries, ...references];
-  const parts = sum(reduce, (load) => load.tasks);
-  const sam = model.writesSam ? 1 : 0;
-  const lists = tally(
-    Math.ceil(records / PAGING.pageSize) + sam,
-    records * (8 + nameBytes) + sam * Math.min(records, Math.max(WHOLE_HEADER, hits)) * (30 + nameBytes),
+  const cutting = forecastSplits({ ...rates, job: { ...job, splitSize } }, inputs, rates.plan);
+  const splitLetters = Math.max(...rates.references.map(({ file }) => roughText(file, Math.min(file.size, splitSize))));
+  const files = cutting.reading.map((reading, i) => {
+    const [{ tasks, textBytes }, [{ lettersPerByte, recordsPerByte }]] = [reading, inputs[i].files];
+    const [letters, records] = [lettersPerByte * textBytes, Math.max(1, Math.round(recordsPerByte * textBytes))];
+    const weight = Math.max(0, records / tasks - 1) * weightOf(letters / records, job.top);
+    const batches = Math.min(records, tasks * (1 + Math.floor(weight / batchWeight(splitLetters, splitSize))));
+    const pages = Math.min(tasks, records) * Math.ceil(records / tasks / CATALOGUE_PAGE_RECORDS);
+    const kept = tasks * Math.min(job.top, Math.max(1, records / tasks));
+    return { reading, tasks, textBytes, letters, records, batches, pages, kept };
+  });
+  const [referenceFiles, queryFiles] = [files.slice(0, rates.references.length), files.slice(rates.references.length)];
+  const totals = (some: typeof files, ...keys: Exclude<keyof (typeof files)[0], "reading">[]): number[] =>
+    keys.map((key) => sum(some.map((file) => file[key])));
+  const [queries, rows, queryBytes, batches] = totals(queryFiles, "records", "letters", "textBytes", "batches");
+  const [references, letters, splits, pages, kept] = totals(
+    referenceFiles,
+    "records",
+    "letters",
+    "tasks",
+    "pages",
+    "kept",
   );
-  const rowBytes = hits * (80 + 2 * nameBytes + sam * (100 + queryBytes / queries.records));
-  return {
-    plan: single(queries.letters * perLetter + queries.records * PER_ROW + (references.length * PER_STEP) / 4, {
-      outputBytes: COMMON_BYTES + sum(map, (load) => load.tasks) * TASK_BYTES,
-      traffic: {
-        lookups: files.length + model.matrixFiles,
-        reads: tally(
-          sum(files, (file) => file.sniffs + 1) + model.matrixFiles,
-          queries.extent.size + sum(files, ({ extent }) => Math.min(extent.size, HEAD_BYTES) * 2),
-        ),
-        partialWrites: tally(batches, queryBytes),
-      },
-    }),
-    map,
-    gather: single((records + hits * sum(shares, (share) => share.busy)) * PER_RECORD, {
-      outputBytes: COMMON_BYTES + parts * TASK_BYTES,
-      memoryBytes: hits * HIT_BYTES + Math.min(records, PAGING.pageSize * PAGING.pagesPerRun) * (30 + 3 * nameBytes),
-      traffic: { partialWrites: tally(lists.count + parts, lists.bytes + hits * STORED.wanted) },
-    }),
-    reduce,
-    publish: single(2 * PER_STEP + records * PER_RECORD + hits * (PER_ROW + meanQuery * PER_ROW_LETTER), {
-      memoryBytes: (records / PAGING.pagesPerRun) * (80 + 2 * nameBytes) + hitsPerBatch * (500 + meanQuery),
-      traffic: {
-        partialReads: tally(lists.count + batches, lists.bytes + queryBytes),
-        results: tally(5 + sam, REPORT_BYTES + records * (12 + nameBytes) + rowBytes + 2 * queries.letters),
-      },
-    }),
+  const [hits, pairings, length] = [queries * Math.min(job.top, references), splits * batches, rows / queries];
+  // A split is read again if a hit falls in it. Hits are taken to fall at random.
+  const traces = Math.round(pairings * (1 - (1 - 1 / splits) ** (hits / batches)));
+  const runs = Math.ceil(
+    Math.max(Math.min(pages, pairings / SUMS_PER_TASK), references / PAGING.pageSize / PAGING.pagesPerRun),
+  );
+  const [listed, hitLists] = references > WHOLE_HEADER ? [Math.min(hits, references), batches] : [references, 0];
+  const sam = Number(scoring.molecule === "dna");
+
+  const batch = (count: number): Tally => tally(count, (count * queryBytes) / batches);
+  const catalogue = (count: number): Tally => tally(count, (count * references * BYTES.title) / pages);
+  const sums = tally(pairings, 8 * (references * batches + queries * splits));
+  const candidates = tally(pairings, queries * kept * BYTES.hit);
+  const ranking = tally(runs * Math.ceil(references / runs / PAGING.pageSize), references * BYTES.name);
+  const standings = tally(1, Math.min(references, SHOWN_REFERENCES) * 2 * BYTES.title);
+  const [wanted, traced] = [tally(traces, hits * BYTES.wanted), tally(traces, hits * (BYTES.traced + length))];
+  const [header, hitReferences] = [tally(sam, sam * listed * BYTES.title), tally(hitLists, 0)];
+
+  // Up to a dozen packs of chunks are in flight, and a chunk is 16 times as long as the overlap.
+  const threadMemoryBytes = 40 * MIB + 200 * overlap;
+  const memoryBytes =
+    threadMemoryBytes + (4 * hits * HIT_BYTES) / batches + rates.longestQuery * TRACE_BYTES_PER_LETTER;
+  /** So many tasks that each read a split. They share the computing by their letters, and the storage evenly. */
+  const onSplits = (tasks: number, computing: Work, ...storage: Work[]): Work[] =>
+    referenceFiles.map((file) =>
+      addWork(
+        repeatWork(file.reading, tasks / splits),
+        repeatWork({ ...computing, memoryBytes, threadMemoryBytes }, file.letters / letters),
+        repeatWork(addWork({}, ...storage), file.tasks / splits),
+      ),
+    );
+  const parsing = (letters * SECONDS.letter + references * SECONDS.record) / splits;
+  const vectorSeconds =
+    (letters + Math.min(letters / 2, overlap) * (splits - 1)) * rows * scoring.strands * rates.perCell;
+  const mapping = { serialSeconds: pairings * parsing, vectorSeconds, parallelSeconds: vectorSeconds + rates.warmUp };
+  const tracing = { serialSeconds: traces * parsing, parallelSeconds: hits * rates.perHit + queries * rates.perQuery };
+  const serial = (tasks: number, serialSeconds: number, ...storage: Work[]): Work =>
+    addWork({ tasks, serialSeconds, memoryBytes }, ...storage);
+  const table = (count: number, rowBytes: number, most: number, ...read: Tally[]): Work => {
+    const tasks = Math.max(1, Math.min(most, Math.floor((count * rowBytes) / 2 / PIECE_BYTES)));
+    const seconds = count * (read.includes(ranking) ? SECONDS.record : SECONDS.row + length * SECONDS.rowLetter);
+    return serial(tasks, seconds, fetching(...read), { writes: tally(tasks, count * rowBytes) });
   };
+  const highlights = { outputBytes: Math.min(queries, SHOWN_HITS) * 260 };
+  const tables = [
+    addWork(table(hits, 80, batches, batch(batches), traced), highlights),
+    table(references, BYTES.name, ranking.count, ranking),
+    addWork(table(queries, 150 + 4 * length, batches, batch(batches), traced), highlights),
+    repeatWork(table(hits, 80 + queryBytes / queries, batches, batch(batches), traced, header), sam),
+  ];
+  const batching = queryFiles.map((file) =>
+    addWork(file.reading, { serialSeconds: file.records * SECONDS.row }, storing(batch(file.batches))),
+  );
+  const round = (name: string, tasks: Work[], listed: number, ...gather: Work[]) => {
+    const outputBytes = BYTES.common + splits * BYTES.split + listed * BYTES.task;
+    return { name, tasks, gather: addWork({ outputBytes }, ...gather) };
+  };
+  const publishing = { joins: addWork({}, ...tables).writes, results: tally(5 + sam, 500 * KIB) };
+  const rounds = [
+    rates.areQueriesFew ? round("queries", [], pairings, ...batching) : round("queries", batching, pairings),
+    round(
+      "map",
+      onSplits(pairings, mapping, fetching(batch(pairings)), storing(sums, candidates, catalogue(pages))),
+      0,
+    ),
+    round(
+      "rank",
+      [serial(Math.min(runs, splits), 2 * parsing * splits, fetching(sums, catalogue(pages)), storing(ranking))],
+      0,
+      storing(standings),
+    ),
+    round(
+      "select",
+      [serial(batches, queries * kept * SECONDS.record, fetching(candidates), storing(wanted, hitReferences))],
+      traces,
+    ),
+    round(
+      "trace",
+      [
+        addWork(fetching(hitReferences, catalogue(Math.min(pages, listed))), storing(header)),
+        ...onSplits(traces, tracing, fetching(batch(traces), wanted), storing(traced)),
+      ],
+      0,
+    ),
+    round("reduce", tables, 0, fetching(standings), publishing),
+  ];
+  return { plan: cutting.plan, rounds: [...cutting.rounds, ...rounds] };
 }
+
+/** Every letter costs a whole column of cells, so small splits are worth a task each. */
+export function alignForecast(rates: AlignRates): Forecast {
+  const largest = Math.max(...[...rates.queries, ...rates.references].map(({ file }) => file.size));
+  return { splitSizes: doublingSizes(largest, 256 * KIB, GIB), at: (splitSize) => alignWorkload(rates, splitSize) };
+}
+
+export const forecast = async (context: Context<AlignJob>): Promise<Forecast> =>
+  alignForecast(await measureAlign(context));

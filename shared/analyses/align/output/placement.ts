@@ -1,8 +1,22 @@
 // An alignment as the results give it: coordinates, identity, and rows of letters for the eye.
 import { asBuffer } from "../../../storage/bytes.ts";
+import type { Reference } from "../input/catalogue.ts";
 import { type Batch, lettersOf } from "../input/packed-sequences.ts";
 import { pairScore, type Scoring } from "../substitution/scoring.ts";
 import type { Alignment } from "../traceback/traceback.ts";
+
+/** A query and a reference whose alignments go into the results. */
+export interface Traced {
+  /** Its place in the batch. */
+  query: number;
+  reference: Omit<Reference, "length">;
+  score: number;
+  /** Whether it is among the query's `--top`, and whether the reference has rank 1. */
+  isHit: boolean;
+  isLeader: boolean;
+  /** One from each cell with that score, as far as they are listed. */
+  alignments: Alignment[];
+}
 
 /** Coordinates are 1-based and inclusive, on the forward strand of each sequence. */
 export interface Placement {

@@ -1,38 +1,52 @@
-// Orders any number of references by total score: gather stores sorted runs, and publish merges them.
+// Orders any number of references by total score. Some tasks store sorted runs, and others each merge a range of totals.
 import { inOrder, mapInOrder } from "../../../base/in-order.ts";
-import type { PartialStore } from "../../../storage/stores.ts";
-import { shelf } from "../steps/stored-values.ts";
+import { tsvCell } from "../../../formats/tables/cells.ts";
+import { PIECE_BYTES } from "./table-sizes.ts";
 
-interface Page {
+export interface RankingPage {
+  /** How many references of its run lie before it. */
+  offset: number;
   /** Joined by newlines. */
   names: string;
   totals: Float64Array;
 }
 
-export interface Paging {
-  pageSize: number;
-  pagesPerRun: number;
+/** A page's first total, and the fewest bytes that its rows can take. */
+export interface PageHead<Key> {
+  key: Key;
+  total: number;
+  bytes: number;
 }
 
-export const PAGING: Paging = { pageSize: 8192, pagesPerRun: 32 };
+/** The references with totals from `least` up to `end`, and the pages of each run in which they begin and lie. */
+export interface RankingShare<Key> {
+  least: number;
+  end: number;
+  runs: Key[][];
+}
 
-const PAGES = shelf<Page>("ranking");
+export const PAGING = { pageSize: 8192, pagesPerRun: 32 };
+export const RANKING_HEADER = "reference\ttotal_score\trank\n";
+
 const LF = 10;
 const WRITES_AT_ONCE = 8;
+/** Beside a name and its newline: two tabs and two numbers. */
+const LEAST_ROW_BYTES = 4;
 
 /** A run is held in flat arrays that are used again, since strings that live this long are slow to be collected. */
-export class RankingWriter {
-  readonly #partials: PartialStore;
+export class RankingWriter<Key> {
+  readonly #store: (page: RankingPage, number: number) => Promise<Key>;
   readonly #pageSize: number;
   readonly #totals: Float64Array;
   /** Name i, with a newline after it, is from starts[i] up to starts[i + 1]. */
   readonly #starts: Uint32Array;
+  readonly #runs: PageHead<Key>[][] = [];
   #names = Buffer.alloc(0);
   #count = 0;
   #pages = 0;
 
-  constructor(partials: PartialStore, { pageSize, pagesPerRun } = PAGING) {
-    this.#partials = partials;
+  constructor(store: (page: RankingPage, number: number) => Promise<Key>, { pageSize, pagesPerRun } = PAGING) {
+    this.#store = store;
     this.#pageSize = pageSize;
     this.#totals = new Float64Array(pageSize * pagesPerRun);
     this.#starts = new Uint32Array(pageSize * pagesPerRun + 1);
@@ -47,24 +61,29 @@ export class RankingWriter {
       this.#names[end] = LF;
       this.#totals[this.#count++] = totals[i];
       this.#starts[this.#count] = end + 1;
-      if (this.#count === this.#totals.length) await this.flush();
+      if (this.#count === this.#totals.length) await this.#closeRun();
     }
   }
 
-  /** Call it once more after the last reference. */
-  async flush(): Promise<void> {
+  async finish(): Promise<PageHead<Key>[][]> {
+    if (this.#count > 0) await this.#closeRun();
+    return this.#runs;
+  }
+
+  async #closeRun(): Promise<void> {
     const [totals, size] = [this.#totals, this.#pageSize];
     const order = new Uint32Array(this.#count).map((_, i) => i).sort((a, b) => totals[b] - totals[a] || a - b);
-    const pages = Array.from({ length: Math.ceil(order.length / size) }, (_, i) =>
-      order.subarray(i * size, (i + 1) * size),
-    );
-    await mapInOrder(pages, WRITES_AT_ONCE, (members) =>
-      PAGES.put(this.#partials, this.#pages++, this.#pageOf(members)),
-    );
+    const offsets = Array.from({ length: Math.ceil(order.length / size) }, (_, i) => i * size);
+    const heads = await mapInOrder(offsets, WRITES_AT_ONCE, async (offset) => {
+      const page = { offset, ...this.#rowsOf(order.subarray(offset, offset + size)) };
+      const bytes = page.names.length + LEAST_ROW_BYTES * page.totals.length;
+      return { key: await this.#store(page, this.#pages++), total: page.totals[0], bytes };
+    });
+    this.#runs.push(heads);
     this.#count = 0;
   }
 
-  #pageOf(members: Uint32Array): Page {
+  #rowsOf(members: Uint32Array): Omit<RankingPage, "offset"> {
     const [source, starts] = [this.#names, this.#starts];
     const names = Buffer.allocUnsafe(members.reduce((sum, i) => sum + starts[i + 1] - starts[i], 0));
     const totals = new Float64Array(members.length);
@@ -77,39 +96,52 @@ export class RankingWriter {
   }
 }
 
-/** References that share a total and a rank. A large tie comes as several of these. */
-export interface Ranked {
-  names: string[];
-  total: number;
-  rank: number;
+/** Cuts the ranking between totals, into shares that have `pieceBytes` or more but for the last. */
+export function shareRanking<Key>(runs: PageHead<Key>[][], pieceBytes = PIECE_BYTES): RankingShare<Key>[] {
+  // A page lies whole above a cut if the next of its run begins at or above it.
+  const ends = runs.flatMap((run) =>
+    run.slice(1).map(({ total }, i) => ({ total, bytes: run[i].bytes, top: run[i].total })),
+  );
+  const cuts = [Number.POSITIVE_INFINITY];
+  let bytes = 0;
+  for (const page of ends.sort((a, b) => b.total - a.total)) {
+    if (page.top < cuts[cuts.length - 1]) bytes += page.bytes;
+    if (bytes < pieceBytes || page.total === 0) continue;
+    cuts.push(page.total);
+    bytes = 0;
+  }
+  return cuts.map((end, i) => {
+    const least = cuts[i + 1] ?? 0;
+    const lastFrom = (run: PageHead<Key>[], bound: number): number => run.findLastIndex(({ total }) => total >= bound);
+    const pages = runs.map((run) => run.slice(Math.max(0, lastFrom(run, end)), lastFrom(run, least) + 1));
+    return { least, end, runs: pages.map((run) => run.map(({ key }) => key)) };
+  });
 }
 
-/** The `count` references that a RankingWriter stored, best first, and in their own order within a tie. */
-export async function* readRanking(partials: PartialStore, count: number, paging = PAGING): AsyncGenerator<Ranked> {
-  const pages = Math.ceil(count / paging.pageSize);
-  const runs = Array.from({ length: Math.ceil(pages / paging.pagesPerRun) }, (_, run) => {
-    const first = run * paging.pagesPerRun;
-    const keys = Array.from({ length: Math.min(paging.pagesPerRun, pages - first) }, (_, page) => first + page);
-    const source = inOrder(keys, 2, (key) => PAGES.get(partials, key));
-    return { source, names: [] as string[], totals: new Float64Array(0) as Float64Array, at: 0 };
+/** The rows of one share, best first. References that tie stay in their own order, and have the same rank. */
+export async function* rankingRows<Key>(
+  { least, end, runs }: RankingShare<Key>,
+  load: (key: Key) => Promise<RankingPage>,
+): AsyncGenerator<string> {
+  const cursors = runs.map((keys) => {
+    return { pages: inOrder(keys, 2, load), names: [] as string[], totals: [] as ArrayLike<number>, at: 0, offset: 0 };
   });
-  const turnPage = async (run: (typeof runs)[number]): Promise<void> => {
-    const { value, done } = await run.source.next();
-    Object.assign(run, { names: done ? [] : value.names.split("\n"), totals: done ? [] : value.totals, at: 0 });
+  const turnPage = async (cursor: (typeof cursors)[number]): Promise<void> => {
+    const { value, done } = await cursor.pages.next();
+    if (!done) Object.assign(cursor, value, { names: value.names.split("\n"), at: 0 });
   };
-  await Promise.all(runs.map(turnPage));
-  for (let listed = 0; listed < count; ) {
-    const total = runs.reduce((most, { totals, at }) => Math.max(most, totals[at] ?? 0), 0);
-    const rank = listed + 1;
-    for (const run of runs) {
-      while (run.totals[run.at] === total) {
-        const start = run.at;
-        while (run.totals[run.at] === total) run.at++;
-        listed += run.at - start;
-        yield { names: run.names.slice(start, run.at), total, rank };
-        if (run.at === run.names.length) await turnPage(run);
+  await Promise.all(cursors.map(turnPage));
+  for (;;) {
+    const total = cursors.reduce((most, { totals, at }) => Math.max(most, totals[at] ?? -1), -1);
+    if (total < least) return;
+    const ending = `\t${total}\t${cursors.reduce((rank, { offset, at }) => rank + offset + at, 1)}\n`;
+    for (const cursor of cursors) {
+      while (cursor.totals[cursor.at] === total) {
+        const start = cursor.at;
+        while (cursor.totals[cursor.at] === total) cursor.at++;
+        if (total < end) yield cursor.names.slice(start, cursor.at).map(tsvCell).join(ending) + ending;
+        if (cursor.at === cursor.names.length) await turnPage(cursor);
       }
     }
-    if (listed < rank) throw new Error(`The ranking ends after ${listed} of ${count} references.`);
   }
 }

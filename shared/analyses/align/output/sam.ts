@@ -2,9 +2,14 @@
 
 import { VERSION } from "../../../base/version.ts";
 import { asBuffer } from "../../../storage/bytes.ts";
+import type { Reference } from "../input/catalogue.ts";
 import { type Batch, lengthOf, lettersOf } from "../input/packed-sequences.ts";
-import type { Reference } from "../steps/step-values.ts";
-import type { Placement } from "./placement.ts";
+import type { Placement, Traced } from "./placement.ts";
+
+/** Up to this many references, the header lists all. Beyond it, only those with hits. */
+export const WHOLE_HEADER = 10_000;
+
+export type HeaderLine = Pick<Reference, "index" | "name" | "length">;
 
 const UNMAPPED = 4;
 const REVERSE = 16;
@@ -31,7 +36,7 @@ export class SamFormatter {
   /** By the reference's index. SAM needs names that differ, and allows only some characters (section 1.2.1). */
   readonly #names = new Map<number, string>();
 
-  constructor(references: Reference[]) {
+  constructor(references: HeaderLine[]) {
     const taken = new Set<string>();
     const lines = ["@HD\tVN:1.6\tSO:unsorted\tGO:query\n"];
     for (const { index, name, length } of references) {
@@ -50,13 +55,7 @@ export class SamFormatter {
     return `${queryName(batch.names[query])}\t${UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t${sequence}\n`;
   }
 
-  mapped(
-    batch: Batch,
-    query: number,
-    hit: { reference: Reference; score: number },
-    at: Placement,
-    best: boolean,
-  ): string {
+  mapped(batch: Batch, query: number, hit: Traced, at: Placement, best: boolean): string {
     const reverse = at.strand === "-";
     const clips = [at.queryStart - 1, lengthOf(batch, query) - at.queryEnd].map((count) => (count ? `${count}S` : ""));
     const fields = [

@@ -4,7 +4,8 @@ import { COLOURS, chart } from "../../../report/browser/charts.ts";
 import { type Child, chooser, columns, element, facts, section } from "../../../report/browser/elements.ts";
 import { showReport } from "../../../report/browser/frame.ts";
 import { table } from "../../../report/browser/table.ts";
-import type { Bin, Overview, ShownHit } from "./overview.ts";
+import type { Bin } from "./histogram.ts";
+import type { Overview, ShownHit } from "./overview.ts";
 
 const BARS = 10;
 const LABEL_LETTERS = 22;
@@ -13,7 +14,8 @@ function firstOf(shown: number, all: number, noun: string, file: string): string
   return shown < all ? ` These are the first ${formatCount(shown)} ${noun}; ${file} has all.` : "";
 }
 
-function bestReferences({ ranking, references }: Overview): HTMLElement {
+function bestReferences({ best, references }: Overview): HTMLElement {
+  const ranking = best.map((one) => ({ ...one, rank: 1 + best.findIndex(({ total }) => total === one.total) }));
   const label = (i: number): string => {
     const { name } = ranking[i];
     return name.length > LABEL_LETTERS ? `${name.slice(0, LABEL_LETTERS - 1)}…` : name;
@@ -62,9 +64,9 @@ function describe({ query, score, referenceStart, referenceEnd, strand }: ShownH
   return `${query}: ${formatCount(referenceStart)}–${formatCount(referenceEnd)} (${strand}), score ${score}`;
 }
 
-function alongLeader({ leader, queries }: Overview): Child {
-  if (!leader) return false;
-  const { name, length, depths, placements } = leader;
+function alongLeader({ best, leaderCount, depths, placements, queries }: Overview): Child {
+  if (leaderCount === 0) return false;
+  const [{ name, length }] = best;
   const x = { label: `position in ${name}`, domain: [0, length], ticks: 6 };
   const edge = (bin: number): number => (bin * length) / depths.length;
   const strands = [...new Set(placements.map(({ strand }) => strand))].sort();
@@ -129,11 +131,11 @@ function alignments({ drawings, aligned }: Overview): HTMLElement {
 }
 
 showReport<Overview>("Smith-Waterman search", (overview) => {
-  const { leader, leaderCount, aligned, queries, references, scheme, bestScores, totals } = overview;
+  const { best, leaderCount, aligned, queries, references, scheme, bestScores, totals } = overview;
   const tie = leaderCount > 1 ? ` (${formatCount(leaderCount)} tie)` : "";
   return [
     facts([
-      ["Best reference", leader ? leader.name + tie : "none"],
+      ["Best reference", leaderCount > 0 ? best[0].name + tie : "none"],
       ["Queries that score above 0", `${formatCount(aligned)} of ${formatCount(queries)}`],
       ["References", formatCount(references)],
     ]),

@@ -7,7 +7,7 @@ import type { Setting } from "../work.ts";
 
 type Work = typeof import("../work.ts");
 
-export interface Crew {
+export interface BatchThreads {
   setting: Setting;
   work: Remote<Work>;
   /** How many calls to keep under way. */
@@ -19,7 +19,7 @@ export interface Crew {
 /** A few milliseconds of tracing. */
 const TRACED_BY_ONE_THREAD = 2 ** 26;
 
-export function crewFor({ threads }: Pick<Context, "threads">, setting: Setting): Crew {
+export function batchThreads({ threads }: Pick<Context, "threads">, setting: Setting): BatchThreads {
   const work = threads.work<Work>();
   resident(setting);
   return {

@@ -2,10 +2,9 @@
 // Unlike readChunks this makes no object for each record, which for millions of them would outweigh the scoring.
 
 import { KIB, MIB } from "../../../base/units.ts";
-import { readBlocks, releaseBlock } from "../../../formats/sequences/blocks.ts";
-import { parseRecords } from "../../../formats/sequences/records.ts";
-import type { Split } from "../../../formats/sequences/sequence-file.ts";
-import type { ObjectStore } from "../../../storage/stores.ts";
+import { type Block, releaseBlock } from "../../../formats/sequences/blocks.ts";
+import type { Dropped } from "../../../formats/sequences/dropped.ts";
+import { parseRecords, type RecordBatch } from "../../../formats/sequences/records.ts";
 import { giveBack, shared } from "../../../threads/shared-memory.ts";
 import { type Batch, lettersOf, type Packed } from "../input/packed-sequences.ts";
 import { longestSpan, type Scoring } from "../substitution/scoring.ts";
@@ -13,25 +12,31 @@ import { longestSpan, type Scoring } from "../substitution/scoring.ts";
 /**
  * Consecutive chunks. One that goes on with a reference begins with the last `overlap` letters of the one before,
  * which are as many as any alignment spans. So an alignment that ends after them lies whole in the chunk.
+ * The same holds where splits meet, since a split reads `overlap` letters beyond its end.
  */
-export interface Parcel extends Packed {
-  /** For each chunk, its reference's place in the split. */
-  indexes: number[];
-  /** The reference's column in which the chunk begins. */
+export interface Chunks extends Packed {
+  /** For each chunk, its reference's place in the split. One that goes on from an earlier split has place 0. */
+  places: number[];
+  /** How many of the reference's letters in this split lie before the chunk. */
   positions: number[];
-  /** Whether the reference ends with the chunk. */
+  /** Whether the reference has no further chunk in this split. */
   last: boolean[];
-  /** Empty, unless they were asked for. */
-  names: string[];
+}
+
+/** Is told of what is the split's own, and of nothing beyond it. */
+export interface Listener {
+  /** A record, or more of one, at this place in the split. */
+  onEntry(batch: RecordBatch, i: number, place: number): void;
+  onDropped?(dropped: Dropped): void;
 }
 
 const LEAST_CHUNK = 256 * KIB;
 const OVERLAPS_PER_CHUNK = 16;
-/** Large parcels keep the lanes full. With long queries they are smaller, so that a call stays short. */
-const MOST_PARCEL = MIB;
-const LEAST_PARCEL = 64 * KIB;
-const PARCEL_CELLS = 2 ** 34;
-const PARCEL_CHUNKS = 4096;
+/** Large packs keep the lanes full. With long queries they are smaller, so that a call stays short. */
+const MOST_PACK = MIB;
+const LEAST_PACK = 64 * KIB;
+const PACK_CELLS = 2 ** 34;
+const PACK_CHUNKS = 4096;
 
 export function overlapFor(scoring: Scoring, batch: Batch): number {
   let overlap = 0;
@@ -42,43 +47,42 @@ export function overlapFor(scoring: Scoring, batch: Batch): number {
   return overlap;
 }
 
-/** Parcels borrow buffers of one size, so that each can use another's. */
+/** Packs borrow buffers of one size, so that each can use another's. */
 const BUFFER_BYTES = 2 * MIB;
 
-/** Gives a parcel's memory back, once no thread is reading it. */
-export function releaseParcel({ letters }: Parcel): void {
+/** Gives the chunks' memory back, once no thread is reading it. */
+export function releaseChunks({ letters }: Chunks): void {
   giveBack(letters);
 }
 
-function noChunks(): Omit<Parcel, keyof Packed> {
-  return { indexes: [], positions: [], last: [], names: [] };
+function noChunks(): Omit<Chunks, keyof Packed> {
+  return { places: [], positions: [], last: [] };
 }
 
 class Packer {
-  readonly ready: Parcel[] = [];
+  readonly ready: Chunks[] = [];
+  /** Of the open reference. */
+  place = -1;
   readonly #overlap: number;
   readonly #chunkLetters: number;
-  readonly #parcelLetters: number;
-  #buffer = Buffer.allocUnsafeSlow(LEAST_PARCEL);
+  readonly #packLetters: number;
+  #buffer = Buffer.allocUnsafeSlow(LEAST_PACK);
   #filled = 0;
   /** The last is that of the open chunk. */
   #starts = [0];
   #chunks = noChunks();
-  #index = -1;
   #position = 0;
-  #name: string | undefined;
 
   constructor(overlap: number) {
     this.#overlap = overlap;
     this.#chunkLetters = overlap + Math.max(LEAST_CHUNK, OVERLAPS_PER_CHUNK * overlap);
-    this.#parcelLetters = Math.max(LEAST_PARCEL, Math.min(MOST_PARCEL, PARCEL_CELLS / overlap));
+    this.#packLetters = Math.max(LEAST_PACK, Math.min(MOST_PACK, PACK_CELLS / overlap));
   }
 
-  begin(name?: string): void {
-    if (this.#index >= 0) this.#closeChunk(true);
-    this.#index++;
+  begin(): void {
+    if (this.place >= 0) this.#closeChunk(true);
+    this.place++;
     this.#position = 0;
-    this.#name = name;
   }
 
   append(bytes: Buffer, start: number, end: number): void {
@@ -100,44 +104,50 @@ class Packer {
   }
 
   finish(): void {
-    if (this.#index >= 0) this.#closeChunk(true);
-    if (this.#starts.length > 1) this.#closeParcel();
+    if (this.place >= 0) this.#closeChunk(true);
+    if (this.#starts.length > 1) this.#closePack();
   }
 
   #closeChunk(isLast: boolean): void {
-    const { indexes, positions, last, names } = this.#chunks;
-    indexes.push(this.#index);
+    const { places, positions, last } = this.#chunks;
+    places.push(this.place);
     positions.push(this.#position);
     last.push(isLast);
-    if (this.#name !== undefined) names.push(this.#name);
     this.#starts.push(this.#filled);
-    if (indexes.length === PARCEL_CHUNKS || this.#filled >= this.#parcelLetters) this.#closeParcel();
+    if (places.length === PACK_CHUNKS || this.#filled >= this.#packLetters) this.#closePack();
   }
 
-  #closeParcel(): void {
+  #closePack(): void {
     const letters = shared(this.#buffer.subarray(0, this.#filled), BUFFER_BYTES);
     this.ready.push({ letters, starts: Uint32Array.from(this.#starts), ...this.#chunks });
     [this.#filled, this.#starts, this.#chunks] = [0, [0], noChunks()];
   }
 }
 
-/** The parcels of a split, in order. Their letters are in memory that all threads share. */
-export async function* readParcels(
-  objects: ObjectStore,
-  split: Split,
+/** The chunks of a split, in order, from blocks that read on beyond it. Their letters are in memory that all threads share. */
+export async function* packChunks(
+  blocks: AsyncIterable<Block & { beyond?: boolean }>,
   overlap: number,
-  withNames: boolean,
-): AsyncGenerator<Parcel> {
+  listener?: Listener,
+): AsyncGenerator<Chunks> {
   const packer = new Packer(overlap);
-  for await (const block of readBlocks(objects, split)) {
-    parseRecords(block, (batch) => {
+  let wantedBeyond = overlap;
+  for await (const block of blocks) {
+    const dropped = parseRecords({ ...block, dropGaps: true }, (batch) => {
       for (let i = 0; i < batch.count; i++) {
-        if (!batch.continues(i)) packer.begin(withNames ? batch.name(i) : undefined);
-        packer.append(batch.bytes, batch.sequenceStart(i), batch.sequenceStart(i) + batch.length(i));
+        const start = batch.sequenceStart(i);
+        const length = block.beyond ? Math.min(wantedBeyond, batch.length(i)) : batch.length(i);
+        if (block.beyond) wantedBeyond -= length;
+        else if (!batch.continues(i) || (packer.place < 0 && length > 0)) packer.begin();
+        if (packer.place < 0) continue;
+        if (!block.beyond) listener?.onEntry(batch, i, packer.place);
+        packer.append(batch.bytes, start, start + length);
       }
     });
+    if (!block.beyond) listener?.onDropped?.(dropped);
     releaseBlock(block);
     yield* packer.ready.splice(0);
+    if (block.beyond && wantedBeyond === 0) break;
   }
   packer.finish();
   yield* packer.ready;

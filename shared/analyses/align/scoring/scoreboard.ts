@@ -1,11 +1,25 @@
-// Adds up each reference's scores, and keeps each query's best references.
+// Adds up each reference's scores in one split, and keeps each query's best references there.
 
 import { higherPeak, MOST_CELLS } from "../smith-waterman/peak.ts";
-import type { Best, Hit } from "../steps/step-values.ts";
+import type { Best } from "../traceback/best-cells.ts";
 
-/** Of hits with equal scores, those that come first stay first. */
-export function topHits<R>(hits: Hit<R>[], top: number): Hit<R>[] {
-  return hits.sort((a, b) => b.score - a.score).slice(0, top);
+export interface Hit extends Best {
+  /** The reference's place in the split. */
+  place: number;
+}
+
+/** What one batch adds to the totals of one split's references. */
+export interface Sums {
+  /** By place. */
+  totals: Float64Array;
+  /** Each query's score at the first place and at the last, where a reference may be only a part of itself. */
+  first: Int32Array;
+  last: Int32Array;
+}
+
+/** Of those with equal scores, the ones that come first stay first. */
+export function highest<T extends { score: number }>(scored: T[], top: number): T[] {
+  return scored.sort((a, b) => b.score - a.score).slice(0, top);
 }
 
 /** The best over two chunks of one reference. */
@@ -18,9 +32,11 @@ function betterOf(a: Best, b: Best): Best {
 }
 
 export class Scoreboard {
-  readonly totals: number[] = [];
   readonly #top: number;
-  readonly #hits: Hit<number>[][];
+  readonly #totals: number[] = [];
+  readonly #first: Int32Array;
+  readonly #last: Int32Array;
+  readonly #hits: Hit[][];
   /** For each query, the score that a reference must pass to be kept. */
   readonly #floors: Int32Array;
   /** For each query, its best so far in a reference that has more chunks to come. */
@@ -28,24 +44,33 @@ export class Scoreboard {
 
   constructor(queries: number, top: number) {
     this.#top = top;
+    this.#first = new Int32Array(queries);
+    this.#last = new Int32Array(queries);
     this.#hits = Array.from({ length: queries }, () => []);
     this.#floors = new Int32Array(queries);
     this.#open = new Array(queries).fill(undefined);
   }
 
   /** Each query's chunks must come in order. */
-  add(query: number, reference: number, inChunk: Best, isLast: boolean): void {
+  add(query: number, place: number, inChunk: Best, isLast: boolean): void {
     const open = this.#open[query];
     const best = open ? betterOf(open, inChunk) : inChunk;
     this.#open[query] = isLast ? undefined : best;
     if (!isLast) return;
-    this.totals[reference] = (this.totals[reference] ?? 0) + best.score;
-    if (best.score <= this.#floors[query] || this.#hits[query].push({ ...best, reference }) < 2 * this.#top) return;
-    this.#hits[query] = topHits(this.#hits[query], this.#top);
+    this.#totals[place] = (this.#totals[place] ?? 0) + best.score;
+    if (place === 0) this.#first[query] = best.score;
+    this.#last[query] = best.score;
+    if (best.score <= this.#floors[query] || this.#hits[query].push({ ...best, place }) < 2 * this.#top) return;
+    this.#hits[query] = highest(this.#hits[query], this.#top);
     this.#floors[query] = this.#hits[query][this.#top - 1].score;
   }
 
-  get hits(): Hit<number>[][] {
-    return this.#hits.map((hits) => topHits(hits, this.#top));
+  get sums(): Sums {
+    return { totals: Float64Array.from(this.#totals), first: this.#first, last: this.#last };
+  }
+
+  /** For each query, best first. */
+  get hits(): Hit[][] {
+    return this.#hits.map((hits) => highest(hits, this.#top));
   }
 }

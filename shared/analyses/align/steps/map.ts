@@ -1,134 +1,144 @@
-import { inOrder, mapInOrder } from "../../../base/in-order.ts";
+// The round that scores. A task is one batch of queries against one split of the references.
+import { InputError } from "../../../base/errors.ts";
+import { formatSome } from "../../../base/units.ts";
+import { addDropped, type Dropped, NOTHING_DROPPED, warnOfDropped } from "../../../formats/sequences/dropped.ts";
+import { readCutRecords } from "../../../formats/sequences/long-records.ts";
+import { isSurelyProtein, proteinAmongDna } from "../../../formats/sequences/molecule.ts";
+import type { RecordBatch } from "../../../formats/sequences/records.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { isSurelyProtein, proteinAmongDna } from "../input/molecule.ts";
-import { lengthOf, lettersOf, type Packed } from "../input/packed-sequences.ts";
+import type { FanOut, Finished } from "../../../pipeline/rounds.ts";
+import type { SplitReader } from "../../../pipeline/splitting/reading.ts";
+import { Catalogue, type Contents } from "../input/catalogue.ts";
+import { roughText } from "../input/first-records.ts";
 import type { AlignJob } from "../job.ts";
-import { type Crew, crewFor } from "../scoring/batch-threads.ts";
-import { overlapFor, type Parcel, readParcels, releaseParcel } from "../scoring/reference-chunks.ts";
+import { batchThreads } from "../scoring/batch-threads.ts";
+import { type Chunks, type Listener, overlapFor, packChunks } from "../scoring/reference-chunks.ts";
+import { scoreSplit } from "../scoring/score-split.ts";
 import { Scoreboard } from "../scoring/scoreboard.ts";
-import { MOST_CELLS, shifted } from "../smith-waterman/peak.ts";
-import { isHugePair } from "../smith-waterman/wavefront.ts";
-import { findCells } from "../traceback/best-cells.ts";
-import { BEST_WORDS } from "../work.ts";
-import { USUAL_COMPRESSION } from "./plan.ts";
-import {
-  BATCHES,
-  type Best,
-  BOTH_STRANDS,
-  type Catalogue,
-  type Mapped,
-  type Pairing,
-  type Plan,
-} from "./step-values.ts";
+import { listRankTasks, type RankTask } from "./rank.ts";
+import type { Batched, PlacedSplit, Scored, Split } from "./step-values.ts";
+import { CATALOGUES, HITS, loadBatch, SUMS } from "./stored-values.ts";
 
-/** A call lays its parcel out anew, so calls are long, about 200 ms. Near the end they shrink, so that threads end together. */
-const CALL_CELLS = { least: 2 ** 28, most: 2 ** 32 };
-const CALL_PAIRS = 2 ** 16;
-
-/** The queries from `first` up to `end` against a parcel. */
-interface Call {
-  parcel: Parcel;
-  packed: Packed;
-  first: number;
-  end: number;
+export interface MapTask {
+  split: Split;
+  key: number;
+  batch: number;
 }
 
-/** `lettersAfter` is about how many the split has beyond this parcel. */
-function* callsFor(
-  parcel: Parcel,
-  lettersAfter: number,
-  { starts }: Packed,
-  strands: number,
-  width: number,
-): Generator<Call> {
-  const packed = { letters: parcel.letters, starts: parcel.starts };
-  const allRows = starts[starts.length - 1];
-  for (let first = 0, end = 1; end < starts.length; end++) {
-    const cellsLeft = strands * (allRows * lettersAfter + (allRows - starts[first]) * parcel.letters.length);
-    const cells = Math.max(CALL_CELLS.least, Math.min(CALL_CELLS.most, cellsLeft / (2 * width)));
-    const rows = cells / strands / parcel.letters.length;
-    const full = starts[end] - starts[first] >= rows || (end - first) * parcel.last.length >= CALL_PAIRS;
-    if (!full && end < starts.length - 1) continue;
-    yield { parcel, packed, first, end };
-    first = end;
+/** What the first batch's task says of its split. */
+interface Survey {
+  contents: Contents;
+  dropped: Dropped;
+}
+
+/** Catalogues a split while it is scored. */
+class Surveyor implements Listener {
+  readonly #catalogue = new Catalogue();
+  readonly #task: MapTask;
+  readonly #mustBeDna: boolean;
+  #dropped = NOTHING_DROPPED;
+
+  constructor(task: MapTask, mustBeDna: boolean) {
+    this.#task = task;
+    this.#mustBeDna = mustBeDna;
   }
-}
 
-function catalogueOf(parcel: Parcel): Catalogue {
-  const { names, positions, last } = parcel;
-  const lengths = positions.map((position, i) => position + lengthOf(parcel, i)).filter((_, i) => last[i]);
-  return { names: names.filter((_, i) => last[i]).join("\n"), lengths: Float64Array.from(lengths) };
-}
-
-function refuseProtein(uri: string, parcel: Parcel): void {
-  const chunk = parcel.positions.findIndex((position, i) => position === 0 && isSurelyProtein(lettersOf(parcel, i)));
-  if (chunk >= 0) throw proteinAmongDna(uri, parcel.names[chunk]);
-}
-
-/** By their place among the call's pairs. */
-async function scoreHugePairs({ together, width }: Crew, { parcel, first, end }: Call): Promise<Map<number, Best>> {
-  const pairs: { place: number; query: number; chunk: number }[] = [];
-  for (let query = first, place = 0; query < end; query++) {
-    for (let chunk = 0; chunk < parcel.last.length; chunk++, place++) {
-      if (isHugePair(lengthOf(together.batch, query), lengthOf(parcel, chunk))) pairs.push({ place, query, chunk });
+  onEntry(batch: RecordBatch, i: number): void {
+    if (!batch.continues(i)) {
+      if (this.#mustBeDna && isSurelyProtein(batch.sequence(i)))
+        throw proteinAmongDna(this.#task.split.file.uri, batch.name(i) || batch.sequence(i).toString());
+      this.#catalogue.begin(batch.title(i));
     }
+    this.#catalogue.addLetters(batch.length(i));
   }
-  const scored = await mapInOrder(pairs, width(), async ({ place, query, chunk }) => {
-    const [letters, position] = [lettersOf(parcel, chunk), parcel.positions[chunk]];
-    const search = { query, score: 1, strands: BOTH_STRANDS, from: 0, to: letters.length, most: MOST_CELLS };
-    const peak = shifted(await findCells(together, letters, search), 0, position);
-    const [from, to] = [peak.cells[0]?.column ?? 0, position + letters.length];
-    return [place, { ...peak, strands: BOTH_STRANDS, from, to }] as const;
-  });
-  return new Map(scored);
+
+  onDropped(dropped: Dropped): void {
+    this.#dropped = addDropped(this.#dropped, dropped);
+  }
+
+  /** Hands the chunks on, and stores each page of the catalogue as it fills. */
+  async *storing(packs: AsyncIterable<Chunks>, { partials }: Context): AsyncGenerator<Chunks> {
+    let stored = 0;
+    const store = async (): Promise<void> => {
+      for (const page of this.#catalogue.pages.splice(0))
+        await CATALOGUES.put(partials, [this.#task.key, stored++], page);
+    };
+    for await (const chunks of packs) {
+      yield chunks;
+      await store();
+    }
+    this.#catalogue.closePage();
+    await store();
+  }
+
+  get survey(): Survey {
+    return { contents: this.#catalogue.contents, dropped: this.#dropped };
+  }
 }
 
-function enter(board: Scoreboard, { parcel, first, end }: Call, bests: Int32Array, huge: Map<number, Best>): void {
-  const { indexes, positions, last } = parcel;
-  for (let query = first, place = 0; query < end; query++) {
-    for (let i = 0; i < last.length; i++, place++) {
-      const at = place * BEST_WORDS;
-      const best = huge.get(place) ?? {
-        score: bests[at],
-        strands: bests[at + 1],
-        from: positions[i] + bests[at + 2],
-        to: positions[i] + bests[at + 3],
-      };
-      board.add(query, indexes[i], best, last[i]);
-    }
-  }
-}
-
-export async function map({ scoring }: Plan, pairing: Pairing, context: Context<AlignJob>): Promise<Mapped> {
-  const { job, objects, partials } = context;
-  const { split } = pairing;
-  const batch = await BATCHES.get(partials, pairing.batch);
-  const crew = crewFor(context, { scoring, batch });
-  const catalogue: Catalogue[] | undefined = pairing.batch === 0 ? [] : undefined;
-  const roughLetters = (split.end - split.start) * (split.file.compression === "none" ? 1 : USUAL_COMPRESSION);
-
-  async function* calls(): AsyncGenerator<Call> {
-    let unread = roughLetters;
-    for await (const parcel of readParcels(objects, split, overlapFor(scoring, batch), catalogue !== undefined)) {
-      if (catalogue && job.alphabet === "auto" && scoring.molecule === "dna") refuseProtein(split.file.uri, parcel);
-      catalogue?.push(catalogueOf(parcel));
-      unread -= parcel.letters.length;
-      // A compressed file that has outlasted the guess may go on as long again.
-      yield* callsFor(parcel, Math.abs(unread), batch, scoring.strands, crew.width());
-    }
-  }
-
-  const answers = inOrder(calls(), crew.width, async (call) => {
-    const inLanes = crew.work.scoreParcel(crew.setting, call.packed, call.first, call.end);
-    return [call, ...(await Promise.all([inLanes, scoreHugePairs(crew, call)]))] as const;
-  });
+export async function map(
+  { scoring, batches }: Batched,
+  task: MapTask,
+  context: Context<AlignJob>,
+  reader: SplitReader,
+): Promise<Survey | undefined> {
+  const { job, partials } = context;
+  const { split, key } = task;
+  const batch = await loadBatch(partials, batches[task.batch]);
+  const surveyor =
+    task.batch > 0 ? undefined : new Surveyor(task, job.alphabet === "auto" && scoring.molecule === "dna");
+  const packs = packChunks(readCutRecords(reader, split, { readOn: true }), overlapFor(scoring, batch), surveyor);
   const board = new Scoreboard(batch.names.length, job.top);
-  let letters = 0;
-  for await (const [call, bests, huge] of answers) {
-    enter(board, call, bests, huge);
-    letters += (call.parcel.letters.length * (call.end - call.first)) / batch.names.length;
-    if (call.end === batch.names.length) releaseParcel(call.parcel);
-    context.progress(Math.min(1, letters / roughLetters));
+  await scoreSplit(
+    batchThreads(context, { scoring, batch }),
+    {
+      chunks: surveyor?.storing(packs, context) ?? packs,
+      roughLetters: roughText(split.file, split.end - split.start),
+    },
+    board,
+    context.progress,
+  );
+  await Promise.all([
+    SUMS.put(partials, [key, task.batch], board.sums),
+    HITS.put(partials, [key, task.batch], board.hits),
+  ]);
+  return surveyor?.survey;
+}
+
+/** Numbers the references, and joins the parts of those that were cut. */
+export async function gatherSurveys(
+  batched: Batched,
+  finished: Finished<MapTask, Survey | undefined>,
+  { job, warn }: Context<AlignJob>,
+): Promise<FanOut<Scored, RankTask>> {
+  const scored: Scored = { ...batched, splits: [], references: 0, referenceLetters: 0 };
+  const dropped = new Map<string, Dropped>();
+  /** The last reference so far, and the split in which it begins. */
+  let open: { title: string; home: PlacedSplit } | undefined;
+  for await (const { task, value } of finished) {
+    if (!value) continue;
+    const [{ split, key }, { continued, records, last, letters }] = [task, value.contents];
+    dropped.set(split.file.uri, addDropped(dropped.get(split.file.uri) ?? NOTHING_DROPPED, value.dropped));
+    const placed: PlacedSplit = {
+      split,
+      key,
+      firstReference: scored.references,
+      places: records,
+      lastLength: last.length,
+    };
+    if (open && continued > 0) {
+      placed.continued = { title: open.title, position: open.home.lastLength };
+      placed.firstReference--;
+      placed.places++;
+      open.home.lastLength += continued;
+    }
+    if (records > 0) open = { title: last.title, home: placed };
+    if (placed.places > 0) scored.splits.push(placed);
+    scored.references += records;
+    scored.referenceLetters += letters;
   }
-  return { totals: Float64Array.from(board.totals), catalogue, hits: board.hits };
+  for (const [uri, sum] of dropped) warnOfDropped(warn, uri, sum);
+  if (scored.referenceLetters === 0)
+    throw new InputError(`${formatSome(job.references)}: the references have names but no sequences.`);
+  return { common: scored, tasks: listRankTasks(scored) };
 }

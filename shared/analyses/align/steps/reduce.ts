@@ -1,129 +1,174 @@
-// Reads a split again, and traces the few pairs that are reported.
-
-import { inOrder } from "../../../base/in-order.ts";
+// The round that writes the results. A task writes one piece of one table.
+import { inOrder, mapInOrder } from "../../../base/in-order.ts";
+import { KIB } from "../../../base/units.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { lengthOf, lettersOf } from "../input/packed-sequences.ts";
+import { sum } from "../../../stats/summaries.ts";
+import type { PartialStore, Piece } from "../../../storage/stores.ts";
+import type { Batch } from "../input/packed-sequences.ts";
 import type { AlignJob } from "../job.ts";
-import { crewFor } from "../scoring/batch-threads.ts";
-import { overlapFor, readParcels, releaseParcel } from "../scoring/reference-chunks.ts";
-import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "../smith-waterman/peak.ts";
-import { copyOf, isHugePair } from "../smith-waterman/wavefront.ts";
-import { findAlignments, type Search } from "../traceback/best-cells.ts";
-import type { Alignment } from "../traceback/traceback.ts";
-import { BATCHES, type Gathered, type Part, type Traced, WANTED, type Wanted } from "./step-values.ts";
+import { HITS_HEADER, hitRow } from "../output/hits.ts";
+import { listingEntry, listingHeader } from "../output/listing.ts";
+import { placementOf, type Traced } from "../output/placement.ts";
+import { RANKING_HEADER, rankingRows } from "../output/ranking.ts";
+import { SamFormatter } from "../output/sam.ts";
+import { PIECE_BYTES, type TableBytes } from "../output/table-sizes.ts";
+import { type Highlights, HighlightsBuilder } from "../report/overview.ts";
+import { higherPeak, MOST_CELLS } from "../smith-waterman/peak.ts";
+import type { Ranked } from "./step-values.ts";
+import { loadBatch, RANKING, REQUESTS_AT_ONCE, SAM_HEADER, TRACED } from "./stored-values.ts";
 
-const CALL_CELLS = 2 ** 26;
-/** Finding and tracing an alignment costs at least as much as filling this many cells. */
-const SEARCH_CELLS = 2 ** 17;
+const TEXT_BYTES = 256 * KIB;
 
-interface Pair {
-  wanted: Wanted;
-  most: number;
-  /** What the chunks so far have given. */
-  peak: Peak<Alignment>;
+/** A batch, and the keys of the splits in which its pairs were traced. */
+export interface TracedBatch {
+  batch: number;
+  splits: number[];
 }
 
-/** Part of a wanted reference. It answers for the alignments that end in the column `from` or later. */
-interface Chunk {
-  letters: Uint8Array;
-  position: number;
-  from: number;
+/** `piece` counts within the table. */
+export type PieceTask = { piece: number } & (
+  | { table: "references" }
+  | { table: keyof TableBytes; batches: TracedBatch[] }
+);
+
+export interface Written {
+  piece: Piece;
+  highlights: Highlights;
 }
 
-interface Call {
-  chunks: { letters: Uint8Array; searches: Search[] }[];
-  /** For each search in turn, its pair and its chunk's position. */
-  origins: { pair: Pair; position: number }[];
-  huge?: boolean;
+/** Table by table. A piece takes batches until it is large enough to be joined unread. */
+export function listPieces(ranked: Ranked, traced: (TracedBatch & { sizes: TableBytes[] })[]): PieceTask[] {
+  const piecesOf = (table: keyof TableBytes): PieceTask[] => {
+    const groups: TracedBatch[][] = [];
+    let bytes = PIECE_BYTES;
+    for (const { batch, splits, sizes } of traced) {
+      if (bytes >= PIECE_BYTES) [groups[groups.length], bytes] = [[], 0];
+      groups[groups.length - 1].push({ batch, splits });
+      // SAM has the letters of every query, with a hit or without.
+      bytes += Math.max(sum(sizes.map((size) => size[table])), table === "sam" ? ranked.batches[batch].letters : 0);
+    }
+    return groups.map((batches, piece) => ({ table, piece, batches }));
+  };
+  return [
+    ...piecesOf("hits"),
+    ...ranked.rankingShares.map((_, piece) => ({ table: "references" as const, piece })),
+    ...piecesOf("alignments"),
+    ...(ranked.scoring.molecule === "dna" ? piecesOf("sam") : []),
+  ];
 }
 
-/** What is left to look for in a chunk, if anything. */
-function searchIn({ position, letters, from }: Chunk, { wanted, most, peak }: Pair): Search | undefined {
-  const [start, end] = [Math.max(from, wanted.from), Math.min(position + letters.length, wanted.to)];
-  const full = peak.cells.length === most;
-  if (start >= end || (full && wanted.isHit)) return undefined;
+/** A batch with each query's pairs, best first. A leader's cells in several splits are joined. */
+async function loadPairs(
+  partials: PartialStore,
+  { batches }: Ranked,
+  { batch: number, splits }: TracedBatch,
+): Promise<{ batch: Batch; pairs: Traced[][] }> {
+  const [batch, parts] = await Promise.all([
+    loadBatch(partials, batches[number]),
+    mapInOrder(splits, REQUESTS_AT_ONCE, (split) => TRACED.get(partials, [split, number])),
+  ]);
+  const pairs = batch.names.map((): Traced[] => []);
+  const peakOf = ({ score, alignments }: Traced) => ({ score, cells: alignments });
+  for (const pair of parts.flat()) {
+    const own = pairs[pair.query];
+    const earlier = pair.isLeader && own.find(({ reference }) => reference.index === pair.reference.index);
+    if (earlier) {
+      const { score, cells } = higherPeak(peakOf(earlier), peakOf(pair), MOST_CELLS);
+      Object.assign(earlier, { score, alignments: cells });
+    } else own.push(pair);
+  }
+  for (const own of pairs) own.sort((a, b) => b.score - a.score || a.reference.index - b.reference.index);
+  return { batch, pairs };
+}
+
+/** How a table begins, and what it has for one query and its pairs. */
+interface Table {
+  header: string;
+  textOf(batch: Batch, query: number, pairs: Traced[]): string;
+}
+
+function hitsTable({ scoring }: Ranked, highlights: HighlightsBuilder): Table {
   return {
-    query: wanted.query,
-    most,
-    score: Math.max(wanted.score, peak.score + (full ? 1 : 0)),
-    strands: wanted.strands,
-    from: start - position,
-    to: end - position,
-    cells: wanted.cells?.map((cell) => ({ ...cell, column: cell.column - position })),
+    header: HITS_HEADER,
+    textOf(batch, query, pairs) {
+      if (pairs.length === 0) highlights.addUnaligned();
+      const rows = pairs.map((pair, order) => {
+        if (!pair.isHit) return "";
+        const at = placementOf(scoring, batch, query, pair.alignments[0]);
+        if (order === 0) highlights.addBestHit(batch.names[query], pair, at);
+        return hitRow(batch.names[query], pair, at);
+      });
+      return rows.join("");
+    },
   };
 }
 
-export async function reduce({ scoring }: Gathered, part: Part, context: Context<AlignJob>): Promise<Traced[]> {
-  const { objects, partials } = context;
-  const [batch, wanted] = await Promise.all([BATCHES.get(partials, part.batch), WANTED.get(partials, part.key)]);
-  const { work, setting, width, together } = crewFor(context, { scoring, batch });
-  const pairs = wanted.map((pair): Pair => ({ wanted: pair, most: pair.isLeader ? MOST_CELLS : 1, peak: noPeak() }));
-  const unread = new Map<number, Pair[]>();
-  for (const pair of pairs) {
-    const index = pair.wanted.reference.index - part.firstReference;
-    if (!unread.get(index)?.push(pair)) unread.set(index, [pair]);
-  }
-  const references = unread.size;
+function alignmentsTable({ scoring, leaders, leaderCount }: Ranked, highlights: HighlightsBuilder): Table {
+  return {
+    header: listingHeader(scoring, leaders, leaderCount),
+    textOf(batch, query, pairs) {
+      const entries = pairs.flatMap((pair) => {
+        if (!pair.isLeader) return [];
+        const places = pair.alignments.map((alignment) => placementOf(scoring, batch, query, alignment));
+        if (pair.reference.index === leaders[0].index) highlights.addOnLeader(batch.names[query], pair, places[0]);
+        return places.map((at, i) => listingEntry(batch.names[query], pair, at, i));
+      });
+      return entries.join("");
+    },
+  };
+}
 
-  async function* wantedChunks(): AsyncGenerator<[Chunk, Pair[]]> {
-    const overlap = overlapFor(scoring, batch);
-    for await (const parcel of readParcels(objects, part.split, overlap, false)) {
-      for (let i = 0; i < parcel.indexes.length && unread.size > 0; i++) {
-        const [own, position] = [unread.get(parcel.indexes[i]), parcel.positions[i]];
-        if (!own) continue;
-        yield [{ letters: copyOf(lettersOf(parcel, i)), position, from: position === 0 ? 0 : position + overlap }, own];
-        if (parcel.last[i]) unread.delete(parcel.indexes[i]);
-      }
-      releaseParcel(parcel);
-      if (unread.size === 0) return;
-      context.progress(1 - unread.size / references);
-    }
-  }
+function samTable({ scoring }: Ranked, sam: SamFormatter): Table {
+  return {
+    header: sam.header,
+    textOf(batch, query, pairs) {
+      const rows = pairs.map((pair, order) =>
+        pair.isHit
+          ? sam.mapped(batch, query, pair, placementOf(scoring, batch, query, pair.alignments[0]), order === 0)
+          : "",
+      );
+      return rows.join("") || sam.unmapped(batch, query);
+    },
+  };
+}
 
-  async function* calls(): AsyncGenerator<Call> {
-    let call: Call = { chunks: [], origins: [] };
-    let cells = 0;
-    for await (const [chunk, own] of wantedChunks()) {
-      const { letters } = chunk;
-      for (const pair of own) {
-        const search = searchIn(chunk, pair);
-        if (!search) continue;
-        const origin = { pair, position: chunk.position };
-        const rows = lengthOf(batch, search.query);
-        // A traceback may cover a square of the matrix, however few columns its last cell can be in.
-        const columns = Math.max(search.to - search.from, Math.min(rows, search.to));
-        if (isHugePair(rows, columns)) {
-          if (call.origins.length > 0) yield call;
-          yield { chunks: [{ letters, searches: [search] }], origins: [origin], huge: true };
-          [call, cells] = [{ chunks: [], origins: [] }, 0];
-          continue;
-        }
-        if (call.chunks.at(-1)?.letters !== letters) call.chunks.push({ letters, searches: [] });
-        call.chunks[call.chunks.length - 1].searches.push(search);
-        call.origins.push(origin);
-        cells += SEARCH_CELLS + rows * columns;
-        if (cells < CALL_CELLS) continue;
-        yield call;
-        [call, cells] = [{ chunks: [], origins: [] }, 0];
-      }
-    }
-    if (call.origins.length > 0) yield call;
+async function* textsOf(
+  ranked: Ranked,
+  task: PieceTask,
+  partials: PartialStore,
+  highlights: HighlightsBuilder,
+): AsyncGenerator<string> {
+  if (task.table === "references") {
+    if (task.piece === 0) yield RANKING_HEADER;
+    return yield* rankingRows(ranked.rankingShares[task.piece], (key) => RANKING.get(partials, key));
   }
+  const table =
+    task.table === "sam"
+      ? samTable(ranked, new SamFormatter(await SAM_HEADER.get(partials, [])))
+      : { hits: hitsTable, alignments: alignmentsTable }[task.table](ranked, highlights);
+  if (task.piece === 0) yield table.header;
+  for await (const { batch, pairs } of inOrder(task.batches, 2, (one) => loadPairs(partials, ranked, one))) {
+    for (const [query, own] of pairs.entries()) yield table.textOf(batch, query, own);
+  }
+}
 
-  const answers = inOrder(calls(), width, async ({ chunks, origins, huge }) => ({
-    origins,
-    peaks: huge
-      ? [await findAlignments(together, chunks[0].letters, chunks[0].searches[0])]
-      : await work.alignChunks(setting, chunks),
-  }));
-  for await (const { origins, peaks } of answers) {
-    origins.forEach(({ pair, position }, i) => {
-      pair.peak = higherPeak(pair.peak, shifted(peaks[i], 0, position), pair.most);
-    });
+async function* encoded(texts: AsyncIterable<string>): AsyncGenerator<Uint8Array> {
+  let held = "";
+  for await (const text of texts) {
+    held += text;
+    if (held.length < TEXT_BYTES) continue;
+    yield Buffer.from(held);
+    held = "";
   }
-  return pairs.flatMap(({ wanted: { query, reference, score, isHit, isLeader }, peak }) => {
-    if (isHit && (peak.score !== score || peak.cells.length === 0))
-      throw new Error(`${batch.names[query]} scored ${score} against ${reference.name}, and then ${peak.score}.`);
-    return peak.score > 0 ? { query, reference, score: peak.score, isHit, isLeader, alignments: peak.cells } : [];
-  });
+  if (held) yield Buffer.from(held);
+}
+
+export async function reduce(
+  ranked: Ranked,
+  task: PieceTask,
+  { partials, pieces }: Context<AlignJob>,
+): Promise<Written> {
+  const highlights = new HighlightsBuilder(ranked.leaders[0], task.piece === 0);
+  const piece = await pieces.put(`${task.table}/${task.piece}`, encoded(textsOf(ranked, task, partials, highlights)));
+  return { piece, highlights: highlights.finish() };
 }

@@ -1,9 +1,9 @@
 // From the job's flags and the molecule of its inputs to a scoring scheme.
 import { InputError } from "../../../base/errors.ts";
-import { ALPHABET_CURE, MOLECULE_NAMES } from "../input/molecule.ts";
+import { ALPHABET_CURE, MOLECULE_NAMES, type Molecule } from "../../../formats/sequences/molecule.ts";
 import type { AlignJob } from "../job.ts";
 import { builtInMatrix, type Matrix, matchMatrix } from "./matrix.ts";
-import { MAX_CODES, type Molecule, type Scoring } from "./scoring.ts";
+import { MAX_CODES, type Scoring } from "./scoring.ts";
 
 type Flags = Pick<AlignJob, "match" | "mismatch" | "gap" | "gapOpen" | "gapExtend" | "strand">;
 

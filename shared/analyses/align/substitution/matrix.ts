@@ -2,11 +2,12 @@
 import { InputError } from "../../../base/errors.ts";
 import { formatBytes, KIB } from "../../../base/units.ts";
 import { readWholeText } from "../../../formats/compression/whole-file.ts";
+import type { Molecule } from "../../../formats/sequences/molecule.ts";
 import { excerpt } from "../../../formats/text.ts";
 import type { ObjectStore } from "../../../storage/stores.ts";
 import { fileName } from "../../../storage/uri.ts";
 import { MATRICES, MATRIX_LETTERS } from "./matrices.ts";
-import { MAX_MAGNITUDE, type Molecule } from "./scoring.ts";
+import { MAX_MAGNITUDE } from "./scoring.ts";
 
 export interface Matrix {
   name: string;

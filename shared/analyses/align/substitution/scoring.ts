@@ -1,6 +1,5 @@
 // A scoring scheme in the form that the kernel reads, and the bounds that follow from it.
-
-export type Molecule = "dna" | "protein";
+import type { Molecule } from "../../../formats/sequences/molecule.ts";
 
 /** The row length of `Scoring.scores`. Mirrored in ../kernel/scoring.ts. */
 export const MAX_CODES = 32;

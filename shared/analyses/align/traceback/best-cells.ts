@@ -3,9 +3,22 @@
 import { type Batch, lettersOf } from "../input/packed-sequences.ts";
 import { type Cell, higherPeak, noPeak, type Peak, shifted } from "../smith-waterman/peak.ts";
 import { findPeak, type TileWorker } from "../smith-waterman/wavefront.ts";
-import type { Best } from "../steps/step-values.ts";
 import { longestSpan, type Scoring } from "../substitution/scoring.ts";
 import { type Alignment, traceAlignment } from "./traceback.ts";
+
+/** A query's best score against one reference, and what is known of the cells that have it. */
+export interface Best {
+  score: number;
+  /** A bit for each strand on which they may lie. */
+  strands: number;
+  /** They lie in the columns from `from` up to `to`. */
+  from: number;
+  to: number;
+  /** The first of them, where they came at no cost. */
+  cells?: Cell[];
+}
+
+export const BOTH_STRANDS = 0b11;
 
 /** Columns count from the chunk's start. Up to `most` cells are sought, with `score` or more. */
 export interface Search extends Best {

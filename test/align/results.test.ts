@@ -1,20 +1,11 @@
-import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
 import { Random } from "../../shared/base/random.ts";
-import { bgzip } from "../support/bgzf.ts";
-import { fanseq, readRows } from "../support/command.ts";
+import { fanseq, readRows, scratch } from "../support/command.ts";
 import { dnaScheme, fasta, peakOf, proteinScheme, rescoreHit, reversed } from "./reference.ts";
-import { align, awkwardDna, folder, named } from "./runs.ts";
+import { AMINO_ACIDS, align, awkwardDna, listed, named } from "./runs.ts";
 
-const AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY";
-
-function listed(listing) {
-  const entry =
-    /^> (\S+) on (\S+),.*\nscore (\d+), strand (.), query (\d+)-(\d+), reference (\d+)-(\d+),.*CIGAR (\S+)/gm;
-  const fields = ["query", "reference", "score", "strand", "query_start", "query_end", "ref_start", "ref_end", "cigar"];
-  return [...listing.matchAll(entry)].map((found) => Object.fromEntries(fields.map((name, i) => [name, found[i + 1]])));
-}
+const folder = scratch();
 
 /** Holds all three tables to the plain algorithm. */
 function expectExact({ hits, ranking, listing }, scheme, queries, references, top = 5) {
@@ -47,26 +38,19 @@ describe("results equal the plain algorithm's", () => {
     const result = await align(queries, references);
     expectExact(result, dnaScheme(), queries, references);
     expect(result.record.bestReferences).toEqual(["source", "twin"]);
-    expect(result.record.warnings).toHaveLength(2);
+    expect(result.warnings).toHaveLength(2);
   });
 
   test("with SparkSmithWaterman's scoring, and a leader that is not among a query's hits", async () => {
-    const result = await align(
-      queries,
-      references,
-      ..."--match 5 --mismatch 3 --gap 4 --strand forward --top 1".split(" "),
-    );
+    const result = await align(queries, references, { match: 5, mismatch: 3, gap: 4, strand: "forward", top: 1 });
     const scheme = dnaScheme({ match: 5, mismatch: 3, gapOpen: 4, gapExtend: 4, strand: "forward" });
     expectExact(result, scheme, queries, references, 1);
   });
 
   test("with scores past 32,767 and 65,535", async () => {
-    const result = await align(
-      queries,
-      references,
-      ..."--match 300 --mismatch 400 --gap-open 700 --gap-extend 90".split(" "),
-    );
-    expectExact(result, dnaScheme({ match: 300, mismatch: 400, gapOpen: 700, gapExtend: 90 }), queries, references);
+    const scores = { match: 300, mismatch: 400, gapOpen: 700, gapExtend: 90 };
+    const result = await align(queries, references, scores);
+    expectExact(result, dnaScheme(scores), queries, references);
     expect(Math.max(...result.hits.map(({ score }) => score))).toBeGreaterThan(100_000);
   });
 
@@ -74,7 +58,7 @@ describe("results equal the plain algorithm's", () => {
     const random = new Random(8);
     const proteins = named("p", 60, () => random.sequence(5 + random.below(300), `${AMINO_ACIDS}XU`));
     const probes = named("q", 8, (i) => mutated(random, proteins[`p${i % 3}`], 0.3, AMINO_ACIDS));
-    const result = await align(probes, proteins, "--top", 100);
+    const result = await align(probes, proteins, { top: 100 });
     expectExact(result, proteinScheme(), probes, proteins, 100);
     expect(result.tables[3]).toBeUndefined();
   });
@@ -90,27 +74,26 @@ describe("results equal the plain algorithm's", () => {
     expectExact(await align(reads, { chromosome }), dnaScheme(), reads, { chromosome });
   });
 
+  test("for references that are cut across tasks, with a leader that is a hit for some queries only", async () => {
+    const random = new Random(13);
+    const repeat = random.sequence(24);
+    const chromosomes = named("chr", 3, (i) =>
+      Array.from({ length: 7 - i }, () => random.sequence(6000) + repeat).join(""),
+    );
+    const references = { plasmid: random.sequence(500), ...chromosomes, tail: random.sequence(300) };
+    const from = (name, start) => mutated(random, references[name].slice(start, start + 40), 0.05);
+    const reads = { repeat, noise: random.sequence(30), ...named("read", 8, (i) => from(`chr${i % 3}`, 9000 + 6 * i)) };
+    const result = await align(reads, references, { top: 2, splitSize: 9700 });
+    expect(result.tasksOf.map.length).toBeGreaterThan(10);
+    expectExact(result, dnaScheme(), reads, references, 2);
+  });
+
   test("when nothing aligns", async () => {
     const result = await align({ unknown: "NNNN" }, { a: "ACGT", b: "GGCC" });
     expect(result.hits).toEqual([]);
     expect(result.ranking.map(({ rank }) => rank)).toEqual(["1", "1"]);
     expect(result.tables[3]).toContain("unknown\t4\t*\t0\t0\t*\t*\t0\t0\tNNNN\t*\n");
   });
-});
-
-test("the bytes are the same for any split size, thread count, compression and cut into files", async () => {
-  const { queries, references } = awkwardDna();
-  const text = fasta(references);
-  const half = text.indexOf(">ref20");
-  const { tables } = await align(queries, references, "--threads", 1);
-  const split = await align(queries, references, "--split-size", 300, "--threads", 3);
-  expect(split.tables).toEqual(tables);
-  expect(split.record.tasks.filter(({ step }) => step === "map").length).toBeGreaterThan(text.length / 300 + 1);
-  const files = [
-    folder.write("a.gz", gzipSync(text.slice(0, half))),
-    folder.write("b.gz", bgzip(text.slice(half), 500)),
-  ];
-  expect((await align(queries, files, "--split-size", 700)).tables).toEqual(tables);
 });
 
 test("a long query is found whole across a cut, and again on the other strand, by the wavefront", async () => {
