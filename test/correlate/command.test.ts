@@ -31,7 +31,9 @@ function parquetFile(name) {
 
 test("finds the modules planted in the demo, with the same bytes for any split size and thread count", async () => {
   const { stdout } = await fanseq(["correlate", expression, "--max-p", "1e-6", "-o", path("demo")]);
-  expect(stdout).toMatch(/^600 genes by 80 patients: kept \d+ of 179,700 pairs.\nStrongest: /);
+  expect(stdout).toMatch(
+    /^Read .*80 samples in columns, "P1" to "P80"\n\n600 genes by 80 patients: kept \d+ of 179,700 pairs.\nStrongest: /,
+  );
   const pairs = readRows(path("demo.pairs.tsv"));
   const inModule = pairs.filter(
     ({ gene_a, gene_b }) => !gene_a.startsWith("GENE") && gene_a.slice(0, 5) === gene_b.slice(0, 5),
@@ -40,7 +42,7 @@ test("finds the modules planted in the demo, with the same bytes for any split s
   expect(pairs.length - inModule.length).toBeLessThan(3);
 
   const run = await correlate("cut", expression, "--max-p", "1e-6", "--split-size", "20K", "--threads", 3);
-  expect(Math.min(tasksOf(run, "map").length, tasksOf(run, "reduce").length)).toBeGreaterThan(5);
+  expect(Math.min(tasksOf(run, "map").length, tasksOf(run, "tiles").length)).toBeGreaterThan(5);
   expect(read("cut.pairs.tsv")).toBe(read("demo.pairs.tsv"));
 });
 
@@ -71,7 +73,7 @@ test("streams a result too long to hold, with each pair once, in an order that s
   const small = await correlate("small", ...args, "--split-size", "50K", "--threads", 3);
   const large = await correlate("large", ...args, "--split-size", "1G");
   expect(small.correlation).toMatchObject({ kept: 5_118_400, sorted: false, qValues: false });
-  expect(tasksOf(large, "reduce")[0].traffic.partialWrites.count).toBeGreaterThan(0);
+  expect([small, large].map((run) => tasksOf(run, "reduce").length)).toEqual([10, 1]);
   const digest = (name) =>
     createHash("sha1")
       .update(readFileSync(path(name)))

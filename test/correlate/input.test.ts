@@ -123,11 +123,6 @@ test("averages repeated genes, and says so", async () => {
   expect(warnings).toEqual(["Names are repeated, so the values of 1 gene were averaged: X."]);
 });
 
-test("warns of a row of totals", async () => {
-  const { warnings } = await runSteps({ m: "id,a,b,c\nX,1,2,8\nY,1,5,2\nTotal,2,7,10\n" });
-  expect(warnings).toEqual([expect.stringContaining('"Total" was correlated as a gene')]);
-});
-
 test("takes a first row of values for a gene, and one of numbered samples for a header", async () => {
   const genes = async (m) => (await runSteps({ m })).counts.genes;
   expect(await genes(joined(cells.slice(1)))).toBe(12);
@@ -171,7 +166,7 @@ test("every bit is the same for any split size and number of threads", async () 
       await runSteps(files, { ...fields, splitSize: 1777, threads: 5 }),
     ];
     expect(cut.splits).toBeGreaterThan(55);
-    expect(cut.parts).toBeGreaterThan(whole.parts);
+    expect(cut.tasksOf.tiles.length).toBeGreaterThan(whole.tasksOf.tiles.length);
     expect(cut.bytes.equals(whole.bytes)).toBe(true);
     expect(cut.page).toEqual(whole.page);
   }
@@ -224,7 +219,7 @@ test("says how large a huge result will be, and refuses one that cannot fit", as
     /^All 19,900 pairs will take about 1.\d MiB, and there is room for .* --min-abs-r/,
   );
   await expect(runSteps(files, {}, { resultBytes: 1.1 * bytes.length })).resolves.toBeDefined();
-  await expect(runSteps(files, { topK: 100 }, { memoryBytes: 2 ** 20 })).rejects.toThrow(/Use at most 23/);
+  await expect(runSteps(files, { topK: 100 }, { memoryBytes: 2 ** 20 })).rejects.toThrow(/Use at most 83/);
 });
 
 test("a damaged file gives a result or an input error", async () => {

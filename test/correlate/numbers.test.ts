@@ -24,7 +24,7 @@ test("reads every number to the same double as JavaScript does", () => {
     "1e-400",
     ...Array.from({ length: 120_000 }, (_, i) => forms[i % forms.length]()),
   ];
-  const grid = { kind: "matrix", delimiter: "\t", decimal: ".", width: 2, used: Uint32Array.of(0, 1) };
+  const grid = { delimiter: "\t", decimal: ".", width: 2, name: 0, values: Uint32Array.of(1) };
   const { values } = parseMatrix({ bytes: Buffer.from(cells.map((cell) => `g\t${cell}`).join("\n")), grid });
   expect(values).toHaveLength(cells.length);
   expect(cells.filter((cell, i) => !Object.is(values[i], Number(cell)))).toEqual([]);

@@ -73,7 +73,8 @@ export async function runSteps(files, fields = {}, capacity = {}) {
     warnings: run.warnings,
     keys: run.keys,
     splits: run.tasksOf.map.length,
-    parts: run.tasksOf.reduce.length,
+    tasksOf: run.tasksOf,
+    readings: run.readings,
     counts: run.record.correlation,
     page: run.page,
   };

@@ -1,12 +1,15 @@
 import type { Analysis } from "../../pipeline/analysis.ts";
-import { startWith } from "../../pipeline/rounds.ts";
-import { expand } from "./input/inputs.ts";
+import { readingSplits } from "../../pipeline/splitting/reading.ts";
+import { startWithSplits } from "../../pipeline/splitting/rounds.ts";
+import { expand } from "./input/files.ts";
 import { type CorrelateJob, mapInputs, schema } from "./job.ts";
-import { gather } from "./steps/gather.ts";
-import { map } from "./steps/map.ts";
+import { buildBands, listBandTasks } from "./steps/bands.ts";
+import { listMapTasks, map } from "./steps/map.ts";
 import { plan } from "./steps/plan.ts";
 import { publish } from "./steps/publish.ts";
-import { reduce } from "./steps/reduce.ts";
+import { listReduceTasks, reduce } from "./steps/reduce.ts";
+import { listSortTasks, sortShare } from "./steps/sort.ts";
+import { keepPairs, listTileTasks } from "./steps/tiles.ts";
 
 export { schema };
 
@@ -15,11 +18,10 @@ export const analysis: Analysis<CorrelateJob> = {
   mapInputs,
   expand,
   forecast: async (context) => (await import("./forecast/rates.ts")).forecast(context),
-  ...startWith(plan)
-    .round({
-      name: "map",
-      run: (_, split, context) => map(split, context),
-      gather: (_, mapped, context) => gather(mapped, context),
-    })
+  ...startWithSplits(plan, listMapTasks)
+    .round(readingSplits({ name: "map", run: map, gather: listBandTasks }))
+    .round({ name: "bands", run: buildBands, gather: listTileTasks })
+    .round({ name: "tiles", run: keepPairs, gather: listSortTasks })
+    .round({ name: "sort", run: sortShare, gather: listReduceTasks })
     .lastRound({ name: "reduce", run: reduce, publish }),
 };

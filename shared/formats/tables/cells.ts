@@ -14,7 +14,7 @@ export function csvCell(name: string): string {
   return /[",;]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
-const PLAIN_NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const GROUPED = {
   ".": /^[+-]?\d{1,3}([,\s'’]\d{3})+(\.\d*)?$/,
   ",": /^[+-]?\d{1,3}([.\s'’]\d{3})+(,\d*)?$/,
@@ -40,4 +40,21 @@ export function detectDecimalMark(cells: Iterable<string>): DecimalMark | undefi
     if (Number.isNaN(point) !== Number.isNaN(comma)) return Number.isNaN(comma) ? "." : ",";
   }
   return undefined;
+}
+
+/** With either decimal mark. */
+export function isNumber(cell = ""): boolean {
+  return !Number.isNaN(parseNumber(cell, ".")) || !Number.isNaN(parseNumber(cell, ","));
+}
+
+export function isMissing(cell = ""): boolean {
+  return /^(|na|n\/a|#n\/a|<na>|nan|null|none|[.?-])$/i.test(cell);
+}
+
+export function isInfinite(cell = ""): boolean {
+  return /^[+-]?inf(inity)?$/i.test(cell);
+}
+
+export function isText(cell = ""): boolean {
+  return !isNumber(cell) && !isMissing(cell) && !isInfinite(cell);
 }

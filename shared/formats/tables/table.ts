@@ -1,12 +1,14 @@
-// Reads a table however it was saved: libraries, count tables, sample sheets and matrices all come through here.
+// Reads a whole table, however it was saved: a library, a count table or a sample sheet.
 
 import { InputError, messageOf } from "../../base/errors.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { formatBytes, formatCount } from "../../base/units.ts";
+import { asBuffer } from "../../storage/bytes.ts";
 import type { ObjectStore, StoredFile } from "../../storage/stores.ts";
-import { refuseOtherFormats } from "../compression/gzip.ts";
 import { inflateWhole, readWhole, type SizeLimit } from "../compression/whole-file.ts";
+import { refuseOtherFormats } from "../other-formats.ts";
 import { decodeText, isLegacyText } from "../text.ts";
+import { declaredDelimiter, detectDelimiter, LineFault, readRow } from "./rows.ts";
 
 export interface Table {
   uri: string;
@@ -20,8 +22,7 @@ export interface Table {
   warnings: string[];
 }
 
-const DELIMITERS = ["\t", ";", ",", "|", " "];
-const SAMPLE_LINES = 200;
+export const MOST_COLUMNS = 2_000_000;
 const TABLE_SIZE: SizeLimit = {
   bytes: LIMITS.tableBytes,
   fault: (uri) =>
@@ -34,75 +35,14 @@ export function isZip(head: Uint8Array): boolean {
   return head[0] === 0x50 && head[1] === 0x4b && head[2] === 3 && head[3] === 4;
 }
 
-/** The delimiter that cuts the most lines into the same number of cells. Spaces are the last resort. */
-export function detectDelimiter(text: string): string {
-  const declared = /^"?sep=(.)"?\r?\n/.exec(text);
-  if (declared) return declared[1];
-  const lines = text
-    .slice(0, 1 << 20)
-    .replace(/"[^"]*"/g, "x")
-    .split(/\r\n?|\n/, SAMPLE_LINES)
-    .filter((line) => line.trim());
-  const agreement = DELIMITERS.map((delimiter) => {
-    const widths = new Map<number, number>();
-    for (const line of lines) {
-      const width = delimiter === " " ? line.trim().split(/ +/).length : line.split(delimiter).length;
-      if (width > 1) widths.set(width, (widths.get(width) ?? 0) + 1);
-    }
-    return Math.max(0, ...widths.values());
-  });
-  // An earlier delimiter wins unless it is clearly worse: commas also stand in numbers, and spaces in names.
-  const best = Math.max(...agreement.slice(0, -1));
-  if (2 * best < (agreement.at(-1) as number) || best === 0) return agreement.at(-1) ? " " : "\t";
-  return DELIMITERS[agreement.findIndex((count) => count >= 0.9 * best)];
-}
-
-/** Counts before anything is cut up, since a string for each cell takes many times the memory of the text. */
-function checkSize(uri: string, text: string, delimiter: string): void {
-  const limits = [
-    ["\n", LIMITS.tableRows, "rows"],
-    [delimiter, LIMITS.tableCells, "cells"],
-  ] as const;
-  for (const [mark, most, things] of limits) {
-    let count = 0;
-    for (let at = text.length > most ? text.indexOf(mark) : -1; at >= 0; at = text.indexOf(mark, at + 1)) {
-      if (++count > most)
-        throw new InputError(
-          `${uri} has more than ${formatCount(most)} ${things}, the limit for a table. Is it the right file?`,
-        );
-    }
+/** Counts before any text is made of the bytes, or cut up, since that takes many times their memory. */
+function checkCount(uri: string, text: Buffer | string, mark: string, most: number, things: string): void {
+  let count = 0;
+  for (let at = text.length > most ? text.indexOf(mark) : -1; at >= 0; at = text.indexOf(mark, at + 1)) {
+    if (++count <= most) continue;
+    const limit = `${formatCount(most)} ${things}, the limit for a table`;
+    throw new InputError(`${uri} has more than ${limit}. Is it the right file?`);
   }
-}
-
-async function splitCells(uri: string, text: string, delimiter: string): Promise<string[][]> {
-  if (!text.includes('"')) {
-    return text.split("\n").map((line) => (delimiter === " " ? line.trim().split(/ +/) : line.split(delimiter)));
-  }
-  const { default: papa } = await import("papaparse");
-  const { data, errors } = papa.parse<string[]>(text, { delimiter, newline: "\n" });
-  const [fault] = errors;
-  if (fault)
-    throw new InputError(
-      `${uri}, row ${(fault.row ?? 0) + 1}: a quotation mark is not closed where its cell ends. Mend or remove it.`,
-    );
-  return delimiter === " " ? data.map((row) => row.filter(Boolean)) : data;
-}
-
-function tidy(uri: string, cells: string[][]): Pick<Table, "uri" | "rows" | "lines"> {
-  const rows: string[][] = [];
-  const lines: number[] = [];
-  cells.forEach((row, index) => {
-    let filled = false;
-    for (let i = 0; i < row.length; i++) {
-      row[i] = row[i].trim();
-      filled ||= row[i] !== "";
-    }
-    if (!filled) return;
-    rows.push(row);
-    lines.push(index + 1);
-  });
-  if (rows.length === 0) throw new InputError(`${uri} is empty. Check that it was copied whole.`);
-  return { uri, rows, lines };
 }
 
 /** A file's content once gzip or zip is taken off: text with LF line ends, or the cells of a workbook. */
@@ -132,25 +72,60 @@ export async function contentOf({ uri, bytes }: RawTable): Promise<Content> {
     bytes = await inflateWhole(uri, inner.bytes, TABLE_SIZE);
   }
   refuseOtherFormats(uri, bytes);
+  // A library in FASTA has a few lines for each row.
+  for (const lineEnd of "\n\r") checkCount(uri, asBuffer(bytes), lineEnd, 4 * LIMITS.tableRows, "lines");
+  const warnings: string[] = [];
+  const text = tableText(uri, bytes, (warning) => warnings.push(warning));
+  return { uri, warnings, text: text.includes("\r") ? text.replace(/\r{0,2}\n|\r/g, "\n") : text };
+}
+
+/** Refuses what is not text, and warns of text that may be misread. */
+export function tableText(uri: string, bytes: Uint8Array, warn: (message: string) => void): string {
   const text = decodeText(bytes);
   if (text.includes("\0")) throw new InputError(`${uri} is not text. Save the table as CSV, TSV or xlsx.`);
-  const warnings = isLegacyText(bytes)
-    ? [`${uri} is not UTF-8, and was read as Windows-1252. If accented names look wrong, save it as UTF-8.`]
-    : [];
-  return { uri, warnings, text: text.includes("\r") ? text.replace(/\r*\n|\r/g, "\n") : text };
+  if (isLegacyText(bytes))
+    warn(`${uri} is not UTF-8, and was read as Windows-1252. If accented names look wrong, save it as UTF-8.`);
+  return text;
 }
 
 export async function readContent(objects: ObjectStore, source: string | StoredFile): Promise<Content> {
   return contentOf(await readRaw(objects, source));
 }
 
-export async function tableOf(content: Content): Promise<Table> {
-  const { uri, warnings } = content;
-  if ("cells" in content) return { ...tidy(uri, content.cells), warnings };
-  const delimiter = detectDelimiter(content.text);
-  checkSize(uri, content.text, delimiter);
-  const cells = await splitCells(uri, content.text.replace(/^"?sep=."?(?=\n)/, ""), delimiter);
-  return { ...tidy(uri, cells), delimiter, warnings };
+/** `delimiter` overrides the one that would be detected. */
+export async function tableOf(content: Content, delimiter?: string): Promise<Table> {
+  const { uri } = content;
+  const table: Table = { uri, rows: [], lines: [], warnings: content.warnings };
+  const add = (cells: string[], index: number): void => {
+    if (!cells.some(Boolean)) return;
+    if (cells.length > MOST_COLUMNS) throw tooWide(uri);
+    table.rows.push(cells);
+    table.lines.push(index + 1);
+  };
+  if ("cells" in content) content.cells.forEach(add);
+  else {
+    const { text } = content;
+    const declared = declaredDelimiter(text);
+    table.delimiter = delimiter ?? declared ?? detectDelimiter(text);
+    checkCount(uri, text, "\n", LIMITS.tableRows, "rows");
+    checkCount(uri, text, table.delimiter, LIMITS.tableCells, "cells");
+    for (let at = declared ? text.search(/\n|$/) : 0, index = 0; at < text.length; index++) {
+      try {
+        const { cells, end } = readRow(text, at, table.delimiter, MOST_COLUMNS + 1);
+        add(cells, index);
+        at = end + 1;
+      } catch (error) {
+        throw error instanceof LineFault ? new InputError(`${uri}, row ${index + 1}: ${error.message}`) : error;
+      }
+    }
+  }
+  if (table.rows.length === 0) throw new InputError(`${uri} is empty. Check that it was copied whole.`);
+  return table;
+}
+
+export function tooWide(uri: string): InputError {
+  const limit = `${formatCount(MOST_COLUMNS)} columns, the limit for a table`;
+  return new InputError(`${uri} has more than ${limit}. Is it the right file?`);
 }
 
 export async function parseTable(raw: RawTable): Promise<Table> {

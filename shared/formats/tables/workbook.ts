@@ -11,7 +11,7 @@ type Opened = { bytes: Uint8Array } | { cells: string[][]; warnings: string[] };
 /** A date is shown as its day, which is also how a gene name that a spreadsheet spoiled is recognised. */
 function cellText(cell: unknown): string {
   if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "" : cell.toISOString().slice(0, 10);
-  return String(cell ?? "");
+  return String(cell ?? "").trim();
 }
 
 /** fflate does not check what it unpacks, so each member's checksum must be one that the archive records. */

@@ -1,94 +1,81 @@
 // Predicts the work of a job from a sample of its values, on which the real kernels are timed.
-
+import { mapInOrder } from "../../../base/in-order.ts";
 import { GIB, MIB } from "../../../base/units.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { doublingSizes, type Forecast } from "../../../pipeline/forecast.ts";
-import { workloadOf } from "../../../pipeline/task-loads.ts";
+import { doublingSizes, type Forecast, measureWork } from "../../../pipeline/forecast.ts";
 import { sum } from "../../../stats/summaries.ts";
+import { listInputs } from "../input/files.ts";
 import type { CorrelateJob } from "../job.ts";
-import { rulesOf } from "../steps/reduce.ts";
+import { checkResultSize } from "../output/result-size.ts";
 import { emptyBand } from "../tiles/band.ts";
-import type { Rules, Slice } from "../tiles/correlate-tile.ts";
-import { COLUMN_GENES, packedBytes, roundUp, tilingOf } from "../tiles/tiling.ts";
-import { type Sample, sampleInputs, timeCall } from "./sample.ts";
+import { rulesOf } from "../tiles/correlate-spans.ts";
+import { COLUMN_GENES, packedBytes, pairCount, tilingOf } from "../tiles/tiling.ts";
+import { sampleSide, timeCall } from "./sample.ts";
 import { type CorrelateRates, correlateWorkload } from "./workload.ts";
 
-type Work = typeof import("../work.ts");
+type Kernels = typeof import("../work.ts");
 
 /** A slice is made wider until it takes this long, or is as wide as a real one. */
 const TIMED_SECONDS = 0.012;
 const TIMED_ROWS = 256;
 
-/** Some of the sample's genes against the others, repeated as need be, far from the diagonal. */
-function sliceOf(band: Uint8Array, genes: number, patients: number, columnCount: number): Slice {
-  const rows = band.slice(0, packedBytes(Math.min(TIMED_ROWS, genes / 2), patients));
-  const others = rows.length < band.length ? band.subarray(rows.length) : band;
-  const columns = Buffer.alloc(packedBytes(columnCount, patients), others);
-  return { rows, firstRow: 0, columns, firstColumn: TIMED_ROWS };
-}
-
-async function timePairs(
-  band: Uint8Array,
-  sample: Sample,
-  context: Context<CorrelateJob>,
-): Promise<Pick<CorrelateRates, "pairSeconds" | "partnerSeconds" | "keptShare">> {
+/** Packs the sample's genes, and correlates some with the others, repeated as need be, far from the diagonal. */
+async function timeKernels(values: Float64Array, patients: number, widest: number, context: Context<CorrelateJob>) {
   const { job, threads } = context;
-  const work = threads.work<Work>();
-  const { patients } = sample;
-  const tiling = tilingOf(sample.genes, patients, job);
-  const widest = Math.max(TIMED_ROWS, tiling.bandGenes);
-  const rules: Rules = { ...rulesOf(tiling, job), genes: Math.max(tiling.genes, TIMED_ROWS + widest) };
-  const time = async (columns: number, floor?: number) => {
-    const slice = sliceOf(band, sample.rows.length / patients, patients, columns);
-    const rows = (COLUMN_GENES * slice.rows.length) / packedBytes(1, patients);
-    const floors = floor === undefined ? undefined : new Array(rows).fill(floor);
-    const { value, seconds } = await timeCall(context, () => work.correlateSlice({ ...slice, floors }, rules));
-    return { seconds, rows, columns, found: value.pairs };
+  const work = threads.work<Kernels>();
+  const genes = values.length / patients;
+  const { bytes, rows: cells } = emptyBand(genes, patients);
+  cells.set(values);
+  const packed = await timeCall(context, () => work.packBand({ bytes }, genes, patients, job.method === "spearman"));
+  const { bytes: band, hasGaps } = packed.value;
+  const rows = band.slice(0, packedBytes(Math.min(TIMED_ROWS, genes / 2), patients));
+  const rowCount = (COLUMN_GENES * rows.length) / packedBytes(1, patients);
+  const rules = rulesOf({ genes: 2 ** 20, rowGenes: 2 ** 20, columnsFrom: 0, patients }, job);
+  const time = async (count: number, floors?: number[]) => {
+    const columns = Buffer.alloc(packedBytes(count, patients), band.subarray(rows.length % band.length));
+    const { value, seconds } = await timeCall(context, () =>
+      work.correlateSlice({ rows, firstRow: 0, columns, firstColumn: TIMED_ROWS, floors }, rules),
+    );
+    return { seconds, count, sizes: Array.from(value.pairs.r, Math.abs) };
   };
   let timed = await time(4 * COLUMN_GENES);
-  while (timed.seconds < TIMED_SECONDS && timed.columns < widest)
-    timed = await time(Math.min(widest, 4 * timed.columns));
-  const { seconds, rows, columns, found } = timed;
-  if (job.topK === undefined) {
-    return { pairSeconds: seconds / (rows * columns), partnerSeconds: 0, keptShare: found.a.length / (rows * columns) };
-  }
+  while (timed.seconds < TIMED_SECONDS && timed.count < widest) timed = await time(Math.min(widest, 4 * timed.count));
+  const { count, sizes } = timed;
   // Once a gene has strong partners, nearly all its pairs are only screened.
-  const strongest = found.r.reduce((most, r) => Math.max(most, Math.abs(r)), 0);
-  const screened = await time(columns, (strongest + sum(Array.from(found.r, Math.abs)) / (found.r.length || 1)) / 2);
-  const partners = Math.min(job.topK, columns);
-  return {
-    pairSeconds: screened.seconds / (rows * columns),
-    partnerSeconds: Math.max(0, seconds - screened.seconds) / (rows * partners * (1 + Math.log(columns / partners))),
-    keptShare: 0,
-  };
+  const floor = (sizes.reduce((a, b) => Math.max(a, b), 0) + sum(sizes) / (sizes.length || 1)) / 2;
+  const screened = job.topK ? await time(count, new Array(rowCount).fill(floor)) : timed;
+  const partners = Math.min(job.topK ?? 1, count);
+  const partner =
+    Math.max(0, timed.seconds - screened.seconds) / (rowCount * partners * (1 + Math.log(count / partners)));
+  const seconds = { cell: packed.seconds / values.length, pair: screened.seconds / (rowCount * count), partner };
+  return { hasGaps, seconds, keptShare: sizes.length / (rowCount * count) };
 }
 
 export async function measureCorrelate(context: Context<CorrelateJob>): Promise<CorrelateRates> {
-  const { job, threads } = context;
-  const work = threads.work<Work>();
-  const sample = await sampleInputs(context);
-  const { rows, ...inputs } = sample;
-  const genes = rows.length / sample.patients;
-  const { bytes, rows: cells } = emptyBand(genes, sample.patients);
-  cells.set(rows);
-  const packed = await timeCall(context, () =>
-    work.packBand({ bytes }, genes, sample.patients, job.method === "spearman"),
-  );
-  return {
-    ...inputs,
-    job: { minAbsR: job.minAbsR, maxP: job.maxP, topK: job.topK, format: job.format },
-    hasGaps: packed.value.hasGaps,
-    packSeconds: packed.seconds / rows.length,
-    ...(await timePairs(packed.value.bytes, sample, context)),
+  const { job, capacity } = context;
+  const { value, work: listing } = await measureWork(context, listInputs);
+  const bySide = Map.groupBy(value.files, ({ isAgainst }) => isAgainst).values();
+  const sides = await mapInOrder(bySide, 1, (files) => sampleSide(files, context));
+  const [{ genes, patients, rows, nameBytes }, other] = sides;
+  const rowGenes = Math.min(genes, value.chosen?.length ?? genes);
+  const shape = {
+    genes: other ? rowGenes + other.genes : genes,
+    patients,
+    rowGenes,
+    columnsFrom: other ? rowGenes : 0,
   };
+  const tiling = tilingOf(shape, job);
+  checkResultSize(tiling, nameBytes, { ...context, warn() {} });
+  const timings = await timeKernels(rows, patients, Math.max(TIMED_ROWS, tiling.bandGenes), context);
+  return { job, capacity, listing, sides, tiling, ...timings };
 }
 
 export function correlateForecast(rates: CorrelateRates): Forecast {
-  const bytes = sum(rates.files.map(({ count, size }) => count * size));
+  const bytes = sum(rates.sides.flatMap(({ files }) => files.map(({ stored }) => stored.size)));
   return {
-    // The split size also sets the tiles of a reduce task, so sizes beyond the input's are worth comparing.
-    splitSizes: doublingSizes(Math.max(bytes, roundUp(rates.genes ** 2 / 8, MIB)), 4 * MIB, GIB / 2),
-    at: (splitBytes) => workloadOf(correlateWorkload(rates, splitBytes)),
+    // The split size also sets the tiles and the rows of a task, so sizes beyond the input's are worth comparing.
+    splitSizes: doublingSizes(Math.max(bytes, pairCount(rates.tiling) / 4), 4 * MIB, GIB / 2),
+    at: (splitBytes) => correlateWorkload(rates, splitBytes),
   };
 }
 

@@ -1,244 +1,240 @@
-// The arithmetic of a forecast: from measured rates and sizes to the tasks of each step.
-
+// The arithmetic of a forecast: from measured rates and sizes to the work of each round.
 import { MIB } from "../../../base/units.ts";
-import { OVERRUN_BYTES } from "../../../formats/compression/split-stream.ts";
-import { LOOKAHEAD_BYTES } from "../../../formats/sequences/blocks.ts";
-import type { Load, Loads } from "../../../pipeline/task-loads.ts";
-import { sum } from "../../../stats/summaries.ts";
-import { bytesPerValue, chunkCount, RUN_VALUES } from "../input/sorted-values.ts";
-import { FIRST_BYTES } from "../input/source.ts";
-import type { CorrelateJob } from "../job.ts";
-import { HELD_PAIR_BYTES, HELD_PAIRS, rowBytes } from "../output/result-size.ts";
-import { FEW_BANDS, HEAT_MAP_GENES } from "../report/overview.ts";
-import { pack } from "../steps/plan.ts";
-import { keepsLowestP } from "../steps/publish.ts";
-import { STORED_BYTES } from "../steps/reduce.ts";
+import { HEAD_BYTES } from "../../../formats/compression/text-file.ts";
+import type { Context } from "../../../pipeline/context.ts";
 import {
-  cutParts,
-  type Filter,
-  genesInBand,
+  addWork,
+  countTasks,
+  type RoundWork,
+  repeatWork,
+  type Work,
+  type Workload,
+} from "../../../pipeline/forecast.ts";
+import { type FileRates, forecastSplits } from "../../../pipeline/splitting/forecast.ts";
+import { sum } from "../../../stats/summaries.ts";
+import { tally } from "../../../storage/traffic.ts";
+import type { InputFile } from "../input/files.ts";
+import type { CorrelateJob } from "../job.ts";
+import { chunkCount, RUN_VALUES } from "../matrix/sorted-values.ts";
+import { pieceStarts } from "../output/pieces.ts";
+import { HELD_PAIR_BYTES, HELD_PAIRS, rowBytes } from "../output/result-size.ts";
+import { BLOCK_ROWS } from "../output/stored-pairs.ts";
+import { HEAT_MAP_GENES, SCATTERED_PAIRS } from "../report/overview.ts";
+import { bandsPerTask } from "../steps/bands.ts";
+import { packFiles } from "../steps/map.ts";
+import { splitBytesFor } from "../steps/plan.ts";
+import { keepsLowestP } from "../steps/sort.ts";
+import { isWrittenAsFound, shareCount } from "../steps/tiles.ts";
+import { newBands } from "../tiles/correlate-spans.ts";
+import {
+  cutStretches,
+  cutTiles,
   isFiltered,
   PAIR_BYTES,
   packedBytes,
   pairCount,
+  type Span,
   type Tiling,
-  tilesOf,
-  tilingOf,
 } from "../tiles/tiling.ts";
 
-/** Rates "per byte" are for the bytes as they are stored. */
-export interface InputRates {
-  /** In order, with like files together. */
-  files: { count: number; size: number; splittable: boolean }[];
-  lookups: number;
-  hasList: boolean;
-  /** The reads beyond the first that it takes to tell a file's layout. */
-  extraReads: number;
-  lineBytes: number;
-  textPerByte: number;
-  valuesPerByte: number;
-  parseSeconds: number;
-  genes: number;
-  patients: number;
-  nameBytes: number;
-  /** One matrix with a row for each gene, whose values travel without their patients. */
-  regular: boolean;
+/** Of the inputs, or of those of `--against`. */
+export interface SideRates extends Record<"genes" | "patients" | "nameBytes" | "dataStart", number> {
+  files: InputFile[];
+  /** Telling one file's layout. */
+  opening: Work;
+  reading: FileRates;
+  /** For each byte of the files: the bytes of sorted values, and the time of parsing. */
+  perByte: { stored: number; seconds: number };
   /** Whether a split has some of the genes, as opposed to some of the patients. */
   byGene: boolean;
 }
 
-export interface CorrelateRates extends InputRates {
-  job: Filter & Pick<CorrelateJob, "format">;
+export interface CorrelateRates extends Pick<Context<CorrelateJob>, "job" | "capacity"> {
+  listing: Work;
+  sides: SideRates[];
+  tiling: Tiling;
   hasGaps: boolean;
-  /** For each cell of the matrix. */
-  packSeconds: number;
-  pairSeconds: number;
-  /** For `topK`: each time that a gene finds a stronger partner. */
-  partnerSeconds: number;
+  /** For each cell of the matrix, for each pair, and for each time that a gene finds a stronger partner under `topK`. */
+  seconds: { cell: number; pair: number; partner: number };
   keptShare: number;
 }
 
 // Costs that do not depend on the values, as measured on the machine of docs/benchmarks.md.
 const SECONDS = {
-  warmUp: 0.17,
-  file: 1e-4,
-  textByte: 1.5e-9,
-  inflatedByte: 4e-9,
+  warmUp: 0.1,
+  name: 3e-7,
   sortedByte: 2.5e-9,
-  mergedValue: 2.2e-8,
+  mergedByte: 2.7e-9,
   bandByte: 8e-10,
-  /** From the kernel to the publish step. */
-  movedPair: 1e-7,
-  heldPair: 2e-7,
+  movedPair: 5e-8,
+  sortedPair: 2e-7,
   row: { tsv: 2.1e-7, parquet: 1.1e-7 },
 };
-const TASK_BYTES = 100;
+const BYTES = { task: 200, notedGene: 12, notedPairs: 30_000, run: 12 * RUN_VALUES };
 
-interface ModelPiece {
-  size: number;
-  reads: number;
-}
-
-/** Compiling and warming up, in each step that calls the kernel. A small matrix is over before most of it. */
-function warmUpSeconds({ genes, patients }: InputRates): number {
-  return SECONDS.warmUp * Math.min(1, 0.3 + (genes * patients) / 1e6);
-}
-
-function mapLoad(rates: CorrelateRates, splitBytes: number): Load {
-  const { genes, patients, nameBytes, extraReads } = rates;
-  // A last line that ends within the look-ahead of the overrun's end, or beyond it, takes a second read.
-  const overruns = Math.max(0, 1 - (OVERRUN_BYTES - LOOKAHEAD_BYTES) / rates.lineBytes);
-  const pieces = rates.files.flatMap(({ count, size, splittable }) => {
-    const cuts = splittable ? Math.ceil(size / splitBytes) : 1;
-    const reads = size > splitBytes ? 1 + (overruns * (cuts - 1)) / cuts : size > FIRST_BYTES ? 2 + extraReads : 1;
-    const ofFile = Array.from(
-      { length: cuts },
-      (_, i): ModelPiece => ({ size: i < cuts - 1 ? splitBytes : size - i * splitBytes, reads }),
-    );
-    return new Array<ModelPiece[]>(count).fill(ofFile).flat();
+/** Adds the parsing and sorting of `bytes` of files to the work of reading them. */
+function mapWork(reading: Work, bytes: number, { genes, patients, nameBytes, byGene, perByte }: SideRates): Work {
+  const tasks = countTasks([reading]);
+  const stored = (bytes * perByte.stored) / tasks;
+  const chunks = Math.floor(stored / BYTES.run) * chunkCount(BYTES.run) + chunkCount(stored % BYTES.run);
+  const names = byGene ? patients + stored / (8 * patients) : genes;
+  const each = {
+    serialSeconds: stored * SECONDS.sortedByte,
+    outputBytes: names * (nameBytes + 2),
+    partialWrites: tally(chunks, stored),
+  };
+  const memory = { memoryBytes: 3 * Math.min(BYTES.run, stored), threadMemoryBytes: 16 * MIB };
+  return addWork(reading, repeatWork(each, tasks), {
+    ...memory,
+    parallelSeconds: bytes * perByte.seconds + SECONDS.warmUp,
   });
-  const sizes = pack(pieces, ({ size }) => size, splitBytes).map((split) => sum(split.map(({ size }) => size)));
-  const tasks = sizes.length;
-  const valueBytes = rates.valuesPerByte * bytesPerValue(rates.regular);
-  const runBytes = RUN_VALUES * bytesPerValue(rates.regular);
-  const chunksOf = (stored: number): number =>
-    Math.floor(stored / runBytes) * chunkCount(runBytes) + chunkCount(stored % runBytes);
-  const bytes = sum(sizes) / tasks;
-  const names = rates.byGene ? genes / tasks + patients : genes + patients / tasks;
-  const inflating = rates.textPerByte > 1.2 ? SECONDS.inflatedByte : 0;
-  return {
+}
+
+/** Plan, and the rounds up to the matrix's bands. */
+function readingWorkload(
+  { job, capacity, listing, sides, tiling, seconds }: CorrelateRates,
+  splitBytes: number,
+): Workload {
+  const large = sides.flatMap((side) =>
+    side.files.filter(({ stored }) => stored.size > splitBytes).map(({ stored }) => ({ side, stored })),
+  );
+  const inputs = large.map(({ side: { reading, dataStart }, stored }) => ({
+    files: [{ ...reading, file: { ...reading.file, ...stored } }],
+    splitBytes: splitBytesFor(reading.file, dataStart, splitBytes),
+  }));
+  const planning = addWork(listing, ...large.map(({ side }) => side.opening), {
+    outputBytes: BYTES.task * sum(sides.map(({ files }) => files.length)),
+  });
+  const { plan, rounds, reading } = forecastSplits({ job, capacity }, inputs, planning);
+  const packed = sides.flatMap((side) => {
+    const small = side.files.filter(({ stored }) => stored.size <= splitBytes);
+    const rests = small.map(({ stored }) => stored.size - HEAD_BYTES).filter((rest) => rest > 0);
+    const work = {
+      tasks: packFiles(small, splitBytes).length,
+      reads: tally(rests.length, sum(rests)),
+      serialSeconds: sum(rests) * side.reading.inflateSeconds,
+    };
+    return small.length > 0
+      ? mapWork(
+          addWork(work, repeatWork(side.opening, small.length)),
+          sum(small.map(({ stored }) => stored.size)),
+          side,
+        )
+      : [];
+  });
+  const map = [...large.map(({ side, stored }, i) => mapWork(reading[i], stored.size, side)), ...packed];
+  const { outputBytes = 0, partialWrites: chunks = tally(0, 0) } = addWork({}, ...map);
+  const names: Work = { outputBytes: (tiling.genes + tiling.patients) * (sides[0].nameBytes + 2) };
+
+  // Where two tasks meet, both read a chunk of every run.
+  const tasks = Math.ceil(tiling.bands / bandsPerTask(tiling, splitBytes));
+  const readAgain = 1 + ((tasks - 1) * countTasks(map)) / chunks.count;
+  const bandBytes = packedBytes(tiling.bandGenes, tiling.patients);
+  const bands: Work = {
     tasks,
-    serialSeconds:
-      (SECONDS.file * pieces.length) / tasks +
-      bytes * (rates.textPerByte * (SECONDS.textByte + inflating) + valueBytes * SECONDS.sortedByte),
-    parallelSeconds: bytes * rates.parseSeconds + warmUpSeconds(rates) / tasks,
-    outputBytes: names * (nameBytes + 6),
-    memoryBytes: 3 * Math.min(runBytes, valueBytes * sizes.reduce((a, b) => Math.max(a, b))),
-    threadMemoryBytes: 16 * MIB,
-    traffic: {
-      reads: { count: sum(pieces.map(({ reads }) => reads)) / tasks, bytes },
-      partialWrites: {
-        count: sum(sizes.map((size) => chunksOf(size * valueBytes))) / tasks,
-        bytes: bytes * valueBytes,
-      },
-    },
+    serialSeconds: SECONDS.mergedByte * chunks.bytes,
+    parallelSeconds: seconds.cell * tiling.genes * tiling.patients + SECONDS.warmUp,
+    partialReads: tally(readAgain * chunks.count, readAgain * chunks.bytes),
+    partialWrites: tally(tiling.bands, packedBytes(tiling.genes, tiling.patients)),
+    memoryBytes: (countTasks(map) * chunks.bytes) / chunks.count + 6 * bandBytes,
+    threadMemoryBytes: 3 * bandBytes,
+  };
+  const gather = { ...names, serialSeconds: (SECONDS.name * outputBytes) / (sides[0].nameBytes + 2) };
+  return {
+    plan,
+    rounds: [...rounds, { name: "map", tasks: map, gather }, { name: "bands", tasks: [bands], gather: names }],
   };
 }
 
-/** The rows that the reducers return. With `topK` a pair may come twice. */
-function returnedPairs({ job, genes, keptShare }: CorrelateRates): number {
-  if (job.topK !== undefined) return genes * Math.min(job.topK, genes - 1);
-  return pairCount(genes) * (isFiltered(job) ? keptShare : 1);
+function correlating({ job, tiling, seconds }: CorrelateRates, tasks: Span[][]): Work {
+  const { genes, patients, rowGenes, columnsFrom, bandGenes, wholeRows } = tiling;
+  const reads = sum(
+    tasks.map(
+      (spans) => spans.flatMap((span, i) => newBands(span, spans[i - 1])).filter((band) => band !== undefined).length,
+    ),
+  );
+  const [bandBytes, partners] = [packedBytes(bandGenes, patients), Math.min(job.topK ?? 0, genes)];
+  const improvements = partners && rowGenes * partners * (1 + Math.log(genes / partners));
+  const pairs = wholeRows ? rowGenes * (genes - columnsFrom) : pairCount(tiling);
+  return {
+    tasks: tasks.length,
+    serialSeconds: SECONDS.bandByte * reads * bandBytes,
+    parallelSeconds: seconds.pair * pairs + seconds.partner * improvements + SECONDS.warmUp,
+    vectorSeconds: isFiltered(job) ? seconds.pair * pairs : 0,
+    partialReads: tally(reads, reads * bandBytes),
+    memoryBytes: 8 * bandBytes + 3 * PAIR_BYTES * BLOCK_ROWS + HELD_PAIR_BYTES * bandGenes * partners,
+    threadMemoryBytes: 2 * bandBytes + 32 * MIB,
+  };
 }
 
-function reduceLoad(rates: CorrelateRates, tiling: Tiling, splitBytes: number): Load {
-  const { job, genes, patients } = rates;
-  const allPairs = pairCount(genes) * (tiling.wholeRows ? 2 : 1);
-  const bytesPerPair = (PAIR_BYTES * returnedPairs(rates)) / allPairs;
-  const parts = cutParts(tiling, job, splitBytes);
-  const [reads, writes] = [
-    { count: 0, bytes: 0 },
-    { count: 0, bytes: 0 },
+/** The rounds from the bands to the result. */
+function resultRounds(rates: CorrelateRates, splitBytes: number): RoundWork[] {
+  const {
+    job,
+    tiling,
+    sides: [{ nameBytes }],
+  } = rates;
+  const rows = job.topK
+    ? tiling.rowGenes * Math.min(job.topK, tiling.genes - 1)
+    : pairCount(tiling) * (isFiltered(job) ? rates.keptShare : 1);
+  const starts = pieceStarts(rows, job.format, Math.floor(nameBytes), splitBytes);
+  const isSorted = job.topK !== undefined || rows <= HELD_PAIRS;
+  const [tiles, shares] = [cutTiles(tiling, job, splitBytes), shareCount(tiling, job, splitBytes)];
+  const blocksOf = (writers: number) =>
+    tally(writers * Math.max(1, Math.ceil(rows / writers / BLOCK_ROWS)), PAIR_BYTES * rows);
+  const [kept, moving] = [blocksOf(tiles.length * shares), { serialSeconds: SECONDS.movedPair * rows }];
+  const sorting = {
+    serialSeconds: SECONDS.sortedPair * rows,
+    partialReads: kept,
+    memoryBytes: (HELD_PAIR_BYTES * rows) / shares,
+  };
+  const hasSort = isSorted && starts.length > 1;
+  const last = hasSort ? blocksOf(shares) : kept;
+  const asFound = isWrittenAsFound(tiling, job);
+  const straddling = starts.filter((start) => !hasSort || start % BLOCK_ROWS > 0).length;
+  const source = asFound
+    ? correlating(
+        rates,
+        cutStretches(tiling, starts).map(({ spans }) => spans),
+      )
+    : isSorted && !hasSort
+      ? sorting
+      : { partialReads: tally(last.count + straddling, last.bytes) };
+
+  const pieces = tally(
+    starts.length,
+    rows * rowBytes(job.format, nameBytes, tiling.patients, isSorted && keepsLowestP(job, rates.hasGaps)),
+  );
+  const noted =
+    BYTES.notedPairs +
+    BYTES.notedGene * Math.min(tiling.genes, rows / starts.length / (asFound ? tiling.bandGenes / 2 : 1));
+  const writing: Work = {
+    tasks: starts.length,
+    parallelSeconds: SECONDS.row[job.format] * rows,
+    writes: pieces,
+    outputBytes: starts.length * noted,
+    memoryBytes: 96 * MIB,
+  };
+  const shown = Math.min(HEAT_MAP_GENES, tiling.genes, 2 * rows) + 2 * Math.min(SCATTERED_PAIRS, rows);
+  const publish = {
+    parallelSeconds: SECONDS.warmUp,
+    joins: pieces,
+    results: tally(3, MIB),
+    partialReads: tally(shown, 32 * shown * tiling.patients),
+  };
+  const gather = { outputBytes: tiling.genes * (nameBytes + 2) + BYTES.task * (tiles.length + starts.length) };
+  return [
+    {
+      name: "tiles",
+      tasks: asFound ? [] : [addWork(correlating(rates, tiles), moving, { partialWrites: kept })],
+      gather,
+    },
+    { name: "sort", tasks: hasSort ? [{ ...sorting, tasks: shares, partialWrites: last }] : [], gather },
+    { name: "reduce", tasks: [addWork(writing, source, moving)], gather: publish },
   ];
-  for (const part of parts) {
-    let [lastRow, held] = [-1, 0];
-    for (const { row, column } of tilesOf(tiling, part)) {
-      for (const band of [...(row === lastRow ? [] : [row]), ...(column === row ? [] : [column])]) {
-        reads.count++;
-        reads.bytes += packedBytes(genesInBand(tiling, band), patients);
-      }
-      lastRow = row;
-      held +=
-        (bytesPerPair * genesInBand(tiling, row) * genesInBand(tiling, column)) /
-        (row === column && !tiling.wholeRows ? 2 : 1);
-      if (held < STORED_BYTES) continue;
-      writes.count += Math.floor(held / STORED_BYTES);
-      writes.bytes += held;
-      held = 0;
-    }
-  }
-  const tasks = parts.length;
-  const partners = Math.min(job.topK ?? 0, genes);
-  const improvements = partners && genes * partners * (1 + Math.log(genes / partners));
-  const perTask = ({ count, bytes }: typeof reads): typeof reads => ({ count: count / tasks, bytes: bytes / tasks });
-  const bandBytes = packedBytes(tiling.bandGenes, patients);
-  return {
-    tasks,
-    serialSeconds: (SECONDS.bandByte * reads.bytes + SECONDS.movedPair * returnedPairs(rates)) / tasks,
-    parallelSeconds:
-      (rates.pairSeconds * allPairs + rates.partnerSeconds * improvements + warmUpSeconds(rates)) / tasks,
-    outputBytes: (PAIR_BYTES * returnedPairs(rates) - writes.bytes) / tasks,
-    memoryBytes: 8 * bandBytes + 3 * Math.min(STORED_BYTES, (PAIR_BYTES * returnedPairs(rates)) / tasks),
-    threadMemoryBytes: 2 * bandBytes + 3 * bytesPerPair * tiling.bandGenes ** 2,
-    traffic: { partialReads: perTask(reads), partialWrites: perTask(writes) },
-  };
 }
 
-function publishLoad(rates: CorrelateRates, tiling: Tiling, reduce: Load): Load {
-  const { job, patients } = rates;
-  const rows = returnedPairs(rates);
-  const isHeld = rows <= HELD_PAIRS || tiling.wholeRows;
-  const stored = reduce.traffic?.partialWrites ?? { count: 0, bytes: 0 };
-  // The report's genes are taken to lie anywhere among the bands.
-  const missed = tiling.bands <= FEW_BANDS ? 0 : (1 - 1 / tiling.bands) ** HEAT_MAP_GENES;
-  const bands = tiling.bands * (1 - missed);
-  const bandBytes = packedBytes(tiling.bandGenes, patients);
-  return {
-    tasks: 1,
-    serialSeconds: (isHeld ? SECONDS.heldPair * rows : 0) + SECONDS.bandByte * bands * bandBytes,
-    parallelSeconds: SECONDS.row[job.format] * rows + warmUpSeconds(rates),
-    outputBytes: 0,
-    memoryBytes: HELD_PAIR_BYTES * (isHeld ? rows : isFiltered(job) ? HELD_PAIRS : MIB) + 4 * bandBytes,
-    threadMemoryBytes: 32 * MIB,
-    traffic: {
-      partialReads: {
-        count: bands + stored.count * reduce.tasks,
-        bytes: bands * bandBytes + stored.bytes * reduce.tasks,
-      },
-      results: {
-        count: 3,
-        bytes: rows * rowBytes(job.format, rates.nameBytes, patients, isHeld && keepsLowestP(job, rates.hasGaps)),
-      },
-    },
-  };
-}
-
-export function correlateWorkload(rates: CorrelateRates, splitBytes: number): Loads {
-  const { genes, patients, files } = rates;
-  const tiling = tilingOf(genes, patients, rates.job);
-  const [map, reduce] = [mapLoad(rates, splitBytes), reduceLoad(rates, tiling, splitBytes)];
-  const fileCount = sum(files.map(({ count }) => count));
-  const opened = sum(files.map(({ count, size }) => (size > splitBytes ? count : 0)));
-  const chunks = map.traffic?.partialWrites ?? { count: 0, bytes: 0 };
-  const plan: Load = {
-    tasks: 1,
-    serialSeconds: (SECONDS.file / 4) * fileCount,
-    parallelSeconds: 0,
-    outputBytes: TASK_BYTES * (fileCount + map.tasks),
-    traffic: {
-      lookups: rates.lookups,
-      reads: { count: opened * (1 + rates.extraReads) + Number(rates.hasList), bytes: opened * FIRST_BYTES },
-    },
-  };
-  const gather: Load = {
-    tasks: 1,
-    serialSeconds:
-      SECONDS.mergedValue * Math.max(genes * patients, (map.tasks * chunks.bytes) / bytesPerValue(rates.regular)),
-    parallelSeconds: rates.packSeconds * genes * patients + warmUpSeconds(rates),
-    outputBytes: (genes + patients) * (rates.nameBytes + 2),
-    memoryBytes:
-      (map.tasks * chunks.bytes) / Math.max(1, chunkCount(chunks.bytes)) + 6 * packedBytes(tiling.bandGenes, patients),
-    threadMemoryBytes: 3 * packedBytes(tiling.bandGenes, patients),
-    traffic: {
-      partialReads: { count: map.tasks * chunks.count, bytes: map.tasks * chunks.bytes },
-      partialWrites: { count: tiling.bands, bytes: packedBytes(genes, patients) },
-    },
-  };
-  return {
-    plan: [plan],
-    map: [map],
-    gather: [gather],
-    reduce: [reduce],
-    publish: [publishLoad(rates, tiling, reduce)],
-  };
+export function correlateWorkload(rates: CorrelateRates, splitBytes: number): Workload {
+  const { plan, rounds } = readingWorkload(rates, splitBytes);
+  return { plan, rounds: [...rounds, ...resultRounds(rates, splitBytes)] };
 }

@@ -1,25 +1,28 @@
 // What the parsers of matrices and of records share. The kernel reads plain lines, and hands back any other.
-
 import { plural } from "../../../base/units.ts";
+import { type DecimalMark, isInfinite, isMissing, parseNumber } from "../../../formats/tables/cells.ts";
+import { LF, LineFault, readRow } from "../../../formats/tables/rows.ts";
+import { MOST_COLUMNS } from "../../../formats/tables/table.ts";
 import { decodeText, excerpt } from "../../../formats/text.ts";
+import type { Grid } from "../layout/layout.ts";
 import type { CorrelateKernel } from "../tiles/kernel-exports.ts";
-import { isComment, LineFault, splitLine } from "./cells.ts";
-import type { Grid } from "./layout.ts";
 
 export interface Text {
   bytes: Uint8Array;
   grid: Grid;
 }
 
-/** A line that cannot be read, at the byte `at` of one of the texts. */
+/** A line that cannot be read, in one of the texts. */
 export interface Fault {
   fault: string;
   text: number;
-  at: number;
+  line: Uint8Array;
+  /** Among a matrix's columns of values. */
   column?: number;
 }
 
-export const LF = 10;
+/** As in ../kernel/cells.ts. */
+const ROLES = { value: 1, name: 2, patient: 3, reference: 4 };
 
 /** Copies text into the kernel, with a line end after it. */
 export function storeText(kernel: CorrelateKernel, bytes: Uint8Array): number {
@@ -28,25 +31,51 @@ export function storeText(kernel: CorrelateKernel, bytes: Uint8Array): number {
   return start;
 }
 
+/** Tells the kernel what each cell of a line holds. */
+export function storeRoles(kernel: CorrelateKernel, grid: Grid): number {
+  const start = kernel.allocate(grid.width);
+  const roles = kernel.view(Uint8Array, start, grid.width).fill(0);
+  for (const cell of grid.values) roles[cell] = ROLES.value;
+  for (const role of ["name", "patient", "reference"] as const)
+    if (grid[role] !== undefined) roles[grid[role]] = ROLES[role];
+  return start;
+}
+
 export function memoryOf(kernel: CorrelateKernel): Buffer {
   return Buffer.from(kernel.view(Uint8Array, 0, 0).buffer);
 }
 
-/** The cells that the grid uses, or undefined for a line with no data. */
-export function usedCells(bytes: Uint8Array, { delimiter, width, used }: Grid): string[] | undefined {
+/** Undefined for a line with nothing in its cells. Cells after the last that is used may be left off. */
+export function cellsOf(
+  bytes: Uint8Array,
+  { delimiter, width, name, patient = 0, reference = 0, values }: Grid,
+): string[] | undefined {
   const line = decodeText(bytes);
-  if (isComment(line.trimStart())) return undefined;
-  const cells = splitLine(line, delimiter);
+  const { cells } = readRow(line, 0, delimiter, MOST_COLUMNS + 1);
   const last = cells.findLastIndex(Boolean);
   if (last < 0) return undefined;
-  if (last >= width || cells.length <= Math.max(used[0], used[used.length - 1])) {
-    const counts = `${plural(cells.length, "cell")}, not ${width}`;
-    throw new LineFault(`${excerpt(line.trim(), 30)} has ${counts}. Mend the line, or copy the file again.`);
-  }
-  return Array.from(used, (cell) => cells[cell] ?? "");
+  if (last < width && cells.length > Math.max(name, patient, reference, values[values.length - 1])) return cells;
+  const counts = `${plural(cells.length, "cell")}, not ${width}`;
+  throw new LineFault(`${excerpt(line.trim(), 30)} has ${counts}. Mend the line, or copy the file again.`);
 }
 
-export function faultOf(error: unknown, text: number, at: number): Fault {
+export function nameIn(cells: string[], { name, standIn = name }: Grid): string {
+  return /^(NA)?$/.test(cells[name]) && !isMissing(cells[standIn]) ? cells[standIn] : cells[name];
+}
+
+/** A finite number, or NaN for a missing value. */
+export function parseValue(cell: string, decimal: DecimalMark, column?: number): number {
+  const value = parseNumber(cell, decimal);
+  if (Number.isFinite(value) || isMissing(cell)) return value;
+  const isMixed = !Number.isNaN(parseNumber(cell, decimal === "." ? "," : "."));
+  const cause =
+    !Number.isNaN(value) || isInfinite(cell)
+      ? "is infinite. Write NA, or add a constant before taking logarithms."
+      : `is not a number. ${isMixed ? `Other lines have "${decimal}" as the decimal mark.` : "Write NA for a missing value."}`;
+  throw Object.assign(new LineFault(`${excerpt(cell)} ${cause}`), { column });
+}
+
+export function faultOf(error: unknown, text: number, line: Uint8Array): Fault {
   if (!(error instanceof LineFault)) throw error;
-  return { fault: error.message, text, at, column: error.column };
+  return { fault: error.message, text, line: new Uint8Array(line), column: (error as { column?: number }).column };
 }

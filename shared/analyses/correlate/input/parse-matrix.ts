@@ -1,9 +1,19 @@
 import { KIB } from "../../../base/units.ts";
+import { LF, LineFault, skipNotes } from "../../../formats/tables/rows.ts";
 import { moved } from "../../../threads/thread-messages.ts";
+import type { Grid } from "../layout/layout.ts";
 import { withKernel } from "../tiles/kernel-exports.ts";
-import { LineFault, parseValue } from "./cells.ts";
-import type { Grid } from "./layout.ts";
-import { type Fault, faultOf, LF, memoryOf, storeText, type Text, usedCells } from "./lines.ts";
+import {
+  cellsOf,
+  type Fault,
+  faultOf,
+  memoryOf,
+  nameIn,
+  parseValue,
+  storeRoles,
+  storeText,
+  type Text,
+} from "./lines.ts";
 
 export interface MatrixRows {
   names: string[];
@@ -15,31 +25,30 @@ export interface MatrixRows {
 const BYTES_AT_ONCE = 64 * KIB;
 
 function parseOddRow(line: Uint8Array, grid: Grid, values: Float64Array): string | undefined {
-  const [name, ...cells] = usedCells(line, grid) ?? [];
+  const cells = cellsOf(line, grid);
+  if (cells === undefined) return undefined;
+  const name = nameIn(cells, grid);
   if (name === "") throw new LineFault("the row has no name. Name it, or remove it.");
-  cells.forEach((cell, column) => {
-    try {
-      values[column] = parseValue(cell, grid.decimal);
-    } catch (error) {
-      throw Object.assign(error as LineFault, { column });
-    }
+  grid.values.forEach((cell, column) => {
+    values[column] = parseValue(cells[cell], grid.decimal, column);
   });
   return name;
 }
 
 /** Runs of spaces would pass for empty cells. */
-function suitsKernel({ delimiter, decimal, used, width }: Grid, text: Buffer): boolean {
+function suitsKernel({ delimiter, decimal }: Grid, text: Buffer): boolean {
   const isPadded = delimiter === " " && ["  ", " \n", " \r"].some((padding) => text.includes(padding));
-  return used[0] === 0 && used[1] + used.length - 1 === width && delimiter !== decimal && !isPadded;
+  return delimiter !== decimal && !isPadded;
 }
 
 export function parseMatrix({ bytes, grid }: Text): MatrixRows | Fault {
   return withKernel((kernel) => {
     const { parseRows, resumeAt, namesEnd } = kernel.exports;
     const [delimiter, decimal] = [grid.delimiter.charCodeAt(0), grid.decimal.charCodeAt(0)];
-    const columns = grid.used.length - 1;
+    const columns = grid.values.length;
     const start = storeText(kernel, bytes);
     const end = start + bytes.length;
+    const roles = storeRoles(kernel, grid);
     const plainNames = kernel.allocate(bytes.length + 1);
     // A row has a byte for each of its values at the least.
     const values = kernel.allocate((bytes.length + 1 + columns) * 8);
@@ -51,17 +60,22 @@ export function parseMatrix({ bytes, grid }: Text): MatrixRows | Fault {
     for (let line = start; line < end; ) {
       if (isPlain) {
         const until = Math.min(end, line + BYTES_AT_ONCE);
-        const rows = parseRows(line, until, delimiter, decimal, grid.used[1], columns, nextRow(), plainNames);
+        const rows = parseRows(line, until, delimiter, decimal, roles, grid.width, columns, nextRow(), plainNames);
         names.push(...memory.toString("latin1", plainNames, namesEnd.value).split("\n", rows));
         line = resumeAt.value;
         if (line >= until) continue;
+      }
+      const next = skipNotes(memory, line, end);
+      if (next > line) {
+        line = next;
+        continue;
       }
       const lineEnd = memory.indexOf(LF, line);
       try {
         const name = parseOddRow(memory.subarray(line, lineEnd), grid, kernel.view(Float64Array, nextRow(), columns));
         if (name !== undefined) names.push(name);
       } catch (error) {
-        return faultOf(error, 0, line - start);
+        return faultOf(error, 0, memory.subarray(line, lineEnd));
       }
       line = lineEnd + 1;
     }

@@ -1,9 +1,20 @@
+import { LF, LineFault, skipNotes } from "../../../formats/tables/rows.ts";
 import { decodeText, excerpt } from "../../../formats/text.ts";
 import { moved } from "../../../threads/thread-messages.ts";
+import { REFERENCES } from "../job.ts";
+import type { Grid } from "../layout/layout.ts";
 import { withKernel } from "../tiles/kernel-exports.ts";
-import { LineFault, parseValue, REFERENCES } from "./cells.ts";
-import type { Grid } from "./layout.ts";
-import { type Fault, faultOf, LF, memoryOf, storeText, type Text, usedCells } from "./lines.ts";
+import {
+  cellsOf,
+  type Fault,
+  faultOf,
+  memoryOf,
+  nameIn,
+  parseValue,
+  storeRoles,
+  storeText,
+  type Text,
+} from "./lines.ts";
 import { Names } from "./names.ts";
 
 export interface Records {
@@ -13,32 +24,39 @@ export interface Records {
   gene: Uint32Array;
   patient: Uint32Array;
   values: Float64Array;
-  /** Bit k stands for the reference rk, whether its records were wanted or not. */
+  /** Bit k stands for the reference rk, and bit 0 for none, whether its records were wanted or not. */
   references: number;
 }
 
-/** As in "G,r1,P,". */
-const LEAST_RECORD_BYTES = 7;
+/** As in "G,P,". */
+const LEAST_RECORD_BYTES = 5;
 /** Few enough that the engine soon swaps in the optimised kernel. */
 const RECORDS_AT_ONCE = 2048;
 
-function nameIn(memory: Buffer, start: number, end: number): string {
+function textAt(memory: Buffer, start: number, end: number): string {
   const name = memory.toString("utf8", start, end);
   return (name.includes("\ufffd") ? decodeText(memory.subarray(start, end)) : name).trim();
+}
+
+function referenceBit(reference: string): number {
+  const index = (REFERENCES as readonly string[]).indexOf(reference.toLowerCase());
+  if (index < 0) throw new LineFault(`the reference is ${excerpt(reference)}. It must be r1, r2, r3 or r4.`);
+  return 2 << index;
 }
 
 function parseOddRecord(
   line: Uint8Array,
   grid: Grid,
 ): [gene: string, bit: number, patient: string, value: number] | undefined {
-  const [gene, reference, patient, value] = usedCells(line, grid) ?? [];
+  const cells = cellsOf(line, grid);
+  const reference = cells?.[grid.reference as number];
   // Files that were joined end to end repeat their header.
-  if (gene === undefined || /^ref(erence)?$/i.test(reference)) return undefined;
-  const index = (REFERENCES as readonly string[]).indexOf(reference.toLowerCase());
-  if (index < 0) throw new LineFault(`the reference is ${excerpt(reference)}. It must be r1, r2, r3 or r4.`);
-  if (gene === "" || patient === "")
+  if (cells === undefined || /^ref(erence)?$/i.test(reference ?? "")) return undefined;
+  const bit = reference === undefined ? 1 : referenceBit(reference);
+  const [gene, patient] = [nameIn(cells, grid), cells[grid.patient as number]];
+  if (!gene || !patient)
     throw new LineFault(`the ${gene ? "patient" : "gene"} has no name. Name it, or remove the line.`);
-  return [gene, 2 << index, patient, parseValue(value, grid.decimal)];
+  return [gene, bit, patient, parseValue(cells[grid.values[0]], grid.decimal)];
 }
 
 /** The records of several texts together. `wanted` has bit k set if those of the reference rk are. */
@@ -46,8 +64,9 @@ export function parseRecords(texts: Text[], wanted: number): Records | Fault {
   return withKernel((kernel) => {
     const { exports } = kernel;
     const starts = texts.map(({ bytes }) => storeText(kernel, bytes));
+    const roles = texts.map(({ grid }) => storeRoles(kernel, grid));
     const most = Math.ceil(texts.reduce((sum, { bytes }) => sum + bytes.length + 4, 0) / LEAST_RECORD_BYTES);
-    const slots = 2 ** Math.ceil(Math.log2(3 * most));
+    const slots = 2 ** (32 - Math.clz32(2.5 * most));
     const [table, list, batch] = [slots * 4, (2 * most + 1) * 8, RECORDS_AT_ONCE * 16].map((size) =>
       kernel.allocate(size),
     );
@@ -65,7 +84,7 @@ export function parseRecords(texts: Text[], wanted: number): Records | Fault {
     const [genes, patients] = [new Names(), new Names()];
     const [geneIds, patientIds]: number[][] = [[], []];
     const nameOf = (number: number): string =>
-      nameIn(memory, places[2 * number], places[2 * number] + places[2 * number + 1]);
+      textAt(memory, places[2 * number], places[2 * number] + places[2 * number + 1]);
     let count = 0;
     let references = 0;
 
@@ -83,15 +102,29 @@ export function parseRecords(texts: Text[], wanted: number): Records | Fault {
 
     for (const [index, { bytes, grid }] of texts.entries()) {
       const [delimiter, decimal] = [grid.delimiter.charCodeAt(0), grid.decimal.charCodeAt(0)];
-      const isPlain =
-        grid.width === 4 && grid.used.every((cell, i) => cell === i) && delimiter !== 32 && delimiter !== decimal;
+      const isPlain = delimiter !== 32 && delimiter !== decimal;
       const end = starts[index] + bytes.length;
       for (let line = starts[index]; line < end; ) {
         if (isPlain) {
-          const size = exports.parseRecords(line, end, delimiter, decimal, wanted, batch, RECORDS_AT_ONCE);
+          const size = exports.parseRecords(
+            line,
+            end,
+            delimiter,
+            decimal,
+            roles[index],
+            grid.width,
+            wanted,
+            batch,
+            RECORDS_AT_ONCE,
+          );
           takeBatch(size);
           line = exports.resumeAt.value;
           if (size === RECORDS_AT_ONCE || line >= end) continue;
+        }
+        const next = skipNotes(memory, line, end);
+        if (next > line) {
+          line = next;
+          continue;
         }
         const lineEnd = memory.indexOf(LF, line);
         try {
@@ -103,7 +136,7 @@ export function parseRecords(texts: Text[], wanted: number): Records | Fault {
             values[count++] = record[3];
           }
         } catch (error) {
-          return faultOf(error, index, line - starts[index]);
+          return faultOf(error, index, memory.subarray(line, lineEnd));
         }
         line = lineEnd + 1;
       }

@@ -16,13 +16,6 @@ const POWERS = memory.data<f64>([
   1e21, 1e22,
 ]);
 
-/** The first line that was not read. */
-export let resumeAt: usize = 0;
-
-export function stopAt(at: usize): void {
-  resumeAt = at;
-}
-
 // @inline
 function upperHalf(value: f64): f64 {
   const spread = value * 134217729;
@@ -100,10 +93,4 @@ export function readNumber(start: usize, decimal: u8, to: usize): usize {
   else value = exponent > 0 ? NaN : divideLong(digits, power);
   store<f64>(to, negative ? -value : value);
   return Number.isNaN(value) ? 0 : at;
-}
-
-/** A name that the caller might trim, or take for a comment, is left to it. */
-// @inline
-export function startsName(at: usize, delimiter: u8): bool {
-  return <u32>load<u8>(at) - 36 < 91 && load<u8>(at) != delimiter;
 }

@@ -1,8 +1,21 @@
-// Reads lines of the form gene,r2,patient,value, and stops at the first that is written in any other way.
+// Reads lines with a gene, a patient, a value and perhaps a reference, and stops at the first that is not plain.
 // A record is 16 bytes: its value, then the numbers of its gene's name and its patient's name.
-import { CR, LF, QUOTE, readNumber, startsName, stopAt } from "./numbers";
+import {
+  isPlainName,
+  mayBeComment,
+  NAME,
+  nextLine,
+  PATIENT,
+  REFERENCE,
+  readText,
+  stopAt,
+  textEnd,
+  textStart,
+  VALUE,
+} from "./cells";
+import { readNumber } from "./numbers";
 
-/** Bit k stands for the reference rk. */
+/** Bit k stands for the reference rk, and bit 0 for none. */
 export let referencesSeen: i32 = 0;
 
 /** A hash table of the names' numbers, which count from 1. */
@@ -20,16 +33,6 @@ export function setNameTable(table: usize, slotCount: u32, list: usize): void {
   names = list;
   nameCount = 0;
   referencesSeen = 0;
-}
-
-/** The delimiter after a name, or 0 if the line ends first or has a quotation mark. */
-// @inline
-function nameEnd(start: usize, delimiter: u8): usize {
-  let at = start;
-  for (let byte = load<u8>(at); byte != delimiter; byte = load<u8>(++at)) {
-    if (byte == LF || byte == QUOTE) return 0;
-  }
-  return at;
 }
 
 function numberOf(start: usize, length: usize): u32 {
@@ -56,32 +59,48 @@ export function parseRecords(
   end: usize,
   delimiter: u8,
   decimal: u8,
+  roles: usize,
+  width: usize,
   wanted: i32,
   records: usize,
   most: i32,
 ): i32 {
   let line = start;
   let count = 0;
-  while (line < end && count < most && startsName(line, delimiter)) {
-    const geneEnd = nameEnd(line, delimiter);
-    if (!geneEnd || (load<u8>(geneEnd, 1) | 32) != 114 || load<u8>(geneEnd, 3) != delimiter) break;
-    const reference = <u32>load<u8>(geneEnd, 2) - 48;
-    const patient = geneEnd + 4;
-    if (reference - 1 > 3 || !startsName(patient, delimiter)) break;
-    const patientEnd = nameEnd(patient, delimiter);
-    if (!patientEnd) break;
+  while (line < end && count < most && !mayBeComment(line)) {
     const record = records + <usize>count * 16;
-    let at = readNumber(patientEnd + 1, decimal, record);
-    if (!at) break;
-    if (load<u8>(at) == CR) at++;
-    if (load<u8>(at) != LF) break;
+    let gene: usize = 0;
+    let geneEnd: usize = 0;
+    let patient: usize = 0;
+    let patientEnd: usize = 0;
+    let reference: u32 = 0;
+    let at = line;
+    for (let cell: usize = 0; at; cell++) {
+      const role = load<u8>(roles + cell);
+      at = role == VALUE ? readNumber(at, decimal, record) : readText(at, delimiter);
+      if (!at) break;
+      if (role == NAME) {
+        gene = isPlainName() ? textStart : 0;
+        geneEnd = textEnd;
+      } else if (role == PATIENT) {
+        patient = isPlainName() ? textStart : 0;
+        patientEnd = textEnd;
+      } else if (role == REFERENCE) {
+        reference = <u32>load<u8>(textStart, 1) - 48;
+        if (textEnd - textStart != 2 || (load<u8>(textStart) | 32) != 114 || reference - 1 > 3) at = 0;
+      }
+      if (!at || cell + 1 == width) break;
+      at = load<u8>(at) == delimiter ? at + 1 : 0;
+    }
+    const next = at && gene && patient ? nextLine(at) : 0;
+    if (!next) break;
     referencesSeen |= 1 << reference;
     if ((wanted >> reference) & 1) {
-      store<u32>(record, numberOf(line, geneEnd - line), 8);
+      store<u32>(record, numberOf(gene, geneEnd - gene), 8);
       store<u32>(record, numberOf(patient, patientEnd - patient), 12);
       count++;
     }
-    line = at + 1;
+    line = next;
   }
   stopAt(line);
   return count;

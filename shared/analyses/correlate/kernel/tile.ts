@@ -10,6 +10,8 @@ import { exactProducts, ROUGH, roughProducts } from "./products";
 let filtered = false;
 let bothTriangles = false;
 let genes: i32 = 0;
+let rowGenes: i32 = 0;
+let columnsFrom: i32 = 0;
 
 let rowPanels: usize = 0;
 let firstRow: i32 = 0;
@@ -24,15 +26,21 @@ let histogram: usize = 0;
 let bins: i32 = 0;
 let sampleStride: i32 = 1;
 
-/** Pairs of varied genes that have no r all the same. */
+/** Pairs of varied genes that have no r all the same. One that whole rows meet twice counts once. */
 export let untested: i32 = 0;
 
 /** `pairScratch` holds 16 bytes for each patient, and 16 more. */
-export function setRules(geneCount: i32, isRanked: bool, isFiltered: bool, wholeRows: bool, pairScratch: usize): void {
-  genes = geneCount;
+export function setRules(isRanked: bool, isFiltered: bool, wholeRows: bool, pairScratch: usize): void {
   filtered = isFiltered;
   bothTriangles = wholeRows;
   setMethod(isRanked, pairScratch);
+}
+
+/** A pair's row is one of the first `rowGeneCount` genes, and its column is `firstColumn` or a later one. */
+export function setPairs(geneCount: i32, rowGeneCount: i32, firstColumn: i32): void {
+  genes = geneCount;
+  rowGenes = rowGeneCount;
+  columnsFrom = firstColumn;
 }
 
 /** `count` is a multiple of 4, and `tables` holds 13 bytes for each row. */
@@ -67,9 +75,15 @@ function crossed(rows: i32, columns: i32): i32 {
   return ((rows & 1) | ((rows & 2) << 3) | ((rows & 4) << 6) | ((rows & 8) << 9)) * columns;
 }
 
+/** Those of the four genes from `first` on that come before `end`. */
 // @inline
-function existing(first: i32): i32 {
-  return (1 << max(0, min(4, genes - first))) - 1;
+function genesBefore(end: i32, first: i32): i32 {
+  return (1 << max(0, min(4, end - first))) - 1;
+}
+
+// @inline
+function wantedPairs(row: i32, column: i32): i32 {
+  return crossed(genesBefore(rowGenes, row), genesBefore(genes, column) & ~genesBefore(columnsFrom, column));
 }
 
 // @inline
@@ -106,7 +120,7 @@ function finishBlock(
       // Processors differ in the sign of the NaN that 0 / 0 gives.
       if (Number.isNaN(r)) {
         r = NaN;
-        untested++;
+        untested += <i32>(row + i < column + j);
       }
     }
     if (!keepAll && !(abs(r) >= load<f64>(floors + <usize>(row - firstRow + i) * 8))) continue;
@@ -123,7 +137,7 @@ function finishBlock(
 }
 
 function wholeBlock(rows: usize, row: i32, columns: usize, column: i32, output: usize): usize {
-  const pairs = crossed(existing(row), existing(column)) & aboveDiagonal(row, column);
+  const pairs = wantedPairs(row, column) & aboveDiagonal(row, column);
   if (!pairs) return output;
   sumOverlaps(rows, columns);
   return finishBlock(rows, row, columns, column, pairs, true, output);
@@ -139,7 +153,7 @@ function screenedBlock(
   output: usize,
 ): usize {
   const hasGaps = load<i32>(rows, HAS_GAPS) | load<i32>(columns, HAS_GAPS);
-  let pairs = variedPairs(rows, columns) & (hasGaps ? 0xffff : large);
+  let pairs = wantedPairs(row, column) & variedPairs(rows, columns) & (hasGaps ? 0xffff : large);
   pairs &= bothTriangles ? (row == column ? 0x7bde : 0xffff) : aboveDiagonal(row, column);
   if (!pairs) return output;
   sumOverlaps(rows, columns);

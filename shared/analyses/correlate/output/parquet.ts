@@ -9,7 +9,7 @@ import { moved } from "../../../threads/thread-messages.ts";
 import { columnsOf, type Pairs } from "../tiles/pairs.ts";
 
 type Footer = Parameters<typeof writeMetadata>[1];
-type RowGroup = Footer["row_groups"][number];
+export type RowGroup = Footer["row_groups"][number];
 type ColumnChunk = RowGroup["columns"][number];
 type SchemaElement = Footer["schema"][number];
 type ParquetType = "BYTE_ARRAY" | "DOUBLE" | "INT32";
@@ -21,7 +21,7 @@ export interface EncodedGroup {
   group: RowGroup;
 }
 
-const MAGIC = Buffer.from("PAR1");
+export const MAGIC = Buffer.from("PAR1");
 const TYPES: Record<string, ParquetType> = {
   gene_a: "BYTE_ARRAY",
   gene_b: "BYTE_ARRAY",
@@ -104,43 +104,37 @@ export function encodeRowGroup(pairs: Pairs, genes: string[]): EncodedGroup {
   return moved({ bytes, group: { columns, total_byte_size: BigInt(bytes.length), num_rows: BigInt(rows) } }, bytes);
 }
 
-/** Keeps account of the row groups of one file, which lie between `header` and `footer()`. */
-export class ParquetFile {
-  readonly header = MAGIC;
-  readonly #names: string[];
-  readonly #groups: RowGroup[] = [];
-  #offset = BigInt(MAGIC.length);
+/** What follows `MAGIC` and the bytes of these row groups, in this order. */
+export function footerOf(names: string[], encoded: RowGroup[]): Uint8Array {
+  let offset = BigInt(MAGIC.length);
+  const groups = encoded.map((group): RowGroup => {
+    const start = offset;
+    offset += group.total_byte_size;
+    return { ...group, columns: group.columns.map((column) => movedBy(column, start)) };
+  });
+  const fields = names.map((name): SchemaElement => {
+    const text =
+      TYPES[name] === "BYTE_ARRAY" && ({ converted_type: "UTF8", logical_type: { type: "STRING" } } as const);
+    return { name, type: TYPES[name], repetition_type: "REQUIRED", ...text };
+  });
+  const writer = new ByteWriter();
+  writeMetadata(writer, {
+    version: 2,
+    created_by: "fanseq",
+    schema: [{ name: "pairs", num_children: fields.length }, ...fields],
+    num_rows: groups.reduce((sum, group) => sum + group.num_rows, 0n),
+    row_groups: groups,
+    metadata_length: 0,
+  });
+  writer.appendBytes(MAGIC);
+  return writer.getBytes();
+}
 
-  constructor(names: string[]) {
-    this.#names = names;
-  }
-
-  add(group: RowGroup): void {
-    for (const { meta_data: column } of group.columns) {
-      if (column === undefined) continue;
-      column.data_page_offset += this.#offset;
-      if (column.dictionary_page_offset !== undefined) column.dictionary_page_offset += this.#offset;
-    }
-    this.#groups.push(group);
-    this.#offset += group.total_byte_size;
-  }
-
-  footer(): Uint8Array {
-    const fields = this.#names.map((name): SchemaElement => {
-      const text =
-        TYPES[name] === "BYTE_ARRAY" && ({ converted_type: "UTF8", logical_type: { type: "STRING" } } as const);
-      return { name, type: TYPES[name], repetition_type: "REQUIRED", ...text };
-    });
-    const writer = new ByteWriter();
-    writeMetadata(writer, {
-      version: 2,
-      created_by: "fanseq",
-      schema: [{ name: "pairs", num_children: fields.length }, ...fields],
-      num_rows: this.#groups.reduce((sum, group) => sum + group.num_rows, 0n),
-      row_groups: this.#groups,
-      metadata_length: 0,
-    });
-    writer.appendBytes(MAGIC);
-    return writer.getBytes();
-  }
+function movedBy(column: ColumnChunk, bytes: bigint): ColumnChunk {
+  const meta = column.meta_data as NonNullable<ColumnChunk["meta_data"]>;
+  const dictionary = meta.dictionary_page_offset === undefined ? undefined : meta.dictionary_page_offset + bytes;
+  return {
+    ...column,
+    meta_data: { ...meta, data_page_offset: meta.data_page_offset + bytes, dictionary_page_offset: dictionary },
+  };
 }

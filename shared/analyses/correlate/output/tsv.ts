@@ -22,7 +22,7 @@ let powers: BigUint64Array | undefined;
 function powersOfTen(): BigUint64Array {
   const table = new BigUint64Array(2 * 325);
   for (let k = 0, power = 1n; k < 325; k++, power *= 10n) {
-    const excess = BigInt(Math.floor(k * Math.log2(10)) - 127);
+    const excess = BigInt(power.toString(2).length - 128);
     table[2 * k] = -(-power >> excess);
     table[2 * k + 1] = -(-power >> excess) >> 64n;
   }

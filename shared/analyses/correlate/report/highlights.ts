@@ -1,3 +1,5 @@
+import { indexes } from "../../../stats/order.ts";
+import { tabulate } from "../../../stats/summaries.ts";
 import type { Pairs } from "../tiles/pairs.ts";
 
 export interface Pair {
@@ -9,7 +11,18 @@ export interface Pair {
   q?: number;
 }
 
-const STRONGEST_PAIRS = 500;
+/** The highlights of some rows, as a task hands them on. */
+export interface Noted {
+  rows: number;
+  /** The genes that are in a pair with an r, and the connectivity of each. */
+  genes: Uint32Array;
+  connectivity: Float64Array;
+  strongest: Pair[];
+}
+
+export const STRONGEST_PAIRS = 500;
+/** Connectivity is counted in whole steps, whose sum is the same in any order. */
+const STEPS = 2 ** 32;
 
 /** What the report shows of the kept pairs, noted as they pass on their way to the file. */
 export class Highlights {
@@ -30,14 +43,29 @@ export class Highlights {
     for (let i = 0; i < a.length; i++) {
       const square = r[i] * r[i];
       if (Number.isNaN(square)) continue;
-      connectivity[a[i]] += square * square * square;
-      connectivity[b[i]] += square * square * square;
+      const weight = Math.ceil(square * square * square * STEPS);
+      connectivity[a[i]] += weight;
+      connectivity[b[i]] += weight;
       if (p[i] > this.#weakest.p || (p[i] === this.#weakest.p && Math.abs(r[i]) <= this.#weakest.size)) continue;
       if (this.#strongest.push({ a: a[i], b: b[i], r: r[i], p: p[i], n: n[i], q: q?.[i] }) < 2 * STRONGEST_PAIRS)
         continue;
       const last = this.strongest()[STRONGEST_PAIRS - 1];
       this.#weakest = { p: last.p, size: Math.abs(last.r) };
     }
+  }
+
+  noted(): Noted {
+    const genes = indexes(this.#connectivity.length).filter((gene) => this.#connectivity[gene] > 0);
+    const connectivity = tabulate(genes.length, (i) => this.#connectivity[genes[i]]);
+    return { rows: this.rows, genes, connectivity, strongest: this.strongest() };
+  }
+
+  /** Adds the highlights of the rows that follow. */
+  merge({ rows, genes, connectivity, strongest }: Noted): void {
+    this.rows += rows;
+    for (let i = 0; i < genes.length; i++) this.#connectivity[genes[i]] += connectivity[i];
+    this.#strongest.push(...strongest);
+    this.strongest();
   }
 
   /** By p and then by |r|, since a high r over three shared patients means little. */

@@ -2,11 +2,9 @@
 
 import { mapInOrder } from "../../../base/in-order.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { fetchPartial } from "../../../storage/bytes.ts";
 import type { CorrelateJob } from "../job.ts";
-import type { Gathered } from "../steps/gather.ts";
-import { emptyBand, unpackGene } from "../tiles/band.ts";
-import { bandKey } from "../tiles/tiling.ts";
+import type { Axes } from "../matrix/axes.ts";
+import { emptyBand, fetchGene } from "../tiles/band.ts";
 import { clusterOrder } from "./cluster.ts";
 import type { Highlights, Pair } from "./highlights.ts";
 
@@ -21,6 +19,8 @@ export interface Counts {
   /** Whether the rows are in order of name, and whether they have a q column. */
   sorted: boolean;
   qValues: boolean;
+  /** The headings of the columns that were left out of the inputs. */
+  ignoredColumns: string[];
 }
 
 export interface Report {
@@ -35,33 +35,22 @@ export interface Report {
   heatMap: { genes: string[]; r: (number | null)[][] };
 }
 
-const SCATTERED_PAIRS = 12;
+export const SCATTERED_PAIRS = 12;
 export const HEAT_MAP_GENES = 50;
 const SCATTERED_PATIENTS = 2000;
-const BANDS_AHEAD = 3;
-/** Of so few bands the report's genes are usually in every one. Reading all makes a small run's requests predictable. */
-export const FEW_BANDS = 8;
-
-async function valuesOf(
-  genes: number[],
-  { tiling }: Gathered,
-  { partials }: Context,
-): Promise<Map<number, Float64Array>> {
-  const bandOf = (gene: number): number => Math.floor(gene / tiling.bandGenes);
-  const bands = tiling.bands <= FEW_BANDS ? new Array(tiling.bands).keys() : new Set(genes.map(bandOf));
-  const found = await mapInOrder(bands, BANDS_AHEAD, async (band) => {
-    const bytes = await fetchPartial(partials, bandKey(band));
-    const inBand = [...new Set(genes)].filter((gene) => bandOf(gene) === band);
-    return inBand.map((gene) => [gene, unpackGene(bytes, tiling.patients, gene % tiling.bandGenes)] as const);
-  });
-  return new Map(found.flat());
-}
+const GENES_AHEAD = 16;
 
 /** Every r among a few genes, whatever the filter. */
 async function correlateAll(values: Float64Array[], { job, threads }: Context<CorrelateJob>): Promise<number[][]> {
   if (values.length === 0) return [];
   const work = threads.work<typeof import("../work.ts")>();
-  const rules = { genes: values.length, patients: values[0].length, ranked: job.method === "spearman" };
+  const rules = {
+    genes: values.length,
+    rowGenes: values.length,
+    columnsFrom: 0,
+    patients: values[0].length,
+    ranked: job.method === "spearman",
+  };
   const { rows, ...band } = emptyBand(rules.genes, rules.patients);
   for (const [gene, row] of values.entries()) rows.set(row, gene * rules.patients);
   const { bytes } = await work.packBand(band, rules.genes, rules.patients, false);
@@ -78,26 +67,24 @@ export async function describeResult(
   counts: Counts,
   histogram: number[],
   highlights: Highlights,
-  gathered: Gathered,
+  { genes, patients, tiling }: Axes,
   context: Context<CorrelateJob>,
 ): Promise<Report> {
-  const { genes, patients } = gathered;
   const strongest = highlights.strongest();
   const scattered = strongest.slice(0, SCATTERED_PAIRS);
   const hubs = highlights.mostConnected(HEAT_MAP_GENES);
-  const values = await valuesOf([...hubs, ...scattered.flatMap(({ a, b }) => [a, b])], gathered, context);
-  const matrix = await correlateAll(
-    hubs.map((gene) => values.get(gene) as Float64Array),
-    context,
-  );
+  const valuesOf = (some: number[]): Promise<Float64Array[]> =>
+    mapInOrder(some, GENES_AHEAD, (gene) => fetchGene(context.partials, tiling, gene));
+  const plotted = await valuesOf(scattered.flatMap(({ a, b }) => [a, b]));
+  const matrix = await correlateAll(await valuesOf(hubs), context);
   const order = clusterOrder(matrix.map((row) => row.map((r) => 1 - (r || 0))));
   const stride = Math.ceil(patients.length / SCATTERED_PATIENTS);
-  const thinned = <T>(all: Iterable<T> = []): T[] => [...all].filter((_, k) => k % stride === 0);
+  const thinned = <T>(all: Iterable<T>): T[] => [...all].filter((_, k) => k % stride === 0);
   return {
     counts,
     histogram,
     strongest: strongest.map((pair) => ({ ...pair, a: genes[pair.a], b: genes[pair.b] })),
-    scatters: scattered.map(({ a, b }) => ({ x: thinned(values.get(a)), y: thinned(values.get(b)) })),
+    scatters: scattered.map((_, i) => ({ x: thinned(plotted[2 * i]), y: thinned(plotted[2 * i + 1]) })),
     patients: thinned(patients),
     heatMap: {
       genes: order.map((i) => genes[hubs[i]]),

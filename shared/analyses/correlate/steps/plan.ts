@@ -1,70 +1,49 @@
-import { InputError } from "../../../base/errors.ts";
+// Lists the files, and looks into those that are large enough to be cut.
 import { mapInOrder } from "../../../base/in-order.ts";
-import { formatSome, KIB, MIB, plural } from "../../../base/units.ts";
-import { MAX_BLOCK_BYTES } from "../../../formats/compression/bgzf.ts";
-import { cutSplits } from "../../../formats/sequences/sequence-file.ts";
+import { KIB, MIB } from "../../../base/units.ts";
+import type { RecordFile } from "../../../formats/sequences/splits.ts";
+import { openInPlace } from "../../../formats/tables/large-table.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import type { FanOut } from "../../../pipeline/rounds.ts";
-import type { StoredFile } from "../../../storage/stores.ts";
-import { listInputs } from "../input/inputs.ts";
-import { openSource, type Streamed } from "../input/source.ts";
+import type { Planned } from "../../../pipeline/splitting/rounds.ts";
+import { type InputFile, listInputs } from "../input/files.ts";
+import { openSource } from "../input/sheets.ts";
 import type { CorrelateJob } from "../job.ts";
+import type { Layout } from "../layout/layout.ts";
 
-/** A whole file that nobody has looked into yet, or a range of one whose layout is known. */
-export type Piece = { file: StoredFile } | (Streamed & { start: number; end: number });
-
-export interface Split {
-  index: number;
-  pieces: Piece[];
+export interface Plan {
+  /** Those with a layout are to be cut. */
+  files: (InputFile & { layout?: Layout })[];
+  /** The names in the list of `--genes`. */
+  chosen?: string[];
 }
 
-export const DEFAULT_SPLIT_BYTES = 32 * MIB;
-/** Opening a file takes about as long as reading this much. */
-const OPENING_BYTES = 2 * KIB;
+const DEFAULT_SPLIT_BYTES = 32 * MIB;
 const FILES_AHEAD = 4;
 
-async function cutFile(stored: StoredFile, splitBytes: number, context: Context): Promise<Piece[]> {
-  const source = await openSource(stored, context, { stream: true });
-  if (source === undefined || "text" in source) return [{ file: stored }];
-  const { file, layout } = source;
-  // The first piece holds all that comes before the data, so no other has a line to pass over.
-  const preamble = file.compression === "bgzf" ? 2 * layout.dataStart + MAX_BLOCK_BYTES : layout.dataStart;
-  const starts = cutSplits({ ...file, wrapped: false }, splitBytes, context.capacity.unsplitBytes)
-    .map(({ start }) => start)
-    .filter((start) => start === 0 || start > preamble);
-  return starts.map((start, i) => ({ file, layout, start, end: starts[i + 1] ?? file.size }));
+export function splitBytesOf({ splitSize }: CorrelateJob): number {
+  return splitSize ?? DEFAULT_SPLIT_BYTES;
 }
 
-export function bytesOf(piece: Piece): number {
-  return "layout" in piece ? piece.end - piece.start : piece.file.size;
+/** The first split holds all that comes before the data, so that no other has a line to pass over. */
+export function splitBytesFor(file: RecordFile, dataStart: number, splitBytes: number): number {
+  return Math.max(splitBytes, file.compression === "none" ? dataStart + 4 : 2 * dataStart + KIB);
 }
 
-/** Puts neighbours together for as long as they fit. */
-export function pack<Item>(items: Item[], sizeOf: (item: Item) => number, splitBytes: number): Item[][] {
-  const splits: Item[][] = [];
-  let room = 0;
-  for (const item of items) {
-    const size = sizeOf(item) + OPENING_BYTES;
-    if (size > room) {
-      splits.push([]);
-      room = splitBytes;
-    }
-    splits[splits.length - 1].push(item);
-    room -= size;
-  }
-  return splits;
-}
-
-export async function plan(context: Context<CorrelateJob>): Promise<FanOut<null, Split>> {
-  const splitBytes = context.job.splitSize ?? DEFAULT_SPLIT_BYTES;
-  const files = await listInputs(context.job, context.objects);
-  const empty = files.filter(({ size }) => size === 0).map(({ uri }) => uri);
-  if (empty.length === files.length) throw new InputError(`${empty[0]} is empty. Check that it was copied whole.`);
-  if (empty.length > 0) context.warn(`${plural(empty.length, "file is", "files are")} empty: ${formatSome(empty, 3)}.`);
-  const large = files.filter(({ size }) => size > splitBytes);
-  const cut = await mapInOrder(large, FILES_AHEAD, (file) => cutFile(file, splitBytes, context));
-  const pieces = files
-    .filter(({ size }) => size > 0)
-    .flatMap((file) => (file.size > splitBytes ? (cut.shift() as Piece[]) : { file }));
-  return { common: null, tasks: pack(pieces, bytesOf, splitBytes).map((packed, index) => ({ index, pieces: packed })) };
+export async function plan(context: Context<CorrelateJob>): Promise<Planned<Plan, RecordFile>> {
+  const { job, objects } = context;
+  const splitBytes = splitBytesOf(job);
+  const { files: listed, chosen } = await listInputs(context);
+  const large = listed.filter(({ stored }) => stored.size > splitBytes);
+  const opened = await mapInOrder(large, FILES_AHEAD, async (file) => {
+    const table = await openInPlace(objects, file.stored);
+    return [file, table && (await openSource(file, table, context))] as const;
+  });
+  const sources = new Map(opened);
+  const files = listed.map((file) => ({ ...file, layout: sources.get(file)?.layout }));
+  const inputs = opened.flatMap(([, source]) => {
+    if (!source) return [];
+    const { file } = source.table;
+    return { file, splitBytes: splitBytesFor(file, source.layout.dataStart, splitBytes) };
+  });
+  return { common: { files, chosen }, inputs };
 }

@@ -1,21 +1,22 @@
 // A band is a run of genes, packed in the kernel's panels.
 
 import { countBelow } from "../../../stats/order.ts";
-import { copyBytes } from "../../../storage/bytes.ts";
+import { copyBytes, fetchPartial } from "../../../storage/bytes.ts";
+import type { PartialStore } from "../../../storage/stores.ts";
 import { isShared } from "../../../threads/shared-memory.ts";
 import { moved } from "../../../threads/thread-messages.ts";
 import { withKernel } from "./kernel-exports.ts";
-import { PANEL_GENES, packedBytes, panelLayout } from "./tiling.ts";
+import { bandKey, PANEL_GENES, packedBytes, panelLayout, type Tiling } from "./tiling.ts";
 
 export interface Band {
   bytes: Uint8Array;
-  /** The genes that have at least three values, not all alike. */
-  varied: number;
+  /** 1 for each gene that has at least three values, not all alike. */
+  varied: Uint8Array;
   /** Whether one of those lacks a patient. */
   hasGaps: boolean;
 }
 
-const HAS_GAPS_AT = 212;
+const [VARIED_AT, HAS_GAPS_AT] = [208, 212];
 
 /** Replaces values by their ranks from 1, and ties by the mean of theirs. The other arrays are scratch of the same length. */
 function rank(values: Float64Array, sorted: Float64Array, ranks: Float64Array): void {
@@ -46,7 +47,7 @@ export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patien
     const [scratch, panel] = [kernel.allocate(PANEL_GENES * patients * 8), kernel.allocate(panelBytes)];
     const packed = kernel.view(Uint8Array, panel, panelBytes);
     const [sorted, ranks] = [new Float64Array(patients), new Float64Array(patients)];
-    const band = { bytes, varied: 0, hasGaps: false };
+    const band = { bytes, varied: new Uint8Array(genes), hasGaps: false };
     kernel.exports.setPanels(patients, panel, 0);
     for (let at = bytes.length - panelBytes; at >= 0; at -= panelBytes) {
       const first = (at / panelBytes) * PANEL_GENES;
@@ -55,7 +56,8 @@ export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patien
       for (let gene = 0; ranked && gene < count; gene++) {
         rank(kernel.view(Float64Array, scratch + 8 * gene * patients, patients), sorted, ranks);
       }
-      band.varied += kernel.exports.packPanel(scratch, count, panel);
+      kernel.exports.packPanel(scratch, count, panel);
+      for (let gene = 0; gene < count; gene++) band.varied[first + gene] = (packed[VARIED_AT] >> gene) & 1;
       band.hasGaps ||= packed[HAS_GAPS_AT] !== 0;
       copyBytes(packed, bytes.subarray(at));
     }
@@ -63,9 +65,15 @@ export function packBand({ bytes }: { bytes: Uint8Array }, genes: number, patien
   });
 }
 
-/** The values, or for Spearman the ranks, of one of a band's genes. */
-export function unpackGene(band: Uint8Array, patients: number, gene: number): Float64Array {
+/** The values of one gene, or for Spearman its ranks, from its panel alone. */
+export async function fetchGene(partials: PartialStore, tiling: Tiling, gene: number): Promise<Float64Array> {
+  const { bandGenes, patients } = tiling;
   const { valuesAt, bytes } = panelLayout(patients);
-  const view = new DataView(band.buffer, band.byteOffset + Math.floor(gene / PANEL_GENES) * bytes + valuesAt);
+  const start = Math.floor((gene % bandGenes) / PANEL_GENES) * bytes + valuesAt;
+  const values = await fetchPartial(partials, bandKey(Math.floor(gene / bandGenes)), {
+    start,
+    end: start + 32 * patients,
+  });
+  const view = new DataView(values.buffer, values.byteOffset);
   return Float64Array.from({ length: patients }, (_, k) => view.getFloat64(32 * k + 8 * (gene % PANEL_GENES), true));
 }

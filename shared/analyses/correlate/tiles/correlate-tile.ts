@@ -13,10 +13,10 @@ import {
   pairCount,
   panelLayout,
   roundUp,
-  type Tiling,
+  type Shape,
 } from "./tiling.ts";
 
-export interface Rules extends Filter, Pick<Tiling, "genes" | "patients"> {
+export interface Rules extends Filter, Shape {
   ranked: boolean;
 }
 
@@ -87,7 +87,8 @@ function setRules(kernel: CorrelateKernel, rules: Rules): void {
   const { genes, patients, ranked, maxP = 1, topK } = rules;
   const [tables, scratch] = [kernel.allocate(16 * (patients + 1)), kernel.allocate(16 * (patients + 1))];
   kernel.exports.setPValueTables(patients, maxP, tables);
-  kernel.exports.setRules(genes, ranked ? 1 : 0, isFiltered(rules) ? 1 : 0, topK ? 1 : 0, scratch);
+  kernel.exports.setPairs(genes, rules.rowGenes, rules.columnsFrom);
+  kernel.exports.setRules(ranked ? 1 : 0, isFiltered(rules) ? 1 : 0, topK ? 1 : 0, scratch);
 }
 
 export function correlateSlice(slice: Slice, rules: Rules): SliceResult {
@@ -109,7 +110,7 @@ export function correlateSlice(slice: Slice, rules: Rules): SliceResult {
     const floorOf = (row: number): number => Math.max(minAbsR, floors?.[row] ?? 0);
     for (let row = 0; row < rowCount; row++) exports.setFloor(row, floorOf(row));
     const counts = kernel.allocate(4 * BINS);
-    exports.setHistogram(counts, BINS, Math.ceil(pairCount(rules.genes) / SAMPLED_PAIRS));
+    exports.setHistogram(counts, BINS, Math.ceil(pairCount(rules) / SAMPLED_PAIRS));
 
     const partners = topK ? new Partners(firstRow, rowCount, Math.min(topK, columnCount)) : undefined;
     const takePartners = (strongest: Partners, { doubles, words }: Entries): void => {

@@ -9,7 +9,8 @@ interface Exports {
     end: number,
     delimiter: number,
     decimal: number,
-    firstValue: number,
+    roles: number,
+    width: number,
     columns: number,
     values: number,
     names: number,
@@ -22,6 +23,8 @@ interface Exports {
     end: number,
     delimiter: number,
     decimal: number,
+    roles: number,
+    width: number,
     wanted: number,
     records: number,
     most: number,
@@ -33,7 +36,8 @@ interface Exports {
 
   setPValueTables(patients: number, maxP: number, tables: number): void;
   pValue(r: number, n: number): number;
-  setRules(genes: number, ranked: Flag, filtered: Flag, wholeRows: Flag, scratch: number): void;
+  setPairs(genes: number, rowGenes: number, columnsFrom: number): void;
+  setRules(ranked: Flag, filtered: Flag, wholeRows: Flag, scratch: number): void;
   setRows(panels: number, first: number, count: number, tables: number): void;
   setFloor(row: number, floor: number): void;
   setHistogram(counts: number, bins: number, stride: number): void;

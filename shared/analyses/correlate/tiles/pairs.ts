@@ -1,4 +1,4 @@
-// Rows of the result, column by column. Genes are their places in the order of names.
+// Rows of the result, column by column. Genes are their places in the matrix.
 
 import { copyBytes } from "../../../storage/bytes.ts";
 import { borrow } from "../../../threads/shared-memory.ts";
@@ -31,7 +31,7 @@ export function copyPair(from: Pairs, i: number, to: Pairs, k: number): void {
 }
 
 /** Some rows, uncopied. */
-function rowsOf({ a, b, r, p, n, q }: Pairs, start: number, end: number): Pairs {
+export function rowsOf({ a, b, r, p, n, q }: Pairs, start: number, end: number): Pairs {
   const cut = <T extends Uint32Array | Float64Array>(column: T): T => column.subarray(start, end) as T;
   return { a: cut(a), b: cut(b), r: cut(r), p: cut(p), n: cut(n), q: q && cut(q) };
 }
@@ -44,7 +44,7 @@ function borrowPairs(rows: number, hasQ: boolean): Pairs {
 }
 
 /** Copies of the rows, `size` at a time wherever the pieces end, in shared memory that is to be given back. */
-export async function* inBatches(pieces: AsyncIterable<Pairs>, size: number): AsyncGenerator<Pairs> {
+export async function* inBatches(pieces: Iterable<Pairs> | AsyncIterable<Pairs>, size: number): AsyncGenerator<Pairs> {
   let batch: Pairs | undefined;
   let filled = 0;
   for await (const piece of pieces) {
@@ -80,27 +80,37 @@ function placeByKeys(piece: Pairs, keys: Uint32Array, next: Uint32Array, sorted:
   for (let i = 0; i < keys.length; i++) copyPair(piece, i, sorted, next[keys[i]]++);
 }
 
-/** Joins pieces in order of one of their genes. Rows with the same gene keep their order. */
-export function sortPairs(pieces: Pairs[], by: "a" | "b", genes: number): Pairs {
-  const next = new Uint32Array(genes);
-  for (const piece of pieces) countKeys(piece[by], next);
+/** Joins pieces in order of a key below `limit`. Rows with the same key keep their order. */
+export function sortPairs(pieces: Pairs[], keysOf: (piece: Pairs) => Uint32Array, limit: number): Pairs {
+  const next = new Uint32Array(limit);
+  const keys = pieces.map(keysOf);
+  for (const some of keys) countKeys(some, next);
   const sorted = newPairs(countsToStarts(next));
-  for (const piece of pieces) placeByKeys(piece, piece[by], next, sorted);
+  for (const [i, piece] of pieces.entries()) placeByKeys(piece, keys[i], next, sorted);
   return sorted;
 }
 
-/** Pairs that came in either direction, or in both, once each and in order. */
-export function uniquePairs(pieces: Pairs[], genes: number): Pairs {
-  const ordered = pieces.map((piece) => ({
-    ...piece,
-    a: piece.a.map((gene, i) => Math.min(gene, piece.b[i])),
-    b: piece.b.map((gene, i) => Math.max(gene, piece.a[i])),
-  }));
-  const sorted = sortPairs([sortPairs(ordered, "b", genes)], "a", genes);
+/** With the earlier gene of each pair as `a`. */
+export function turned(pairs: Pairs): Pairs {
+  const { a, b } = pairs;
+  return { ...pairs, a: a.map((gene, i) => Math.min(gene, b[i])), b: b.map((gene, i) => Math.max(gene, a[i])) };
+}
+
+/** Drops from sorted pairs each that repeats the one before it. */
+export function dropRepeats(sorted: Pairs): Pairs {
   const { a, b } = sorted;
   let count = 0;
   for (let i = 0; i < a.length; i++) {
     if (count === 0 || a[i] !== a[count - 1] || b[i] !== b[count - 1]) copyPair(sorted, i, sorted, count++);
   }
   return rowsOf(sorted, 0, count);
+}
+
+/** The `rows` rows after the first `skip`. It reads the pieces to their end. */
+export async function* someRows(pieces: AsyncIterable<Pairs>, skip: number, rows: number): AsyncGenerator<Pairs> {
+  let passed = 0;
+  for await (const piece of pieces) {
+    yield rowsOf(piece, Math.max(0, skip - passed), Math.max(0, skip + rows - passed));
+    passed += piece.a.length;
+  }
 }

@@ -1,24 +1,34 @@
-// The genes, in order of name, are cut into bands. A tile is one band against another, and a slice is some of a tile's
+// The genes are cut into bands. A tile is one band against another, and a slice is some of a tile's
 // rows. The size of a band follows from the matrix and the filter alone, because it decides the order of a long result.
 import { MIB } from "../../../base/units.ts";
 import type { CorrelateJob } from "../job.ts";
 
 export type Filter = Pick<CorrelateJob, "minAbsR" | "maxP" | "topK">;
 
-export interface Tiling {
+/**
+ * The pairs that are asked for. Each has a row below `rowGenes` and a later column, from `columnsFrom` on. Chosen genes
+ * come first and are the rows. With a second matrix, the first has the rows and the second the columns.
+ */
+export interface Shape {
   genes: number;
   patients: number;
+  rowGenes: number;
+  columnsFrom: number;
+}
+
+export interface Tiling extends Shape {
   bandGenes: number;
   bands: number;
   /** To find each gene's strongest partners, its band meets every band, and not only the later ones. */
   wholeRows: boolean;
 }
 
-/** A reduce task: tiles that follow each other, row by row. */
-export interface Part {
+/** The rows `first` to `end` of a tile. `first` is a multiple of 8. */
+export interface Span {
   row: number;
   column: number;
-  tiles: number;
+  first: number;
+  end: number;
 }
 
 /** The kernel takes columns eight at a time, as two panels. */
@@ -37,8 +47,8 @@ export function isFiltered({ minAbsR, maxP, topK }: Filter): boolean {
   return (minAbsR ?? maxP ?? topK) !== undefined;
 }
 
-export function pairCount(genes: number): number {
-  return (genes * genes - genes) / 2;
+export function pairCount({ genes, rowGenes, columnsFrom }: Omit<Shape, "patients">): number {
+  return rowGenes * (genes - rowGenes) + (columnsFrom > 0 ? 0 : (rowGenes * rowGenes - rowGenes) / 2);
 }
 
 export function roundUp(count: number, multiple: number): number {
@@ -56,14 +66,15 @@ export function packedBytes(genes: number, patients: number): number {
   return (roundUp(genes, COLUMN_GENES) / PANEL_GENES) * panelLayout(patients).bytes;
 }
 
-export function tilingOf(genes: number, patients: number, filter: Filter): Tiling {
+export function tilingOf(shape: Shape, filter: Filter): Tiling {
+  const { genes, patients } = shape;
   const most = Math.min(
     MOST_BAND_GENES[isFiltered(filter) ? "filtered" : "unfiltered"],
     (BAND_BYTES * PANEL_GENES) / panelLayout(patients).bytes,
   );
   const bandGenes = roundUp(genes / Math.max(LEAST_BANDS, Math.ceil(genes / most)), COLUMN_GENES);
   const bands = Math.ceil(genes / bandGenes);
-  return { genes, patients, bandGenes, bands, wholeRows: filter.topK !== undefined };
+  return { ...shape, bandGenes, bands, wholeRows: filter.topK !== undefined };
 }
 
 export function genesInBand({ genes, bandGenes }: Tiling, band: number): number {
@@ -80,36 +91,69 @@ export function bandKey(band: number): string {
   return `band/${band}`;
 }
 
-export function* tilesOf({ bands, wholeRows }: Tiling, part: Part): Generator<{ row: number; column: number }> {
-  let { row, column } = part;
-  for (let i = 0; i < part.tiles; i++) {
-    yield { row, column };
-    if (++column < bands) continue;
-    row++;
-    column = wholeRows ? 0 : row;
+/** Every tile that has a pair, row by row. */
+export function tilesOf(tiling: Tiling): Span[] {
+  const { bands, bandGenes, rowGenes, columnsFrom, wholeRows } = tiling;
+  const tiles: Span[] = [];
+  for (let row = 0, first = 0; first < rowGenes; row++, first += bandGenes) {
+    const end = Math.min(rowGenes, first + bandGenes);
+    for (let column = Math.max(wholeRows ? 0 : row, Math.floor(columnsFrom / bandGenes)); column < bands; column++)
+      tiles.push({ row, column, first, end });
   }
+  return tiles;
 }
 
-function tileCount({ bands, wholeRows }: Tiling): number {
-  return wholeRows ? bands * bands : pairCount(bands + 1);
+export function pairsIn(tiling: Tiling, { row, column, first, end }: Span): number {
+  const start = column * tiling.bandGenes;
+  const [from, until] = [Math.max(start, tiling.columnsFrom), start + genesInBand(tiling, column)];
+  if (row !== column) return (end - first) * (until - from);
+  let count = 0;
+  for (let gene = first; gene < end; gene++) count += until - Math.max(from, gene + 1);
+  return count;
 }
 
-/** Under a filter a task reads about eight splits' worth of bands. Without one it writes about a quarter of one. */
-function tilesPerPart(tiling: Tiling, filter: Filter, splitBytes: number): number {
-  const { bands, bandGenes, patients, wholeRows } = tiling;
-  const tiles = isFiltered(filter)
-    ? (8 * splitBytes) / packedBytes(bandGenes, patients)
-    : splitBytes / 4 / (bandGenes * bandGenes * PAIR_BYTES);
-  return wholeRows ? bands * Math.max(1, Math.floor(tiles / bands)) : Math.max(1, Math.floor(tiles));
+/** A task reads about eight splits' worth of bands, and keeps no more than a quarter of one where that can be known. */
+export function cutTiles(tiling: Tiling, filter: Filter, splitBytes: number): Span[][] {
+  const { bandGenes, patients, rowGenes, wholeRows } = tiling;
+  const tiles = tilesOf(tiling);
+  const [rows, inRow] = [Math.min(rowGenes, bandGenes), tiles.filter(({ row }) => row === 0).length];
+  const kept = filter.topK ? (rows * filter.topK) / inRow : isFiltered(filter) ? 0 : rows * bandGenes;
+  const fitting = Math.min((8 * splitBytes) / packedBytes(bandGenes, patients), splitBytes / 4 / (kept * PAIR_BYTES));
+  const unit = wholeRows ? inRow : 1;
+  const size = unit * Math.max(1, Math.floor(fitting / unit));
+  return Array.from({ length: Math.ceil(tiles.length / size) }, (_, i) => tiles.slice(i * size, (i + 1) * size));
 }
 
-export function cutParts(tiling: Tiling, filter: Filter, splitBytes: number): Part[] {
-  const [total, size] = [tileCount(tiling), tilesPerPart(tiling, filter, splitBytes)];
-  const parts: Part[] = [];
-  let index = 0;
-  for (const tile of tilesOf(tiling, { row: 0, column: 0, tiles: total })) {
-    if (index % size === 0) parts.push({ ...tile, tiles: Math.min(size, total - index) });
-    index++;
-  }
-  return parts;
+/** Some rows of an unfiltered result in the order of its tiles: those of `spans` after the first `skip`. */
+export interface Stretch {
+  spans: Span[];
+  skip: number;
+}
+
+/** The stretches that begin at these rows of the result. Eight genes whose pairs two share are a span of their own. */
+export function cutStretches(tiling: Tiling, starts: number[]): Stretch[] {
+  const stretches: Stretch[] = [];
+  let passed = 0;
+  const add = (span: Span): void => {
+    const pairs = pairsIn(tiling, span);
+    const isCut = starts[stretches.length] < passed + pairs;
+    if (isCut && span.end - span.first > COLUMN_GENES) {
+      const middle = span.first + roundUp((span.end - span.first) / 2, COLUMN_GENES);
+      [
+        { ...span, end: middle },
+        { ...span, first: middle },
+      ].forEach(add);
+      return;
+    }
+    const last = stretches.at(-1);
+    const open = last?.spans.at(-1);
+    const isShared = last?.skip && last.spans.length === 1;
+    if (open?.row === span.row && open.column === span.column && !isShared && starts[stretches.length] !== passed)
+      open.end = span.end;
+    else if (starts[stretches.length] !== passed) last?.spans.push({ ...span });
+    if (isCut) stretches.push({ spans: [{ ...span }], skip: starts[stretches.length] - passed });
+    passed += pairs;
+  };
+  tilesOf(tiling).forEach(add);
+  return stretches;
 }

@@ -1,42 +1,38 @@
-// A run is values of one split, sorted by gene and stored in chunks. Gather merges the runs a chunk at a time,
-// so that it never holds the matrix, however the genes lie in the files. A gene's values keep the order of the input.
+// A run is values of one split, sorted by gene and stored in chunks, so that the task which builds a band reads only
+// the chunks with its genes, however those lie in the files. A gene's values keep the order of the input.
 //
-// A chunk is its values as doubles and then, unless the run is regular, the patient of each in 32 bits.
+// A chunk is its values as doubles, then the patient of each in 32 bits unless the run is regular, then its label, and
+// last the size of the label in 32 bits.
+import { deserialize, serialize } from "node:v8";
 import { mapInOrder } from "../../../base/in-order.ts";
 import { KIB } from "../../../base/units.ts";
+import { asBuffer } from "../../../storage/bytes.ts";
 import type { PartialStore } from "../../../storage/stores.ts";
-import { Names } from "./names.ts";
-import type { Records } from "./parse-records.ts";
-
-interface Matrix {
-  genes: string[];
-  patients: string[];
-  /** Gene by gene or, if transposed, patient by patient. */
-  values: Float64Array;
-  transposed: boolean;
-}
-
-export type Sheet = Matrix | Records;
+import { Names } from "../input/names.ts";
+import type { Records } from "../input/parse-records.ts";
+import type { Matrix, Sheet } from "../input/sheets.ts";
 
 export interface Run {
   key: string;
   genes: string[];
-  /** Where each gene's values start in the run, and then where the last ends. */
-  starts: Uint32Array;
   patients: string[];
   /** 1 for a patient that has a value. */
   observed: Uint8Array;
-  /** Every gene goes through the patients in order, once for each of its rows. */
-  regular: boolean;
   /** Where each chunk starts, among the genes, and then where the last ends. */
   chunks: number[];
-  references: number;
-  hasMatrix: boolean;
 }
 
-export interface Chunk {
+interface Label extends Pick<Run, "genes" | "patients"> {
+  /** Where each gene's values start, and then where the last ends. */
+  starts: Uint32Array;
+  /** Every gene goes through the patients in order, once for each of its rows. */
+  regular: boolean;
+}
+
+export interface Chunk extends Label {
   values: Float64Array;
-  patients: Uint32Array;
+  /** By value, its place among `patients`. Empty if the chunk is regular. */
+  patient: Uint32Array;
 }
 
 /** A split with more values than this, such as a file that cannot be cut, gives several runs. */
@@ -52,13 +48,27 @@ export function bytesPerValue(regular: boolean): number {
   return regular ? 8 : 12;
 }
 
-export function chunkOf(bytes: Uint8Array, regular: boolean): Chunk {
+function viewOf(label: Label, bytes: Uint8Array): Chunk {
   const { buffer, byteOffset } = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
-  const count = bytes.length / bytesPerValue(regular);
+  const count = label.starts[label.genes.length];
   return {
+    ...label,
     values: new Float64Array(buffer, byteOffset, count),
-    patients: new Uint32Array(buffer, byteOffset + 8 * count, regular ? 0 : count),
+    patient: new Uint32Array(buffer, byteOffset + 8 * count, label.regular ? 0 : count),
   };
+}
+
+export function chunkOf(bytes: Uint8Array): Chunk {
+  const end = bytes.length - 4;
+  return viewOf(deserialize(bytes.subarray(end - asBuffer(bytes).readUInt32LE(end), end)), bytes);
+}
+
+function emptyChunk(label: Label): { bytes: Uint8Array; chunk: Chunk } {
+  const [size, text] = [label.starts[label.genes.length] * bytesPerValue(label.regular), serialize(label)];
+  const bytes = new Uint8Array(size + text.length + 4);
+  bytes.set(text, size);
+  asBuffer(bytes).writeUInt32LE(text.length, bytes.length - 4);
+  return { bytes, chunk: viewOf(label, bytes) };
 }
 
 export function chunkKey(run: string, chunk: number): string {
@@ -91,13 +101,13 @@ class Filler {
   readonly #next: Uint32Array;
   readonly #observed: Uint8Array;
 
-  constructor({ starts, chunks, regular, observed }: Run) {
+  constructor({ genes, patients, chunks, observed }: Run, starts: Uint32Array, regular: boolean) {
     this.#next = starts.slice();
     this.#observed = observed;
     this.bytes = chunks.slice(1).map((end, i) => {
       const base = starts[chunks[i]];
-      const bytes = new Uint8Array((starts[end] - base) * bytesPerValue(regular));
-      const chunk = chunkOf(bytes, regular);
+      const within = starts.subarray(chunks[i], end + 1).map((start) => start - base);
+      const { bytes, chunk } = emptyChunk({ genes: genes.slice(chunks[i], end), patients, starts: within, regular });
       for (let gene = chunks[i]; gene < end; gene++) {
         this.#chunks.push(chunk);
         this.#next[gene] -= base;
@@ -109,7 +119,7 @@ class Filler {
   add(gene: number, patient: number, value: number): void {
     const at = this.#next[gene]++;
     this.#chunks[gene].values[at] = value;
-    this.#chunks[gene].patients[at] = patient;
+    this.#chunks[gene].patient[at] = patient;
     if (!Number.isNaN(value)) this.#observed[patient] = 1;
   }
 
@@ -163,15 +173,11 @@ export function sortRun(all: Sheet[], key: string): { run: Run; chunks: Uint8Arr
   const run: Run = {
     key,
     genes: names,
-    starts,
     patients,
     observed: new Uint8Array(patients.length),
-    regular,
     chunks: cutChunks(starts, chunkCount(starts[names.length] * bytesPerValue(regular))),
-    references: all.reduce((bits, sheet) => bits | ("gene" in sheet ? sheet.references : 0), 0),
-    hasMatrix: sheets.some((sheet) => "transposed" in sheet),
   };
-  const filler = new Filler(run);
+  const filler = new Filler(run, starts, regular);
   sheets.forEach((sheet, i) => {
     const placed = geneIds[i].map((id) => places[id]);
     if ("gene" in sheet) filler.addRecords(sheet, placed, patientIds[i]);

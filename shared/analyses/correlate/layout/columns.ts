@@ -1,0 +1,119 @@
+// A table's columns as some of its rows show them: which hold text, and which names the rows.
+import { InputError } from "../../../base/errors.ts";
+import {
+  type DecimalMark,
+  detectDecimalMark,
+  isMissing,
+  isNumber,
+  isText,
+  parseNumber,
+} from "../../../formats/tables/cells.ts";
+import { columnKey } from "../../../formats/tables/table.ts";
+import { excerpt } from "../../../formats/text.ts";
+import { isAnnotation, namesRows } from "./headings.ts";
+
+/** Some rows of a table. */
+export interface Excerpt {
+  uri: string;
+  delimiter: string;
+  /** "column 2" and so on, where there is no header. */
+  headings: string[];
+  hasHeader: boolean;
+  rows: string[][];
+}
+
+export function cellsIn({ rows }: Excerpt, column: number): string[] {
+  return rows.map((row) => row[column] ?? "");
+}
+
+/** The column that a flag names by its heading, or by its number from 1. */
+export function findNamed({ headings }: Excerpt, name: string): number | undefined {
+  return [
+    headings.indexOf(name),
+    headings.findIndex((heading) => columnKey(heading) === (columnKey(name) || undefined)),
+    /^\d+$/.test(name) && Number(name) <= headings.length ? Number(name) - 1 : -1,
+  ].find((column) => column >= 0);
+}
+
+/** A sample with a few words among its numbers is not text: those must be reported, each in its line. */
+export function holdsText(table: Excerpt, column: number): boolean {
+  if (table.rows.slice(0, 8).every((row) => isNumber(row[column]) && !/^0$/.test(row[column]))) return false;
+  const cells = cellsIn(table, column);
+  const [texts, numbers] = [cells.filter(isText), new Set(cells.filter(isNumber))];
+  return texts.length > 0 && (numbers.size === 0 || new Set(texts).size > numbers.size);
+}
+
+export function countDistinct(cells: string[]): number {
+  return new Set(cells.filter((cell) => !isMissing(cell))).size;
+}
+
+function holdsChromosomes(table: Excerpt, column: number): boolean {
+  const cells = cellsIn(table, column);
+  const heading = table.headings[column];
+  if (countDistinct(cells) === cells.length) return false;
+  if (isAnnotation(heading) && !namesRows(heading)) return true;
+  return 2 * cells.filter((cell) => /^(chr[\dXYM]+T?(;|$)|\d\d?$)/i.test(cell)).length > cells.length;
+}
+
+/** As R and pandas number the rows that they save. */
+function holdsRowNumbers(table: Excerpt, column: number): boolean {
+  const numbers = cellsIn(table, column).map(Number);
+  return numbers[0] <= 1 && numbers.every((number, i) => i === 0 || number > numbers[i - 1]);
+}
+
+/** The first column that tells the rows apart. Genes may be named by whole numbers, but only in the first column. */
+export function findNameColumn(table: Excerpt, texts: number[]): number {
+  const { uri, headings, rows } = table;
+  const counts = texts.map((column) => countDistinct(cellsIn(table, column)));
+  const text = texts.find((column, i) => {
+    const least = (namesRows(headings[column]) ? 0.05 : 0.6) * Math.max(...counts);
+    return counts[i] >= least && !holdsChromosomes(table, column);
+  });
+  const first = headings.findIndex((_, column) => rows.some((row) => row[column]));
+  const cells = cellsIn(table, first);
+  if (texts[0] === first) {
+    if (text === undefined) throw lacksNames(uri, cells[0]);
+    return text;
+  }
+  const isWhole = !cells.some((cell) => isNumber(cell) && /[.,]\d/.test(cell));
+  if (text === undefined) {
+    if (isWhole) return first;
+    throw lacksNames(uri, cells[0]);
+  }
+  if (!isWhole || (text === first + 1 && holdsRowNumbers(table, first))) return text;
+  if (namesRows(headings[first])) return first;
+  const isId = (cell: string): boolean => !cell.includes(" ");
+  const textNames =
+    namesRows(headings[text]) || (cellsIn(table, text).every(isId) && 2 * counts[texts.indexOf(text)] > rows.length);
+  return textNames ? text : first;
+}
+
+export function lacksNames(uri: string, value: string): InputError {
+  return new InputError(
+    `${uri} has values, such as ${excerpt(value)}, where the names of its rows should be. Add a first column of names or, if those are names, say --gene-column 1.`,
+  );
+}
+
+/** The column whose cell names a row that has no name of its own, as an Entrez ID does for a blank symbol. */
+export function findStandIn(table: Excerpt, among: number[]): number | undefined {
+  const isId = (column: number): boolean => table.headings[column] !== "" && namesRows(table.headings[column]);
+  return among.find((column) => isId(column) && 2 * countDistinct(cellsIn(table, column)) > table.rows.length);
+}
+
+export function decimalMarkOf(table: Excerpt, columns: number[], warn: (message: string) => void): DecimalMark {
+  function* cells(): Generator<string> {
+    for (const row of table.rows) for (const column of columns) yield row[column] ?? "";
+  }
+  const shown = detectDecimalMark(cells());
+  if (shown) return shown;
+  const grouped = table.rows.flatMap((row) =>
+    columns.filter((column) => row[column]?.includes(",")).map((column) => row[column]),
+  );
+  if (grouped.length === 0) return ".";
+  // No thousands begin with 0, and spreadsheets separate with semicolons where the comma is the decimal mark.
+  if (grouped.some((cell) => /^-?0,/.test(cell))) return ",";
+  const mark = table.delimiter === ";" ? "," : ".";
+  const reading = `${excerpt(grouped[0])} was read as ${parseNumber(grouped[0], mark)}`;
+  warn(`${table.uri}: ${reading}. If that is wrong, save it with points.`);
+  return mark;
+}

@@ -1,0 +1,142 @@
+// A table of any size, however it was saved, as blocks of lines: all of them, or a sample from all through it.
+import { mapInOrder } from "../../base/in-order.ts";
+import { KIB } from "../../base/units.ts";
+import { asBuffer, readRange } from "../../storage/bytes.ts";
+import type { ByteSource, ObjectStore, StoredFile } from "../../storage/stores.ts";
+import { inflateHead, isGzip } from "../compression/gzip.ts";
+import { HEAD_BYTES, sniffText } from "../compression/text-file.ts";
+import { refuseOtherFormats } from "../other-formats.ts";
+import { readBlocks, releaseBlock } from "../sequences/blocks.ts";
+import { type RecordFile, type Split, wholeFile } from "../sequences/splits.ts";
+import { detectEncoding, hasBareReturns, hasUtf8Mark } from "../text.ts";
+import { LF } from "./rows.ts";
+import { isZip, readContent } from "./table.ts";
+
+export interface LargeTable {
+  file: RecordFile;
+  /** Spares reading the file's first bytes again. For a zip file or a workbook, it holds the text that `file` describes. */
+  objects: ObjectStore;
+  /** All the text of a small plain file. */
+  text?: Buffer;
+}
+
+/** A store for one file, whose first bytes are known. */
+function withFirstBytes(objects: ObjectStore, first: Buffer): ObjectStore {
+  return {
+    ...objects,
+    open(file, start, end) {
+      let known = first.subarray(start, end);
+      let rest: ByteSource | undefined;
+      return {
+        async read(target) {
+          const count = known.copy(target);
+          known = known.subarray(count);
+          if (count > 0 || end <= first.length) return count;
+          rest ??= objects.open(file, Math.max(start, first.length), end);
+          return rest.read(target);
+        },
+        close: async () => rest?.close(),
+      };
+    },
+  };
+}
+
+function asLine(cells: string[]): string {
+  return cells
+    .map((cell) => cell.replace(/[\t\r\n]+/g, " ").replace(/^".*/, (all) => `"${all.replaceAll('"', '""')}"`))
+    .join("\t");
+}
+
+/** Undefined for a zip file or a workbook, which has no lines to be read in place. */
+export async function openInPlace(store: ObjectStore, stored: StoredFile): Promise<LargeTable | undefined> {
+  const first = await readRange(store, stored, 0, HEAD_BYTES);
+  if (isZip(isGzip(first) ? inflateHead(stored.uri, first.subarray(0, KIB)) : first)) return undefined;
+  const objects = withFirstBytes(store, first);
+  const isPlain = !isGzip(first) && detectEncoding(first) === "utf-8" && !hasUtf8Mark(first) && !hasBareReturns(first);
+  if (first.length < stored.size || !isPlain)
+    return { file: { ...(await sniffText(objects, stored)).file, format: "lines" }, objects };
+  refuseOtherFormats(stored.uri, first);
+  return { file: { ...stored, compression: "none", format: "lines" }, objects, text: first };
+}
+
+export async function openLargeTable(
+  store: ObjectStore,
+  stored: StoredFile,
+  warn: (message: string) => void,
+): Promise<LargeTable> {
+  const table = await openInPlace(store, stored);
+  if (table) return table;
+  const content = await readContent(store, stored);
+  for (const warning of content.warnings) warn(warning);
+  const text = Buffer.from("text" in content ? content.text : content.cells.map(asLine).join("\n"));
+  const file: RecordFile = { ...stored, size: text.length, compression: "none", format: "lines" };
+  return { file, objects: withFirstBytes(store, text) };
+}
+
+/** Blocks of whole lines, each valid until the next is asked for. */
+export async function* blocksOf(
+  { file, objects }: LargeTable,
+  split: Split = wholeFile(file),
+): AsyncGenerator<{ bytes: Buffer; offset: number }> {
+  for await (const block of readBlocks(objects, split, HEAD_BYTES)) {
+    try {
+      yield { bytes: asBuffer(block.bytes), offset: block.offset };
+    } finally {
+      releaseBlock(block);
+    }
+  }
+}
+
+export function canBeProbed({ file }: LargeTable): boolean {
+  return file.compression !== "gzip" && !file.convertFrom;
+}
+
+/** The lines that begin within `bytes` of each of some places, evenly spread over the file from the byte `from` on. */
+export function probe(table: LargeTable, from: number, places: number, bytes: number): Promise<Buffer[]> {
+  const { file } = table;
+  const step = (file.size - from) / places;
+  // A split of BGZF has lines only if a block begins in it.
+  const length = Math.ceil(Math.min(step, file.compression === "bgzf" ? Math.max(bytes, 64 * KIB) : bytes));
+  return mapInOrder(new Array(places).keys(), places, async (place) => {
+    const end = Math.floor(from + (place + 1) * step);
+    const found: Buffer[] = [];
+    for await (const block of blocksOf(table, { file, start: Math.max(from, end - length), end }))
+      found.push(Buffer.from(block.bytes));
+    return Buffer.concat(found);
+  });
+}
+
+/** About `bytes` of whole lines from the byte `from` of the text on: from a few places or, if that cannot be, the first. */
+export async function sampleText(
+  table: LargeTable,
+  from: number,
+  bytes: number,
+): Promise<{ texts: Buffer[]; isAll: boolean }> {
+  if (table.text) return { texts: [table.text.subarray(from)], isAll: true };
+  const places = 4;
+  const probed =
+    canBeProbed(table) && 4 * from < table.file.size ? await probe(table, 2 * from + 1, places, bytes / places) : [];
+  if (probed.length > 0 && probed.every(({ length }) => length > 0)) return { texts: probed, isAll: false };
+  const texts: Buffer[] = [];
+  for await (const block of blocksOf(table)) {
+    if (block.offset > from + bytes) return { texts, isAll: false };
+    if (block.offset + block.bytes.length > from)
+      texts.push(Buffer.from(block.bytes.subarray(Math.max(0, from - block.offset))));
+  }
+  return { texts, isAll: true };
+}
+
+/** The number of the first line from the byte `from` on that is `line`. Only a fault asks, so it reads the file again. */
+export async function lineNumberOf(table: LargeTable, line: Uint8Array, from: number): Promise<number> {
+  let number = 0;
+  for await (const { bytes, offset } of table.text ? [{ bytes: table.text, offset: 0 }] : blocksOf(table)) {
+    for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
+      end = start;
+      while (end < bytes.length && bytes[end] !== LF) end++;
+      number++;
+      if (end - start === line.length && offset + start >= from && bytes.subarray(start, end).equals(line))
+        return number;
+    }
+  }
+  return number;
+}
