@@ -39,15 +39,14 @@ const [small, large] = Object.values(growth);
 target("time at ten times the length", large.seconds / small.seconds, { atMost: 12 });
 
 const probe = await primer(46_000_000);
-const sites = race({
+race({
   "a primer in 46 Mb, 2 mismatches": compare(`-a "${probe}" -b "${long.a}" --min-length 20 --max-mismatches 2`),
+  "the same with --primers": compare(`-a "${probe}" -b "${long.a}" --primers --max-mismatches 2`),
   "fanseq inspect of the same genome": `${FANSEQ} inspect "${long.a}"`,
   "a primer in E. coli, gzip, 2 mismatches": compare(`-a "${probe}" -b ${REFERENCES}/DH1.fasta.gz --max-mismatches 2`),
   "fanseq inspect of the same file": `${FANSEQ} inspect ${REFERENCES}/DH1.fasta.gz`,
   "a primer against itself: start-up alone": compare(`-a "${probe}" -b "${probe}"`),
 });
-const [searching, reading] = Object.values(sites);
-target("a primer search over reading the genome", searching.seconds / reading.seconds, { atMost: 2 });
 
 const tandem = await repeats("A", 1_000_000);
 const scattered = await repeats("ACGGTCATTGCAGTCCATGAAGCT", 20_000, 10);

@@ -84,6 +84,21 @@ test("compares thousands of pairs, from a job file", async () => {
   expect(read("jobs/pairs.matches.tsv").split("\n").slice(1, -1)).toEqual(expected);
 });
 
+test("joins large results from pieces, in order", async () => {
+  const run = write("run.fa", `>run\n${"A".repeat(130_000)}\n`);
+  const { table, mums } = await compare("pieces", "-a", run, "-b", run, "--strand", "forward");
+  const starts = Array.from({ length: 130_000 - 19 }, (_, i) => i + 1);
+  const cells = [...starts.map((a) => [a, 1]), ...starts.slice(1).map((b) => [1, b])].map(([a, b]) => [
+    a,
+    b,
+    130_002 - a - b,
+  ]);
+  const rows = cells.map(([a, b, n]) => `run\t${a}\t${a + n - 1}\trun\t${b}\t${b + n - 1}\t+\t${n}\t0\n`);
+  expect(table === `a\ta_start\ta_end\tb\tb_start\tb_end\tstrand\tlength\tmismatches\n${rows.join("")}`).toBe(true);
+  expect(mums.length).toBe("> run\n".length + 29 * cells.length);
+  expect(JSON.parse(read("pieces.run.json")).tasks.at(-1).traffic.joins.count).toBe(2);
+});
+
 test("stops at the limit on matches, with advice, and leaves no results", async () => {
   const repeat = write("repeat.fa", `>repeat\n${"CA".repeat(200_000)}\n`);
   const { code, stderr } = await fanseq([

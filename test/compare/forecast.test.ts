@@ -19,13 +19,25 @@ const JOBS = {
   "genomes larger than the sample": () => ({
     a: write("a.fa", fasta([["a", genome]])),
     b: write("b.fa.gz", gzipSync(fasta([["b", changed]]), { level: 1 })),
-    splitSize: 2_500_000,
+    splitSize: 2_900_000,
+  }),
+  "genomes that are sampled by minimizers": () => ({
+    a: write("e.fa", fasta([["e", genome.slice(0, 2_000_000)]])),
+    b: write("f.fa", fasta([["f", changed.slice(0, 2_000_000)]])),
+    minLength: 100,
+    splitSize: 65_536,
+  }),
+  primers: () => ({
+    a: write("g.fa", `>one\n${genome.slice(0, 20)}\n>two\n${genome.slice(90, 112)}\n`),
+    b: write("h.fa", fasta([["h", genome.slice(0, 500_000)]])),
+    primers: true,
+    splitSize: 200_000,
   }),
   "chance matches in several parts": () => ({
     a: write("c.fa", fasta([["c", genome.slice(0, 2000)]])),
     b: write("d.fa", fasta([["d", genome.slice(-13_500)]])),
     minLength: 4,
-    splitSize: 1_000_000,
+    splitSize: 300_000,
   }),
   "the demo": () => ({
     ...Object.fromEntries(Object.entries(demo().fields).map(([side, name]) => [side, write(name, demo().files[name])])),
@@ -37,5 +49,6 @@ const JOBS = {
 test.for(Object.keys(JOBS))("predicts the tasks and the traffic of %s", async (name) => {
   const fields = JOBS[name]();
   const checked = await parseJob({ version: 1, analysis: "compare", output: path("out"), threads: 1, ...fields });
-  await expectForecastToHold(checked);
+  // Which blocks beside the diagonal have hits is a matter of chance.
+  await expectForecastToHold(checked, name.includes("minimizers") ? 0.1 : 0.05);
 });

@@ -2,46 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
 import { compareInProcess } from "./in-process.ts";
-import { bruteForce, fasta, relatedRecords, reverseComplement } from "./reference.ts";
+import { check, compare, cuts, holds, rules, seeds } from "./properties.ts";
+import { bruteForce, relatedRecords, reverseComplement } from "./reference.ts";
 
-/** FANSEQ_RUNS=20 tries twenty times as many cases. */
-const RUNS = Number(process.env.FANSEQ_RUNS ?? 1);
 const AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY";
-const seeds = fc.noBias(fc.nat());
-const rules = fc.record({
-  minLength: fc.oneof(
-    fc.integer({ min: 1, max: 12 }),
-    fc.integer({ min: 8, max: 40 }),
-    fc.integer({ min: 40, max: 130 }),
-  ),
-  maxMismatches: fc.oneof(fc.constant(0), fc.integer({ min: 0, max: 3 }), fc.integer({ min: 1, max: 7 })),
-  strand: fc.constantFrom("both", "both", "forward"),
-  alphabet: fc.constant("dna"),
-});
-const cuts = fc.record({
-  splitSize: fc.constantFrom(undefined, 17, 32, 56, 100),
-  threads: fc.integer({ min: 1, max: 3 }),
-});
-
-function compare(a, b, fields, options?) {
-  return compareInProcess({ a: fasta(a), b: fasta(b) }, { a: "a", b: "b", ...fields }, options);
-}
-
-/** Holds a run to brute force, and says how many matches there were. */
-async function check({ a, b }, rules, settings = {}, options?) {
-  const { rows } = await compare(a, b, { ...rules, ...settings }, options);
-  expect(rows.join("\n")).toBe(bruteForce(a, b, rules).join("\n"));
-  return rows.length;
-}
-
-async function holds(numRuns, arbitraries, predicate) {
-  let matches = 0;
-  const property = fc.asyncProperty(...arbitraries, async (...values) => {
-    matches += await predicate(...values);
-  });
-  await fc.assert(property, { numRuns: RUNS * numRuns, endOnFailure: true });
-  expect(matches).toBeGreaterThan(numRuns);
-}
 
 test("agrees with brute force for any block size, strand, length and number of mismatches", () =>
   holds(120, [seeds, rules, cuts], (seed, rules, cuts) => check(relatedRecords(seed, 110), rules, cuts)));
@@ -63,8 +27,7 @@ test("misses no match with any sampling of seeds, and takes up an interrupted se
       const seeding = length >= 1 ? { length, xStep, yStep, shareBits } : undefined;
       const alter = (request) => ({
         ...request,
-        seeding,
-        shares: [0, 2 ** shareBits],
+        method: seeding ? { kind: "steps", seeding, shares: [0, 2 ** shareBits] } : { kind: "diagonals" },
         mostRows: anchor < 4 ? 20 * mostRows : mostRows,
       });
       const [alphabet, letters] = seed % 5 === 0 ? ["protein", AMINO_ACIDS] : ["dna", "ACGT"];
@@ -85,7 +48,7 @@ test("finds the same matches when threads divide the index or the scanned side",
     const padding = [["padding", "N".repeat(1_500_000)]];
     for (const a of [records.a, [...records.a, ...padding]]) {
       if (maxMismatches > 1 && a !== records.a) continue;
-      const alter = (request) => calls.add(`${request.shares} ${request.regions[0].y.start}`) && request;
+      const alter = (request) => calls.add(`${request.method.shares} ${request.regions[0].y.start}`) && request;
       const { rows } = await compare(
         a,
         [...records.b, ...padding],
@@ -150,8 +113,8 @@ test("draws the same longest matches, however the results are divided", async ()
   const random = new Random(5);
   const [a, b] = ["a", "b"].map((name) => [[name, random.sequence(900)]]);
   const whole = await compare(a, b, { minLength: 2 });
-  const divided = await compare(a, b, { minLength: 2, splitSize: 200_000 });
-  expect(divided.parts.length).toBeGreaterThan(5);
+  const divided = await compare(a, b, { minLength: 2, splitSize: 100_000 });
+  expect(divided.tasksOf.reduce.length).toBeGreaterThan(5);
   expect(divided.page.dots).toBe(whole.page.dots);
   const descending = (lengths) => lengths.map(Number).sort((one, other) => other - one);
   const drawn = descending(whole.page.dots.split(",").filter((_, field) => field % 4 === 2));

@@ -13,9 +13,9 @@ export const fasta = (records) =>
   records.map(([name, letters]) => `>${name}\n${letters.replace(/.{1,60}/g, "$&\n")}`).join("");
 
 /** [start in a, start in b, length, mismatches], counted from 0. */
-function windows(a, b, { minLength, maxMismatches, alphabet }) {
+function windows(a, b, { minLength, maxMismatches, alphabet, maskLowercase }) {
   const codes = (letters, unknown) =>
-    Array.from(letters.toUpperCase(), (letter) =>
+    Array.from(maskLowercase ? letters : letters.toUpperCase(), (letter) =>
       (alphabet === "protein" ? /[A-WYZ]/ : /[ACGT]/).test(letter) ? letter.charCodeAt(0) : unknown,
     );
   const [x, y] = [codes(a, -1), codes(b, -2)];
@@ -76,7 +76,7 @@ export function relatedRecords(seed, size, alphabet = "ACGT") {
     () => stretch().toLowerCase(),
     () => ((half) => half + reverseComplement(half))(stretch().slice(0, 30)),
     () => ancestor.slice(0, 1 + random.below(3)).repeat(random.below(size / 4)),
-    () => random.sequence(1, "NX-").repeat(random.below(8)),
+    () => random.sequence(1, "NX*").repeat(random.below(8)),
     () => random.sequence(random.below(12), alphabet),
   ];
   const records = (prefix) => {

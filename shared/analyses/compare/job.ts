@@ -1,21 +1,32 @@
 import * as z from "zod/mini";
-import { jobSchema, path, wholeNumber } from "../../pipeline/job.ts";
+import { jobSchema, listOf, path, skipBadRecords, wholeNumber } from "../../pipeline/job.ts";
 
 const MOST_MISMATCHES = 100;
+export const DEFAULT_MIN_LENGTH = 20;
+
+const files = z.optional(listOf(path).check(z.minLength(1)));
 
 export const schema = jobSchema("compare", {
-  a: z.optional(path),
-  b: z.optional(path),
+  a: files,
+  b: files,
   pairs: z.optional(path),
-  minLength: z._default(wholeNumber(1), 20),
+  minLength: z._default(wholeNumber(1), DEFAULT_MIN_LENGTH),
   maxMismatches: z._default(wholeNumber(0, MOST_MISMATCHES), 0),
   strand: z._default(z.enum(["both", "forward"]), "both"),
   alphabet: z._default(z.enum(["auto", "dna", "protein"]), "auto"),
-  maxMatches: z._default(wholeNumber(1), 10_000_000),
+  /** Left out, it follows from the size of the inputs. */
+  maxMatches: z.optional(wholeNumber(1)),
+  primers: z.optional(z.boolean()),
+  maskLowercase: z.optional(z.boolean()),
+  skipBadRecords,
 }).check(
   z.refine(
     ({ a, b, pairs }) => (pairs === undefined ? a !== undefined && b !== undefined : (a ?? b) === undefined),
-    "Name two sequence files with -a and -b, or one file of pairs with --pairs",
+    "Name sequence files with -a and -b, or one file of pairs with --pairs",
+  ),
+  z.refine(
+    ({ primers, pairs, alphabet }) => !primers || (pairs === undefined && alphabet !== "protein"),
+    "--primers seeks the primers of -a in the DNA of -b, so it goes with neither --pairs nor --alphabet protein",
   ),
 );
 
@@ -23,5 +34,5 @@ export type CompareJob = z.output<typeof schema>;
 
 export function mapInputs(job: CompareJob, rename: (path: string) => string): CompareJob {
   if (job.pairs) return { ...job, pairs: rename(job.pairs) };
-  return { ...job, a: rename(job.a as string), b: rename(job.b as string) };
+  return { ...job, a: job.a?.map((file) => rename(file)), b: job.b?.map((file) => rename(file)) };
 }

@@ -1,21 +1,42 @@
 // What runs on the pool's threads.
+import type { Block } from "../../formats/sequences/blocks.ts";
 import { moved } from "../../threads/thread-messages.ts";
-import type { Side } from "./input/axis.ts";
+import { coveredBy } from "./output/coverage.ts";
 import { type Listing, type ListingOptions, listMatches } from "./output/listing.ts";
 import { addKeys, sortRows } from "./output/order.ts";
-import { type Found, type Search, search, type Tally, tally } from "./seeding/region-search.ts";
+import type { Side } from "./packing/axis.ts";
+import { type Packing, packBlock } from "./packing/packer.ts";
+import { type Found, type Search, search, tally } from "./search/region-search.ts";
+import { type Joined, type Joining, joinSeeds } from "./seeding/join-seeds.ts";
+import { type Sampled, type Sampling, sampleSeeds } from "./seeding/sample-seeds.ts";
 
-const TIMED_ROUNDS = 3;
+export { trySamples } from "./forecast/trial.ts";
+export { coveredByRecord } from "./output/coverage.ts";
+
+export function packRecords(block: Block, packing: Packing): ReturnType<typeof packBlock> {
+  const packed = packBlock(block, packing);
+  return moved(packed, packed.planes);
+}
+
+export function takeSeeds(request: Sampling): Sampled {
+  const sampled = sampleSeeds(request);
+  return moved(sampled, ...sampled.parcels);
+}
+
+export function findHits(request: Joining): Joined {
+  const joined = joinSeeds(request);
+  return moved(joined, ...[...joined.hits, ...joined.frequent].map(({ parcel }) => parcel));
+}
 
 export function findMatches(request: Search): Found {
   const found = search(request);
   return moved(found, found.matches, found.pieces);
 }
 
-export function sortMatches(tables: Float64Array[], xSide: Side, bStarts: Float64Array): Float64Array {
+export function sortMatches(tables: Float64Array[], xSide: Side, bStarts: Float64Array) {
   for (const table of tables) addKeys(table, xSide, bStarts);
   const rows = sortRows(tables);
-  return moved(rows, rows);
+  return moved({ rows, covered: coveredBy(rows, bStarts) }, rows);
 }
 
 export function writeMatches(tables: Float64Array[], options: ListingOptions): Listing {
@@ -34,13 +55,4 @@ export function countMatches(request: Search, most: number, seconds: number): nu
     from = next;
   } while (from && count <= most && performance.now() < deadline);
   return count;
-}
-
-/** Times a search once the kernel is warm. Gives nothing if the matches are too many for one call. */
-export function timeSearch(request: Search): (Tally & { seconds: number }) | undefined {
-  const counts = tally(request);
-  if (counts.next) return undefined;
-  const start = performance.now();
-  for (let round = 0; round < TIMED_ROUNDS; round++) tally(request);
-  return { ...counts, seconds: (performance.now() - start) / 1000 / TIMED_ROUNDS };
 }

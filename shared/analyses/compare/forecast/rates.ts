@@ -1,144 +1,79 @@
-// Measures what a forecast needs, by packing and searching the start of each input.
-
-import { KIB, MIB } from "../../../base/units.ts";
-import { inflateHead } from "../../../formats/compression/gzip.ts";
+// Measures what a forecast needs, by packing, seeding and searching the start of each side.
+import { MIB } from "../../../base/units.ts";
+import { readBlocks, releaseBlock } from "../../../formats/sequences/blocks.ts";
+import { wholeFile } from "../../../formats/sequences/splits.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { median } from "../../../stats/summaries.ts";
-import { readRange } from "../../../storage/bytes.ts";
-import type { ObjectStore } from "../../../storage/stores.ts";
-import { type Axis, type Side, sidesByLength } from "../input/axis.ts";
-import { type Input, openInputs, type Packers, packersFor, packInput } from "../input/inputs.ts";
+import { measureWork, type Work } from "../../../pipeline/forecast.ts";
+import { type FileRates, measureFiles } from "../../../pipeline/splitting/forecast.ts";
+import { sum } from "../../../stats/summaries.ts";
+import { PairReader } from "../input/pairs.ts";
 import type { CompareJob } from "../job.ts";
-import type { Region, Span } from "../seeding/region-search.ts";
-import {
-  chanceHits,
-  chanceMatches,
-  chooseSeeding,
-  hitSeconds,
-  searchSeconds,
-  sharesOf,
-  withShares,
-} from "../seeding/seeding.ts";
-import { rulesFor } from "../steps/plan.ts";
-import type * as Work from "../work.ts";
+import { SIDES, type Side } from "../packing/axis.ts";
+import { appendRecords, noRecords } from "../packing/packer.ts";
+import { type Strip, wallAt } from "../packing/strips.ts";
+import { type Opened, packingFor, plan } from "../steps/pack.ts";
+import { type Route, routeFor } from "../steps/plane.ts";
+import type * as Threads from "../work.ts";
+import type { Likeness } from "./trial.ts";
 
-export interface CompareRates {
-  job: Pick<CompareJob, "minLength" | "maxMismatches" | "maxMatches" | "strand" | "pairs">;
-  protein: boolean;
-  inputs: { bytes: number; bgzf: boolean; seconds: number }[];
-  axes: Record<Side, Pick<Axis, "length" | "records">>;
-  nameBytes: Record<Side, number>;
-  /** The kernel's time on this machine and these sequences, over what `searchSeconds` says. */
-  slowness: number;
-  /** What the sample holds beyond chance, for each letter of the shorter side. */
-  relatedHits: number;
-  relatedMatches: number;
+/** Plain data. To model larger inputs, multiply the size of each of `files`. */
+export interface CompareRates extends Opened, Likeness {
+  plan: Work;
+  /** One for each input. */
+  files: FileRates[];
+  /** Positions and records for each byte of text, and the bytes of a name. */
+  sides: Record<Side, { positions: number; records: number; nameBytes: number }>;
 }
 
 const SAMPLE_BYTES = 4 * MIB;
-const SAMPLE_SECONDS = 0.12;
-const SAMPLE_ROWS = 100_000;
-const SAMPLE_PAIRS = 4000;
-const RATIO_BYTES = 64 * KIB;
 
-async function textBytesOf(objects: ObjectStore, { file }: Input): Promise<number> {
-  const bytes = file.convertFrom?.startsWith("utf-16") ? file.size / 2 : file.size;
-  if (file.compression === "none") return bytes;
-  const head = await readRange(objects, file, 0, RATIO_BYTES);
-  return (bytes * inflateHead(file.uri, head).length) / head.length;
+export function routeOf({ inputs, files, sides, protein }: Omit<CompareRates, keyof Likeness>, job: CompareJob): Route {
+  const [a, b] = SIDES.map((side) => {
+    const own = files.filter((_, i) => inputs[i].sides.includes(side));
+    const text = sum(own.map(({ file, textPerByte }) => file.size * textPerByte));
+    const records = Math.max(own.length, Math.round(text * sides[side].records));
+    return { length: Math.max(records + 2, Math.round(text * sides[side].positions) + 1), records };
+  });
+  return routeFor(job.primers ? { ...job, minLength: Math.ceil(a.length / a.records) } : job, protein, { a, b });
 }
 
-/** Packs the start of an input. `scale` is the whole over the sample. */
-async function sampleInput(
-  objects: ObjectStore,
-  input: Input,
-  packers: Packers,
-): Promise<{ scale: number; seconds: number }> {
-  const secondsPerByte: number[] = [];
-  let [read, scale, since] = [0, 1, performance.now()];
-  for await (const { textBytes } of packInput(objects, input, packers)) {
-    secondsPerByte.push((performance.now() - since) / 1000 / (textBytes - read));
-    [read, since] = [textBytes, performance.now()];
-    if (read < SAMPLE_BYTES) continue;
-    scale = Math.max(1, (await textBytesOf(objects, input)) / read);
-    break;
+async function sampleSide({ inputs, protein }: Opened, side: Side, { job, objects, threads }: Context<CompareJob>) {
+  const [{ file }] = inputs.filter(({ sides }) => sides.includes(side));
+  const [records, pairs] = [noRecords(), new PairReader(protein)];
+  const strips: Strip[] = [];
+  let text = 0;
+  for await (const block of readBlocks(objects, wholeFile(file))) {
+    const own = job.pairs ? pairs.read(block)[SIDES.indexOf(side)] : block;
+    const packed = await threads.work<typeof Threads>().packRecords(own, packingFor(job, side, protein));
+    if (packed.records.length > 0)
+      strips.push({ position: records.length, length: packed.records.length, planes: packed.planes });
+    appendRecords(records, packed.records);
+    text += block.bytes.length;
+    releaseBlock(block);
+    if (text >= SAMPLE_BYTES) break;
   }
-  // The first blocks also pay for compiling the code.
-  return { scale, seconds: read * scale * (read && median(secondsPerByte)) };
-}
-
-/** The first `most` letters between two walls. */
-function spanOf(floor: number, ceiling: number, most: number): Span {
-  return { start: floor + 1, end: Math.min(ceiling, floor + 1 + most), floor, ceiling };
+  const { length, names, starts } = records;
+  const nameBytes = sum(names.map((name) => name.length || "sequence1".length)) / Math.max(1, names.length);
+  return {
+    sample: { strips: [...strips, wallAt(length, protein)], starts: [...starts, length + 1] },
+    // One record in the sample is more likely a chromosome than one of many.
+    rates: { positions: length / (text || 1), records: names.length > 1 ? names.length / text : 0, nameBytes },
+  };
 }
 
 export async function measureCompare(context: Context<CompareJob>): Promise<CompareRates> {
-  const { job, objects, threads } = context;
-  const { inputs, protein } = await openInputs(objects, job);
-  const rules = rulesFor(job, protein, 4 * SAMPLE_BYTES);
-  const packers = packersFor(inputs, rules);
-  const read: { scale: number; seconds: number }[] = [];
-  for (const input of inputs) read.push(await sampleInput(objects, input, packers));
-  const sampleOf = (side: Side, { scale }: { scale: number }) => {
-    const { axis, catalogue } = packers[side].finish();
-    // One record in the sample is more likely a chromosome than one of many.
-    const records = axis.records === 1 ? 1 : Math.round(axis.records * scale);
-    const chunk = { origin: 0, bytes: packers[side].chunks.ready[0].bytes };
-    const whole = { length: Math.round(axis.length * scale), records };
-    return {
-      axis,
-      whole,
-      chunk,
-      starts: catalogue.starts,
-      nameBytes: catalogue.names.length / axis.records,
-    };
-  };
-  const samples = { a: sampleOf("a", read[0]), b: sampleOf("b", read[read.length - 1]) };
-  const axes = { a: samples.a.whole, b: samples.b.whole };
-  const [x, y] = sidesByLength(axes).map((side) => samples[side]);
-  const rates = {
-    job,
-    protein,
-    inputs: inputs.map(({ file }, i) => ({
-      bytes: file.size,
-      bgzf: file.compression === "bgzf",
-      seconds: read[i].seconds,
-    })),
-    axes,
-    nameBytes: { a: samples.a.nameBytes, b: samples.b.nameBytes },
-  };
-
-  // The sample is searched with the seeds of the real run, and cut down until that is quick.
-  const { chunkLength } = rulesFor(job, protein);
-  const [width, height] = [x, y].map(({ whole }) =>
-    Math.min(chunkLength, whole.length / (job.pairs ? whole.records : 1)),
+  const { job, threads } = context;
+  const { value, work } = await measureWork(context, plan);
+  const files = await measureFiles(
+    context,
+    value.inputs.map(({ file }) => file),
   );
-  const seeds = chooseSeeding(rules, width, height);
-  const tryWith = (most: number) => {
-    const count = job.pairs ? Math.min(x.axis.records, SAMPLE_PAIRS, Math.ceil(most / width)) : 1;
-    const span = ({ starts, axis }: typeof x, i: number): Span =>
-      job.pairs ? spanOf(starts[i] - 1, starts[i + 1] - 1, most) : spanOf(0, axis.length - 1, most);
-    const regions = Array.from({ length: count }, (_, i): Region => ({ x: span(x, i), y: span(y, i) })).filter(
-      (region) => Math.max(region.x.end, region.y.end) < rules.chunkLength,
-    );
-    const total = (measure: (width: number, height: number) => number): number =>
-      regions.reduce((sum, region) => sum + measure(region.x.end - region.x.start, region.y.end - region.y.start), 0);
-    const seeding = seeds && withShares(seeds, Math.min(most, width));
-    const seconds = total((w, h) => searchSeconds(rules, seeding, w, h));
-    return { regions, seeding, total, seconds, matches: total((w, h) => chanceMatches(rules, w, h)) };
+  const sampled = { a: await sampleSide(value.common, "a", context), b: await sampleSide(value.common, "b", context) };
+  const rates = { ...value.common, plan: work, files, sides: { a: sampled.a.rates, b: sampled.b.rates } };
+  const { rules, axes, x, y } = routeOf(rates, job);
+  const [xSample, ySample] = [x, y].map((side) => ({ ...sampled[side].sample, whole: axes[side] }));
+  return {
+    ...rates,
+    ...(await threads.work<typeof Threads>().trySamples(rules, xSample, ySample, Boolean(job.pairs))),
   };
-  for (let most = SAMPLE_BYTES; ; most >>= 1) {
-    const { regions, seeding, total, seconds, matches } = tryWith(most);
-    if (seconds > SAMPLE_SECONDS || matches > SAMPLE_ROWS / 2) continue;
-    const shares: [number, number] = [0, sharesOf(seeding)];
-    const request = { rules, chunks: { x: x.chunk, y: y.chunk }, regions, seeding, shares, mostRows: SAMPLE_ROWS };
-    const timed = await threads.work<typeof Work>().timeSearch(request);
-    if (!timed) continue;
-    const letters = total(Math.min);
-    const hits = Math.max(0, timed.hits - total((w, h) => chanceHits(rules, seeding, w, h)));
-    // A search of a few letters takes no time that could be measured.
-    const slowness = seconds < 0.001 ? 1 : timed.seconds / (seconds + hitSeconds(hits));
-    const related = Math.max(0, timed.matches - matches);
-    return { ...rates, slowness, relatedHits: hits / letters, relatedMatches: related / letters };
-  }
 }

@@ -1,195 +1,177 @@
 // Predicts the work of a comparison. Matches beyond chance are taken to lie along the plane's diagonal.
-
-import { LIMITS } from "../../../base/limits.ts";
 import { MIB } from "../../../base/units.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { doublingSizes, type Forecast } from "../../../pipeline/forecast.ts";
-import type { Load, Loads } from "../../../pipeline/task-loads.ts";
-import { workloadOf } from "../../../pipeline/task-loads.ts";
-import { sum } from "../../../stats/summaries.ts";
-import { chunkCount, planesOf, type Side, sidesByLength } from "../input/axis.ts";
+import { addWork, doublingSizes, type Forecast, type Work, type Workload } from "../../../pipeline/forecast.ts";
+import { forecastSplits } from "../../../pipeline/splitting/forecast.ts";
+import { tally } from "../../../storage/traffic.ts";
 import type { CompareJob } from "../job.ts";
-import { MOST_DOTS } from "../report/dots.ts";
-import {
-  cacheSlowdown,
-  chanceMatches,
-  chooseSeeding,
-  hitSeconds,
-  searchSeconds,
-  threadBytes,
-} from "../seeding/seeding.ts";
-import { PAGES_PER_PART, RECORDS_PER_PART } from "../steps/gather.ts";
-import { ROWS_PER_CALL } from "../steps/map.ts";
-import { LONGEST_CHUNK, type Plan, rulesFor } from "../steps/plan.ts";
-import { pageRowsFor } from "../steps/stored-matches.ts";
-import { type CompareRates, measureCompare } from "./rates.ts";
+import { MOST_DOTS } from "../output/dots.ts";
+import { planesOf, type Side } from "../packing/axis.ts";
+import { chooseSeeding, hitSeconds, searchSeconds, threadBytes } from "../seeding/coprime-steps.ts";
+import { tilesInRow } from "../seeding/join-seeds.ts";
+import { chanceMinimizerHits, densityOf, minimizerSeconds, SEED_BYTES } from "../seeding/minimizers.ts";
+import { chanceMatches } from "../seeding/rules.ts";
+import { STORED_LETTERS, splitBytesFor } from "../steps/pack.ts";
+import { partRowsFor, STRETCHES_PER_PART } from "../steps/parts.ts";
+import type { Route } from "../steps/plane.ts";
+import { LEAST_PIECE_BYTES } from "../steps/reduce.ts";
+import { partitioningOf, SEEDS_AT_ONCE } from "../steps/seed.ts";
+import { PAGES_PER_SORT, pageRowsFor } from "../steps/stored-matches.ts";
+import { type CompareRates, measureCompare, routeOf } from "./rates.ts";
+
+type Setting = Pick<Context<CompareJob>, "job" | "capacity">;
 
 // Costs that do not depend on the sequences, as measured on the machine of docs/benchmarks.md.
-const SECONDS = { warmUp: 0.35, perChunkByte: 4e-9, sortPerRow: 5e-7, listPerRow: 1.6e-6, publishPerRow: 5e-7 };
-/** The sample's letters stay in the processor's cache. A search slows with each doubling of a block beyond this. */
-const CACHED_BYTES = 4 * MIB;
-const SLOWDOWN_PER_DOUBLING = 0.17;
-const BYTES = { row: 32, tableRow: 38, mumsRow: 29, coverageRow: 32, dot: 24, page: 300_000, head: 256 * 1024 };
+const SECONDS = { warmUp: 0.35, packed: 0.7e-9, storedByte: 1.5e-9, primer: 0.15e-9, sorted: 7e-7, listed: 1e-6 };
+const BYTES = { row: 32, cover: 32, text: 67, dot: 24, page: 300_000, key: 45, task: 22, listing: 700 };
 
-interface Blocks {
-  tasks: number;
-  width: number;
-  height: number;
-  /** The length of the diagonal within each. */
-  related: number;
-  /** The regions in each, which are that many times smaller. */
-  regions: number;
-}
+const serial = (serialSeconds: number, memoryBytes = 0): Work => ({ serialSeconds, memoryBytes });
+const parallel = (parallelSeconds: number, memoryBytes = 0): Work => ({ parallelSeconds, memoryBytes });
+const getting = (n: number, bytes: number): Work => ({
+  ...serial(SECONDS.storedByte * bytes),
+  partialReads: tally(n, bytes),
+});
+const putting = (n: number, bytes: number): Work => ({
+  ...serial(SECONDS.storedByte * bytes),
+  partialWrites: tally(n, bytes),
+});
+const listing = (tasks: number, keys: number): Work => ({
+  outputBytes: BYTES.listing + BYTES.task * tasks + BYTES.key * keys,
+});
 
-/** The blocks of the plane, grouped by their shape. */
-function blocksOf({ axes, job }: CompareRates, rules: Plan["rules"]): Blocks[] {
-  const [x, y] = sidesByLength(axes).map((side) => axes[side]);
-  const [across, up] = [chunkCount(x, rules), chunkCount(y, rules)];
-  if (job.pairs) {
-    // A cut of either axis begins a new block, and the pair that it runs through has a piece on each side of it.
-    const crossed = Math.floor(x.length / x.records / rules.chunkLength);
-    const tasks = across + up - 1 + crossed * up;
-    const width = x.length / tasks;
-    return [{ tasks, width, height: y.length / tasks, related: width, regions: Math.max(1, x.records / tasks) }];
-  }
-  const runsOf = (length: number, count: number) => [
-    { from: 0, to: count - 1, size: rules.chunkLength },
-    { from: count - 1, to: count, size: length - (count - 1) * rules.chunkLength },
-  ];
-  return runsOf(x.length, across)
-    .flatMap((column) =>
-      runsOf(y.length, up).flatMap((row) => {
-        const shape = { width: column.size, height: row.size, regions: 1 };
-        const onDiagonal = Math.max(0, Math.min(column.to, row.to) - Math.max(column.from, row.from));
-        return [
-          { ...shape, tasks: onDiagonal, related: Math.min(column.size, row.size) },
-          { ...shape, tasks: (column.to - column.from) * (row.to - row.from) - onDiagonal, related: 0 },
-        ];
-      }),
-    )
-    .filter(({ tasks }) => tasks > 0);
-}
-
-function compareWorkload(rates: CompareRates, splitBytes: number): Loads {
-  const { job, axes, inputs, nameBytes } = rates;
-  const rules = rulesFor(job, rates.protein, splitBytes);
-  const pageRows = pageRowsFor(splitBytes);
-  const packed = (letters: number): number => (planesOf(rules) * letters) / 8;
-  const catalogue = (side: Side): number => axes[side].records * (12 + nameBytes[side]);
-  const catalogues = catalogue("a") + catalogue("b");
-
-  const searches = blocksOf(rates, rules).map(({ tasks, width, height, related, regions }) => {
-    const shape = [width / regions, height / regions] as const;
-    const seeding = chooseSeeding(rules, ...shape);
-    const rows = Math.min(job.maxMatches, regions * chanceMatches(rules, ...shape) + related * rates.relatedMatches);
-    const [paged, loose] = rows < pageRows ? [0, rows] : [rows, 0];
-    const pages = Math.ceil(paged / pageRows);
-    const searching = regions * searchSeconds(rules, seeding, ...shape) + hitSeconds(related * rates.relatedHits);
-    const chunkBytes = packed(width + height);
-    const slowness = rates.slowness * cacheSlowdown(chunkBytes / regions, CACHED_BYTES, SLOWDOWN_PER_DOUBLING);
-    const load: Load = {
-      tasks,
-      serialSeconds: SECONDS.perChunkByte * chunkBytes,
-      parallelSeconds: slowness * searching + SECONDS.perChunkByte * chunkBytes + SECONDS.sortPerRow * paged,
-      outputBytes: 100 + BYTES.row * loose,
-      memoryBytes: 2 * chunkBytes + 4 * BYTES.row * Math.min(rows, ROWS_PER_CALL),
-      threadMemoryBytes: threadBytes(rules, seeding, ...shape),
-      traffic: {
-        partialReads: {
-          count: (job.pairs ? 4 : 2) + Math.min(1, pages),
-          bytes: chunkBytes + (job.pairs ? catalogues : 0),
-        },
-        partialWrites: { count: pages, bytes: BYTES.row * paged },
-      },
-    };
-    return {
-      load,
-      rows: tasks * rows,
-      loose: tasks * loose,
-      pages: tasks * pages,
-      sorts: tasks * Math.ceil(paged / ROWS_PER_CALL),
-    };
-  });
-  const total = (field: "rows" | "loose" | "pages" | "sorts"): number => sum(searches.map((search) => search[field]));
-  const rows = Math.round(total("rows"));
-  const latePages = Math.ceil(Math.round(total("loose")) / pageRows);
-  const manyRecords = Math.ceil(axes.b.records / RECORDS_PER_PART) - 1;
-  const parts = Math.max(1, Math.ceil(rows / (PAGES_PER_PART * pageRows))) + manyRecords;
-  // Each cut between parts runs through one page of every sorted run that has matches in that chunk of B.
-  // A lone run is cut between its pages.
-  const runs = Math.max(1, total("sorts") / chunkCount(axes.b, rules) + Math.min(1, latePages));
-  const pageReads = total("pages") + latePages + (runs > 1 ? (parts - 1) * runs : 0);
-  const mumsRow = job.maxMismatches === 0 ? BYTES.mumsRow + (axes.a.records > 1 ? nameBytes.a : 0) : 0;
-  const textBytes = rows * (BYTES.tableRow + nameBytes.a + nameBytes.b + mumsRow) + 2 * catalogue("b");
-  const partBytes = (textBytes + rows * BYTES.coverageRow) / parts + BYTES.row * Math.min(MOST_DOTS, rows / parts);
-  const map = searches.map(({ load }) => load);
-
-  const plan: Load = {
-    tasks: 1,
-    serialSeconds: SECONDS.warmUp + sum(inputs.map(({ seconds }) => seconds)),
-    parallelSeconds: 0,
-    outputBytes: 300 + 22 * sum(map.map(({ tasks }) => tasks)),
-    memoryBytes: 10 * packed(Math.min(rules.chunkLength, axes.a.length + axes.b.length)) + 8 * catalogues,
-    traffic: {
-      lookups: inputs.length,
-      reads: {
-        count: sum(inputs.map(({ bytes, bgzf }) => (bgzf && bytes > BYTES.head ? 3 : 2))),
-        bytes: sum(inputs.map(({ bytes }) => bytes + Math.min(bytes, BYTES.head))),
-      },
-      partialWrites: {
-        count: chunkCount(axes.a, rules) + chunkCount(axes.b, rules) + 2,
-        bytes: packed(axes.a.length + axes.b.length) + catalogues,
-      },
-    },
-  };
-  const gather: Load = {
-    tasks: 1,
-    serialSeconds: SECONDS.sortPerRow * total("loose"),
-    parallelSeconds: 0,
-    outputBytes: 300 + 60 * parts + 40 * pageReads,
-    traffic: {
-      partialReads: { count: Math.min(1, latePages) + Math.min(1, manyRecords), bytes: catalogue("b") },
-      partialWrites: { count: latePages, bytes: BYTES.row * total("loose") },
-    },
-  };
-  const reduce: Load = {
-    tasks: parts,
-    serialSeconds: (SECONDS.listPerRow * rows) / parts,
-    parallelSeconds: 0,
-    outputBytes: partBytes,
-    memoryBytes: 4 * partBytes + 2 * catalogues,
-    traffic: {
-      partialReads: {
-        count: 2 + pageReads / parts,
-        bytes: catalogues + (BYTES.row * Math.min(rows, pageRows) * pageReads) / parts,
-      },
-    },
-  };
-  const publish: Load = {
-    tasks: 1,
-    serialSeconds: SECONDS.publishPerRow * rows,
-    parallelSeconds: 0,
-    outputBytes: 0,
-    memoryBytes: 4 * partBytes + BYTES.coverageRow * rows + 4 * catalogues,
-    traffic: {
-      partialReads: { count: 2, bytes: catalogues },
-      results: { count: 4, bytes: textBytes + BYTES.page + BYTES.dot * Math.min(rows, MOST_DOTS) },
-    },
-  };
-  return { plan: [plan], map, gather: [gather], reduce: [reduce], publish: [publish] };
-}
-
-function compareForecast(rates: CompareRates): Forecast {
-  const longest = Math.max(rates.axes.a.length, rates.axes.b.length);
+/** The rounds seed and join, and the hits that they leave. A sample cannot show the repeats of the next two. */
+function seedingWork(route: Route, { slowness, sharedSeeds }: CompareRates) {
+  const { minimizers, rules, axes, x, y, across, up } = route;
+  if (!minimizers) return undefined;
+  const [width, height, chunks] = [axes[x].length, axes[y].length, across + up];
+  const { partitions } = partitioningOf(route);
+  const seeds = densityOf(minimizers) * (width + height);
+  const byChance = chanceMinimizerHits(minimizers, rules.strands, width, height);
+  const hits = byChance + densityOf(minimizers) * sharedSeeds * width;
+  const { sampling, joining, extending } = minimizerSeconds(minimizers, width + height, hits);
+  const blocks = Math.min(across * up, 1.25 * chunks + byChance);
+  const tasks = Math.min(across * tilesInRow(route), Math.round(across + 2 * (tilesInRow(route) - 1) + byChance));
+  const seedParcels = [partitions * chunks * Math.ceil(seeds / chunks / SEEDS_AT_ONCE), SEED_BYTES * seeds] as const;
+  const hitParcels = [partitions * tasks, SEED_BYTES * hits] as const;
+  const held = 5 * SEED_BYTES * Math.min(SEEDS_AT_ONCE, seeds);
   return {
-    splitSizes: doublingSizes(longest, MIB, LONGEST_CHUNK).filter(
-      (size) =>
-        size === LONGEST_CHUNK || sum(compareWorkload(rates, size).map.map(({ tasks }) => tasks)) <= LIMITS.tasks,
+    seed: addWork({ tasks: chunks }, serial(slowness * sampling, held), putting(...seedParcels)),
+    join: addWork(
+      { tasks: partitions },
+      serial(slowness * joining, held),
+      getting(...seedParcels),
+      putting(...hitParcels),
     ),
-    at: (splitBytes) => workloadOf(compareWorkload(rates, splitBytes)),
+    map: addWork({ tasks }, parallel(slowness * extending), getting(...hitParcels)),
+    blocks,
+  };
+}
+
+function workload(rates: CompareRates, { job, capacity }: Setting): Workload {
+  const route = routeOf(rates, job);
+  const { rules, axes, x, y, across, up } = route;
+  const [width, height] = [axes[x].length, axes[y].length];
+  const nameBytes = rates.sides.a.nameBytes + rates.sides.b.nameBytes;
+  const catalogueBytes = 100 + ((axes.a.records + axes.b.records) * (24 + nameBytes)) / 4;
+  const catalogues = (count: number): Work => ({
+    ...getting(count, count * catalogueBytes),
+    memoryBytes: 8 * catalogueBytes,
+  });
+
+  const inputs = rates.files.map((one) => ({ files: [one], splitBytes: splitBytesFor(one.file, job) }));
+  const planning = addWork(rates.plan, serial(SECONDS.warmUp), listing(0, 0));
+  const { plan, rounds, reading } = forecastSplits({ job, capacity }, inputs, planning);
+  const values = { a: 0, b: 0 };
+  const pack = reading.map((read, i) => {
+    const packing = rates.inputs[i].sides.map((side) => {
+      const letters = read.textBytes * rates.sides[side].positions;
+      const count = read.tasks * Math.ceil(letters / read.tasks / (STORED_LETTERS + MIB / 2));
+      values[side] += count;
+      return addWork(parallel(SECONDS.packed * letters, 32 * MIB), putting(count, (planesOf(rules) * letters) / 8));
+    });
+    return addWork(read, ...packing, { outputBytes: 300 * read.tasks + catalogueBytes });
+  });
+  const listed = (tasks = 0, keys = 0): Work => listing(tasks, keys + values.a + values.b);
+  /** Each end of a stored value that lies inside a chunk makes one more read. */
+  const loading = (side: Side, chunks: number): Work => {
+    const count = chunks * (1 + (values[side] - 1) / (side === x ? across : up));
+    const bytes = (count * planesOf(rules) * axes[side].length) / 8 / values[side];
+    return { ...getting(count, bytes), memoryBytes: (6 * bytes) / chunks };
+  };
+
+  const seeded = seedingWork(route, rates);
+  const diagonal = across + up - 1;
+  const tasks = seeded?.map.tasks ?? (job.pairs ? diagonal : across * up);
+  const regions = job.pairs ? Math.max(tasks, axes.a.records) : across * up;
+  const shape: [number, number] = job.pairs ? [width / regions, height / regions] : [width / across, height / up];
+  const steps = chooseSeeding(rules, ...shape);
+  const hits = (width * rates.sharedSeeds) / (steps ? steps.xStep * steps.yStep : 1);
+  const seconds = job.primers
+    ? SECONDS.primer * rules.strands * (1 + rules.maxMismatches) * axes.a.records * height
+    : rates.slowness * (regions * searchSeconds(rules, steps, ...shape) + hitSeconds(hits));
+  const search = seeded?.map ?? { tasks, ...parallel(seconds), threadMemoryBytes: threadBytes(rules, steps, ...shape) };
+  const ofX = job.primers ? catalogues(2 * tasks) : addWork(loading(x, tasks), catalogues(job.pairs ? 2 * tasks : 0));
+
+  const byChance = regions * chanceMatches(rules, ...shape);
+  const rows = Math.round(
+    Math.min(route.mostMatches, byChance + (job.primers ? axes.a.records : width * rates.matches)),
+  );
+  const [pageRows, finders] = [pageRowsFor(job.splitSize), byChance > rows / 2 ? tasks : Math.min(tasks, diagonal)];
+  // Tasks with less than a page of matches leave them to the gather.
+  const areLoose = rows / finders < pageRows;
+  const writers = areLoose ? Math.min(1, rows) : finders;
+  const [pages, sorts] = [1, PAGES_PER_SORT].map((n) => writers * Math.ceil(rows / (writers || 1) / (n * pageRows)));
+  const sorting = parallel(SECONDS.sorted * rows, 4 * BYTES.row * Math.min(rows, PAGES_PER_SORT * pageRows));
+  const storing = addWork(sorting, catalogues(writers), putting(pages + 2 * sorts, (BYTES.row + BYTES.cover) * rows));
+  const map = addWork(
+    search,
+    ofX,
+    loading(y, seeded?.blocks ?? tasks),
+    areLoose ? { outputBytes: BYTES.row * rows } : storing,
+  );
+
+  const parts = Math.max(1, Math.ceil(rows / partRowsFor(rows, job.splitSize)));
+  // Each cut between parts runs through one page of every sorted run that has matches in that chunk of B.
+  const pageReads = pages + (parts - 1) * Math.max(1, sorts / (x === "b" ? across : up));
+  const [text, dots] = [rows * (BYTES.text + nameBytes) + 2 * catalogueBytes, Math.min(rows, parts * MOST_DOTS)];
+  const writes = text / parts < 2 * LEAST_PIECE_BYTES ? tally(0, 0) : tally(2 * parts, text);
+  const writing = { tasks: parts, writes, outputBytes: BYTES.row * dots + text - writes.bytes };
+  const fetching = getting(pageReads, BYTES.row * Math.min(rows, pageRows) * pageReads);
+  const list = addWork(writing, serial(SECONDS.listed * rows, (4 * text) / parts), catalogues(2 * parts), fetching);
+  const covers = 2 * Math.ceil(rows / STRETCHES_PER_PART);
+  const uniting = serial((SECONDS.sorted * rows) / 2, 3 * BYTES.cover * Math.min(rows, STRETCHES_PER_PART));
+  const cover = addWork({ tasks: covers }, uniting, catalogues(covers), getting(2 * sorts, BYTES.cover * rows));
+  const joining = { joins: writes, results: tally(4, BYTES.page + (BYTES.dot * dots) / parts + text - writes.bytes) };
+  const stored = job.primers ? 3 : 2;
+  return {
+    plan,
+    rounds: [
+      ...rounds,
+      { name: "pack", tasks: pack, gather: addWork(listed(), putting(stored, stored * catalogueBytes), catalogues(0)) },
+      {
+        name: "seed",
+        tasks: seeded ? [addWork(seeded.seed, loading(x, across), loading(y, up))] : [],
+        gather: listed(),
+      },
+      { name: "join", tasks: seeded ? [seeded.join] : [], gather: {} },
+      { name: "reseed", tasks: [], gather: {} },
+      { name: "rejoin", tasks: [], gather: addWork(listed(tasks), catalogues(job.pairs ? 2 : 0)) },
+      { name: "map", tasks: [map], gather: addWork(listed(parts, pageReads), areLoose ? storing : {}) },
+      { name: "reduce", tasks: [list, cover], gather: addWork(joining, serial(SECONDS.sorted * dots), catalogues(2)) },
+    ],
+  };
+}
+
+export function compareForecast(rates: CompareRates, { job, capacity }: Setting): Forecast {
+  const { axes, y } = routeOf(rates, job);
+  // Smaller splits would make more blocks than a run may have.
+  const sizes = doublingSizes(axes[y].length, MIB, 128 * MIB);
+  return {
+    splitSizes: sizes.filter((size) => size >= Math.min(128 * MIB, axes[y].length / 900)),
+    at: (splitSize) => workload(rates, { job: { ...job, splitSize }, capacity }),
   };
 }
 
 export async function forecast(context: Context<CompareJob>): Promise<Forecast> {
-  return compareForecast(await measureCompare(context));
+  return compareForecast(await measureCompare(context), context);
 }

@@ -1,66 +1,46 @@
-// From a job's files to the two packed axes.
-
+// Opens a job's files, and tells whether they are DNA or protein.
+import { InputError } from "../../../base/errors.ts";
+import { mapInOrder } from "../../../base/in-order.ts";
 import { sniffText } from "../../../formats/compression/text-file.ts";
-import { type Block, type BlockSource, readBlocks, releaseBlock } from "../../../formats/sequences/blocks.ts";
-import { sniffSequences } from "../../../formats/sequences/sequence-file.ts";
-import type { ObjectStore } from "../../../storage/stores.ts";
+import { chooseMolecule, MOLECULE_NAMES, moleculeOfHead } from "../../../formats/sequences/molecule.ts";
+import { describeFormat, type SequenceFile, sniffSequences } from "../../../formats/sequences/sequence-file.ts";
+import type { Context } from "../../../pipeline/context.ts";
 import type { CompareJob } from "../job.ts";
-import { areProtein } from "./alphabet.ts";
-import type { Layout, Side } from "./axis.ts";
-import { Packer } from "./packer.ts";
-import { PairReader } from "./pairs.ts";
+import { SIDES, type Side } from "../packing/axis.ts";
 
 export interface Input {
-  file: BlockSource["file"];
+  file: SequenceFile;
   /** A file of pairs feeds both axes. */
   sides: Side[];
 }
 
-/** Opens the inputs, and tells from their first letters whether they are protein. */
-export async function openInputs(
-  objects: ObjectStore,
-  job: CompareJob,
-): Promise<{ inputs: Input[]; protein: boolean }> {
-  const open = async (uri: string, ...sides: Side[]) => {
+const OPENED_AT_ONCE = 8;
+
+function describe({ file, sides }: Input, protein: boolean, job: CompareJob): string {
+  const format = job.pairs ? describeFormat(file).replace("one sequence", "two sequences") : describeFormat(file);
+  if (job.primers && sides[0] === "a") return `${format}, read as DNA primers`;
+  return `${format}, read as ${MOLECULE_NAMES[protein ? "protein" : "dna"]}${job.maskLowercase ? " with lower case masked" : ""}`;
+}
+
+export async function openInputs(context: Context<CompareJob>): Promise<{ inputs: Input[]; protein: boolean }> {
+  const { job, objects } = context;
+  const named = job.pairs
+    ? [{ uri: job.pairs, sides: SIDES }]
+    : SIDES.flatMap((side) => (job[side] ?? []).map((uri) => ({ uri, sides: [side] })));
+  const opened = await mapInOrder(named, OPENED_AT_ONCE, async ({ uri, sides }) => {
     const stored = await objects.stat(uri);
-    const { file, head } = await (job.pairs ? sniffText : sniffSequences)(objects, stored);
-    const input: Input = { file: { format: "lines", ...file }, sides };
-    return { input, head };
-  };
-  const opened = await Promise.all(
-    job.pairs ? [open(job.pairs, "a", "b")] : [open(job.a as string, "a"), open(job.b as string, "b")],
-  );
-  const inputs = opened.map(({ input }) => input);
-  const heads = opened.map(({ input, head }) => ({ ...input.file, head }));
-  return { inputs, protein: job.alphabet === "auto" ? areProtein(heads) : job.alphabet === "protein" };
-}
-
-export type Packers = Record<Side, Packer>;
-
-export function packersFor(inputs: Input[], layout: Layout): Packers {
-  const [a, b] = [inputs[0], inputs[inputs.length - 1]].map(
-    ({ file }) => new Packer(file.uri, layout, file.compression === "none" ? file.size + 2 : undefined),
-  );
-  return { a, b };
-}
-
-/** Reads an input into its packers, and pauses after each block to say how far it has come. */
-export async function* packInput(
-  objects: ObjectStore,
-  { file, sides }: Input,
-  packers: Packers,
-): AsyncGenerator<Pick<Block, "share"> & { textBytes: number }> {
-  const pairs = new PairReader(packers.a.layout.protein);
-  for await (const block of readBlocks(objects, { file, start: 0, end: file.size })) {
-    if (sides.length === 1) packers[sides[0]].addBlock(block);
-    else {
-      for (const [a, b] of pairs.read(block)) {
-        const name = `pair${packers.a.names.length + 1}`;
-        packers.a.addRecord(`${name}_a`, a);
-        packers.b.addRecord(`${name}_b`, b);
-      }
-    }
-    releaseBlock(block);
-    yield { share: block.share, textBytes: block.offset + block.bytes.length };
+    const { file, head } = await (job.pairs ? sniffText(objects, stored) : sniffSequences(objects, stored, job));
+    const input: Input = { file: { format: "lines", wrapped: false, ...file }, sides };
+    // A primer can be as degenerate as a peptide is varied, and its letters are checked one by one.
+    const molecule = job.primers && sides[0] === "a" ? undefined : moleculeOfHead(head, input.file.format);
+    return { input, uri, molecule };
+  });
+  const protein = chooseMolecule(job.alphabet, opened) === "protein";
+  if (protein && job.primers) {
+    const [{ uri }] = opened.filter(({ molecule }) => molecule === "protein");
+    throw new InputError(`${uri} is protein, and --primers searches DNA. If it is DNA, set --alphabet dna.`);
   }
+  const inputs = opened.map(({ input }) => input);
+  for (const input of inputs) context.sayRead(input.file.uri, describe(input, protein, job));
+  return { inputs, protein };
 }

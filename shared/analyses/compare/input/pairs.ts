@@ -2,9 +2,9 @@
 import { InputError } from "../../../base/errors.ts";
 import { formatCount, plural } from "../../../base/units.ts";
 import type { Block } from "../../../formats/sequences/blocks.ts";
+import { moleculeOf } from "../../../formats/sequences/molecule.ts";
 import { excerpt } from "../../../formats/text.ts";
 import { asBuffer } from "../../../storage/bytes.ts";
-import { looksLikeProtein } from "./alphabet.ts";
 
 export class PairReader {
   readonly #protein: boolean;
@@ -14,8 +14,18 @@ export class PairReader {
     this.#protein = protein;
   }
 
-  /** The pairs of the next block. Blank lines and comments are passed over. Spreadsheets add commas and quotes. */
-  *read({ bytes, uri }: Block): Generator<string[]> {
+  /** The first and the second sequences of the next block, each as FASTA without names. */
+  read(block: Block): Block[] {
+    const pairs = Array.from(this.#pairsOf(block));
+    return [0, 1].map((side) => {
+      // On a line of its own a dot is a base that was not called, where in FASTA it would be a gap.
+      const text = pairs.map((pair) => `>\n${pair[side].replaceAll(".", "*")}\n`).join("");
+      return { ...block, format: "fasta", bytes: Buffer.from(text, "latin1") };
+    });
+  }
+
+  /** Blank lines and comments are passed over. Spreadsheets add commas and quotes. */
+  *#pairsOf({ bytes, uri }: Block): Generator<string[]> {
     for (const line of asBuffer(bytes).toString("utf8").replace(/\n$/, "").split("\n")) {
       this.#line++;
       const words = line.match(/[^\s,;"]+/g);
@@ -35,7 +45,8 @@ export class PairReader {
   #faultIn(words: string[]): string | undefined {
     for (const word of words) {
       if (/[^A-Za-z.*-]/.test(word)) return `${excerpt(word)} is not a sequence`;
-      if (!this.#protein && looksLikeProtein(word)) return `${excerpt(word)} is not DNA (for protein, set --alphabet)`;
+      if (!this.#protein && moleculeOf(Buffer.from(word)) === "protein")
+        return `${excerpt(word)} is not DNA (for protein, set --alphabet)`;
     }
     return words.length === 2 ? undefined : `it has ${plural(words.length, "sequence")}`;
   }

@@ -1,6 +1,6 @@
 // The path for anchors too short to index, and for sequences too short to need an index, such as a primer.
 // It visits every cell, in bands of 112 diagonals: one letter of x meets 112 of y in each step.
-import { base, bitsAt, protein, stride, WORD, WORD_MASK } from "./planes";
+import { base, bitsAt, protein, stride, twoWords, WORD, WORD_MASK } from "./planes";
 import { anchorLength, isFull, skipAnchors, visitAnchor, xLimit, xStart, yLimit, yStart } from "./windows";
 
 const BAND: i32 = 2 * WORD;
@@ -24,11 +24,6 @@ function spreadLetters(first: i32): void {
       store<u8>(to + plane, <u8>(0 - (bitsAt(base + plane * stride, spreadFrom - 1) & 1)));
     }
   }
-}
-
-// @inline
-function twoWords(address: usize): v128 {
-  return v128.load64_lane(address + WORD / 8, v128.load64_zero(address), 1);
 }
 
 // @inline

@@ -1,6 +1,13 @@
 export { faultAt, faultCode, faultRecord, parseRecords, resumeAt } from "../../../formats/sequences/kernel/parse";
 export { beginWalk, walkDiagonals } from "./diagonals";
-export { pack, reverseStrand, setPlanes } from "./planes";
+export { binned, setBins, sortBins } from "./minimizers/bins";
+export { binHits, extendHits, setHits } from "./minimizers/extend";
+export { anchorCount, hitCount, joinBucket, setJoin, setJoinTables } from "./minimizers/join";
+export { setMinimizers } from "./minimizers/order";
+export { markFrequent, sampleWindows, setRepeats } from "./minimizers/repeats";
+export { sampleMinimizers, setSpan } from "./minimizers/sample";
+export { maskLowerCase, pack, pasteBits, reverseStrand, setPlanes } from "./planes";
+export { locatePrimer, setPrimer } from "./primers";
 export { setSampling } from "./sampling";
 export { clearIndex, hits, indexSeeds, scanSeeds, setIndex } from "./seeds";
 export { sortRows } from "./sort";

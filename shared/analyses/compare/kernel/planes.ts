@@ -13,6 +13,9 @@ export let stride: usize = 0;
 export let protein: bool = false;
 /** Counts the calls of `setPlanes`, so that what is remembered of earlier sequences can be dropped. */
 export let generation: i32 = 0;
+/** The places of a letter and of its complement on the reverse strand add up to this. */
+export let mirror: i32 = 0;
+let masksLowerCase: bool = false;
 
 export function setPlanes(address: usize, planeBytes: usize, isProtein: bool): void {
   base = address;
@@ -21,10 +24,20 @@ export function setPlanes(address: usize, planeBytes: usize, isProtein: bool): v
   generation++;
 }
 
+export function maskLowerCase(masks: bool): void {
+  masksLowerCase = masks;
+}
+
 /** Only the low `WORD` bits are meaningful. */
 // @inline
 export function bitsAt(plane: usize, at: i32): u64 {
   return load<u64>(plane + <usize>(at >> 3)) >> <u64>(at & 7);
+}
+
+/** The words at an address and `WORD` letters later, side by side. */
+// @inline
+export function twoWords(address: usize): v128 {
+  return v128.load64_lane(address + WORD / 8, v128.load64_zero(address), 1);
 }
 
 /** Bit i is set unless the letters at x + i and y + i match. */
@@ -79,15 +92,18 @@ function asciiBit(low: v128, high: v128, bit: i32): u64 {
 function matchable(text: v128): u64 {
   const lower = v128.or(text, i8x16.splat(32));
   if (protein) return <u64>i8x16.bitmask(v128.andnot(i8x16.gt_s(lower, i8x16.splat(96)), lanesOf(lower, 120)));
-  const purines = v128.or(lanesOf(lower, 97), lanesOf(lower, 103));
-  return <u64>i8x16.bitmask(v128.or(purines, v128.or(lanesOf(lower, 99), lanesOf(lower, 116))));
+  // Codes that differ in one bit are tested together: C and G, and T and U, which also share the bits that are kept.
+  const strong = lanesOf(v128.or(lower, i8x16.splat(4)), 103);
+  const weak = v128.or(lanesOf(lower, 97), lanesOf(v128.or(lower, i8x16.splat(1)), 117));
+  return <u64>i8x16.bitmask(v128.or(strong, weak));
 }
 
 // @inline
 function packWord(text: usize, count: i32, at: i32, merge: bool): i32 {
   const low = v128.load(text);
   const high = v128.load(text, 16);
-  const known = (matchable(low) | (matchable(high) << 16)) & (((<u64>1) << count) - 1);
+  let known = (matchable(low) | (matchable(high) << 16)) & (((<u64>1) << count) - 1);
+  if (masksLowerCase) known &= ~asciiBit(low, high, 5);
   appendBits(base, at, known, merge);
   appendBits(base + stride, at, asciiBit(low, high, 1) & known, merge);
   appendBits(base + 2 * stride, at, asciiBit(low, high, 2) & known, merge);
@@ -115,10 +131,22 @@ export function pack(text: usize, count: i32, from: i32): i32 {
   return total;
 }
 
+/** Appends `count` bytes of bits to a plane, at any place. It may write 16 bytes more, and one before `source`. */
+export function pasteBits(source: usize, count: usize, plane: usize, at: i32): void {
+  const to = base + plane * stride + <usize>(at >> 3);
+  const shift = at & 7;
+  store<u8>(source - 1, (<u32>load<u8>(to)) << (8 - shift));
+  for (let done: usize = 0; done <= count; done += 16) {
+    const carried = i64x2.shr_u(v128.load(source + done - 1), 8 - shift);
+    v128.store(to + done, v128.or(i64x2.shl(v128.load(source + done), shift), carried));
+  }
+}
+
 /** Writes the reverse complement of `count` bytes of each DNA plane. It may write 15 bytes more. */
 export function reverseStrand(from: usize, to: usize, count: usize): void {
   const nibbles = i8x16(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
   const backward = i8x16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+  mirror = 8 * <i32>(from + to + count) - 1;
   for (let plane: usize = 0; plane < 3; plane++) {
     const start = base + plane * stride;
     const flip = i8x16.splat(plane == 2 ? -1 : 0);

@@ -5,8 +5,9 @@ import { differences, differencesBefore, generation, WORD } from "./planes";
 const LONG_RUN: i32 = 2048;
 const LONGEST_PERIOD: i32 = 512;
 
+/** As `runFrom`, for runs that are short or that compare a place with itself. */
 // @inline
-function compareForward(x: i32, y: i32, most: i32): i32 {
+export function compareForward(x: i32, y: i32, most: i32): i32 {
   let length = 0;
   for (; length < most; length += WORD) {
     const found = differences(x + length, y + length);

@@ -29,7 +29,7 @@ export function setSampling(length: i32, indexStep: i32, scanStep: i32, bits: i3
   share = ownShare;
 }
 
-const MIXER: u64 = 0x9e3779b97f4a7c15;
+export const MIXER: u64 = 0x9e3779b97f4a7c15;
 
 // @inline
 export function hashAt(planes: usize, planeBytes: usize, at: i32, mask: u64): u64 {
@@ -43,9 +43,9 @@ export function hashAt(planes: usize, planeBytes: usize, at: i32, mask: u64): u6
 
 /** Writes four places whether there are so many or not, since a branch on their number could not be predicted. */
 // @inline
-function listPlaces(bits: u64, first: i32, count: i32): void {
+export function listPlaces(bits: u64, first: i32, table: usize): void {
   let left = bits;
-  let to = PLACES + 4 * count;
+  let to = table;
   do {
     store<i32>(to, first + <i32>ctz(left));
     left &= left - 1;
@@ -75,7 +75,7 @@ function pickPlaces(from: i32, step: i32, last: i32): i32 {
     // This tells T and C from A and G, which are as common even in a genome that is poor in G and C.
     let letters = bitsAt(firstPlane, at) ^ bitsAt(secondPlane, at);
     for (let bit = 0; bit < bits; bit++, letters >>= 1) kept &= letters ^ (0 - ((own >> bit) & 1));
-    listPlaces(kept, at, count);
+    listPlaces(kept, at, PLACES + 4 * count);
     count += <i32>popcnt(kept);
   }
   nextBatch = at;

@@ -8,21 +8,21 @@ import { differences, differencesBefore, eitherIsWall } from "./planes";
 import { runBefore, runFrom } from "./runs";
 
 // A row is four i32: x, y, length, and flags above the number of mismatches.
-// These numbers are mirrored in shared/analyses/compare/search.ts.
+// These numbers are mirrored in ../search/rows.ts.
 const ALLOWANCE_SHIFT = 8;
 const OPEN = 1 << 16;
 const CONTINUATION = 1 << 17;
 const AFTER_WALL = 1 << 18;
 
 let minLength: i32 = 0;
-let maxMismatches: i32 = 0;
+export let maxMismatches: i32 = 0;
 let halo: i32 = 0;
 export let anchorLength: i32 = 0;
 let rows: usize = 0;
 let capacity: i32 = 0;
 export let rowCount: i32 = 0;
 
-/** One anchor may add 2 (k + 1) rows beyond the capacity. */
+/** One step of a search may add up to 256 rows beyond the capacity. */
 export function setRules(length: i32, mismatches: i32, haloLength: i32, table: usize, tableRows: i32): void {
   minLength = length;
   maxMismatches = mismatches;
@@ -38,7 +38,7 @@ export let xStart: i32 = 0;
 let xEnd: i32 = 0;
 export let xLimit: i32 = 0;
 export let yStart: i32 = 0;
-let yEnd: i32 = 0;
+export let yEnd: i32 = 0;
 export let yLimit: i32 = 0;
 
 export function setRegion(x0: i32, x1: i32, x2: i32, y0: i32, y1: i32, y2: i32): void {
@@ -88,9 +88,14 @@ function extend(x: i32, y: i32, exact: i32, allowance: i32): i32 {
 }
 
 // @inline
-function addRow(x: i32, y: i32, length: i32, flags: i32): void {
-  v128.store(rows + <usize>rowCount * 16, i32x4(x, y, length, flags | mismatchesUsed | (isOpen ? OPEN : 0)));
+export function addRow(x: i32, y: i32, length: i32, flags: i32): void {
+  v128.store(rows + <usize>rowCount * 16, i32x4(x, y, length, flags));
   rowCount++;
+}
+
+// @inline
+function addExtended(x: i32, y: i32, length: i32, flags: i32): void {
+  addRow(x, y, length, flags | mismatchesUsed | (isOpen ? OPEN : 0));
 }
 
 /** Reports the match that starts here, and at the region's near edge also how matches that enter there go on. */
@@ -100,10 +105,11 @@ function reportFrom(x: i32, y: i32, exact: i32, afterWall: bool): void {
   const entering = !afterWall && (x == xStart || y == yStart);
   // With a mismatch to spare, only a wall keeps a match from growing to the left.
   const maximal = isOpen || (length >= minLength && (afterWall || mismatchesUsed == maxMismatches));
-  if (maximal && (!entering || (differences(x - 1, y - 1) & 1) != 0)) addRow(x, y, length, afterWall ? AFTER_WALL : 0);
+  if (maximal && (!entering || (differences(x - 1, y - 1) & 1) != 0))
+    addExtended(x, y, length, afterWall ? AFTER_WALL : 0);
   if (!entering) return;
   for (let allowance = 0; allowance <= maxMismatches; allowance++) {
-    addRow(x, y, extend(x, y, exact, allowance), CONTINUATION | (allowance << ALLOWANCE_SHIFT));
+    addExtended(x, y, extend(x, y, exact, allowance), CONTINUATION | (allowance << ALLOWANCE_SHIFT));
   }
 }
 

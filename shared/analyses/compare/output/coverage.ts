@@ -1,5 +1,7 @@
 // Which positions of an axis lie in some match.
-import { recordAt } from "../input/axis.ts";
+import { recordAt, type Side } from "../packing/axis.ts";
+import { ROW_FIELDS } from "../search/rows.ts";
+import { positionOfKey } from "./order.ts";
 
 /** Stretches from `starts[i]` up to `ends[i]`. */
 export interface Stretches {
@@ -8,10 +10,10 @@ export interface Stretches {
 }
 
 /** The same positions as stretches that are in order and do not touch. It sorts the arrays that it is given. */
-export function unite({ starts, ends }: Stretches): Stretches {
+function unite({ starts, ends }: Stretches): Stretches {
   // A gap follows the i-th end exactly if the next start lies beyond it, so the two can be sorted apart.
-  starts.sort();
-  ends.sort();
+  // Numbers that are not negative sort as their bits do, which is several times quicker.
+  for (const { buffer, byteOffset, length } of [starts, ends]) new BigUint64Array(buffer, byteOffset, length).sort();
   let count = 0;
   for (let i = 0, first = 0; i < starts.length; i++) {
     if (i + 1 < starts.length && starts[i + 1] <= ends[i]) continue;
@@ -32,28 +34,39 @@ export function concatenate(arrays: Float64Array[]): Float64Array {
   return whole;
 }
 
-export class Coverage {
-  #groups: Stretches[] = [];
-  #added = 0;
-
-  add(stretches: Stretches): void {
-    this.#groups.push(stretches);
-    this.#added += stretches.starts.length;
-    if (this.#added > 2 * this.#groups[0].starts.length + 1_000_000) this.#compact();
+/** What a table of keyed rows covers. */
+export function coveredBy(rows: Float64Array, bStarts: Float64Array): Record<Side, Stretches> {
+  const count = rows.length / ROW_FIELDS;
+  const [a, b] = [0, 1].map(() => ({ starts: new Float64Array(count), ends: new Float64Array(count) }));
+  for (let i = 0, at = 0; i < count; i++, at += ROW_FIELDS) {
+    a.starts[i] = rows[at + 1];
+    a.ends[i] = a.starts[i] + rows[at + 2];
+    b.starts[i] = positionOfKey(bStarts, rows[at]);
+    b.ends[i] = b.starts[i] + rows[at + 2];
   }
+  return { a: unite(a), b: unite(b) };
+}
 
-  /** The number of covered letters in each record. No stretch crosses a wall. */
-  byRecord(recordStarts: Float64Array): Float64Array {
-    const { starts, ends } = this.#groups.length === 1 ? this.#groups[0] : this.#compact();
-    const covered = new Float64Array(recordStarts.length - 1);
-    for (let i = 0; i < starts.length; i++) covered[recordAt(recordStarts, starts[i])] += ends[i] - starts[i];
-    return covered;
-  }
+/** A copy of what united stretches hold from one position up to another. */
+export function clip({ starts, ends }: Stretches, from: number, to: number): Stretches {
+  const first = ends.findIndex((end) => end > from);
+  const end = first < 0 ? -1 : starts.findLastIndex((start) => start < to) + 1;
+  return {
+    starts: starts.slice(first, end).map((start) => Math.max(start, from)),
+    ends: ends.slice(first, end).map((one) => Math.min(one, to)),
+  };
+}
 
-  #compact(): Stretches {
-    const all = (field: keyof Stretches): Float64Array => concatenate(this.#groups.map((group) => group[field]));
-    this.#groups = [unite({ starts: all("starts"), ends: all("ends") })];
-    this.#added = 0;
-    return this.#groups[0];
+/** The number of covered letters in each record that has any. No stretch crosses a wall. */
+export function coveredByRecord(groups: Stretches[], recordStarts: Float64Array): Map<number, number> {
+  const all = (field: keyof Stretches): Float64Array => concatenate(groups.map((group) => group[field]));
+  const { starts, ends } = groups.length === 1 ? groups[0] : unite({ starts: all("starts"), ends: all("ends") });
+  const covered = new Map<number, number>();
+  for (let i = 0; i < starts.length; ) {
+    const record = recordAt(recordStarts, starts[i]);
+    let letters = 0;
+    for (; i < starts.length && starts[i] < recordStarts[record + 1]; i++) letters += ends[i] - starts[i];
+    covered.set(record, letters);
   }
+  return covered;
 }

@@ -1,9 +1,8 @@
 // Writes sorted matches as rows of the table and of the .mums file.
 import { tsvCell } from "../../../formats/tables/cells.ts";
-import { type Catalogue, nameOf, recordAt, recordLength, type Side } from "../input/axis.ts";
-import { longestDots } from "../report/dots.ts";
-import { ROW_FIELDS } from "../seeding/region-search.ts";
-import { type Stretches, unite } from "./coverage.ts";
+import { type Catalogue, nameOf, recordAt, recordLength, type Side } from "../packing/axis.ts";
+import { ROW_FIELDS } from "../search/rows.ts";
+import { longestDots } from "./dots.ts";
 import { compareMarks, headingKey, type Mark } from "./order.ts";
 
 export const TABLE_HEADER = "a\ta_start\ta_end\tb\tb_start\tb_end\tstrand\tlength\tmismatches\n";
@@ -14,7 +13,6 @@ export interface Listing {
   /** The number of matches on each strand. */
   forward: number;
   reverse: number;
-  covered: Record<Side, Stretches>;
   dots: Float64Array;
 }
 
@@ -29,6 +27,7 @@ const [TAB, LF, SPACE, PLUS, MINUS, ZERO] = [9, 10, 32, 43, 45, 48];
 /** More than the numbers of one row can take. */
 const NUMBER_BYTES = 128;
 const MUMS_COLUMN = 8;
+const FILLS_COLUMN = 10_000_000;
 
 /** Text that is written a byte at a time, since a string for each number would cost more than finding the match. */
 class Text {
@@ -89,8 +88,6 @@ function labelsOf(catalogue: Catalogue): (record: number) => Uint8Array[] {
 export function listMatches(rows: Float64Array, { catalogues: { a, b }, strands, from, to }: ListingOptions): Listing {
   const count = rows.length / ROW_FIELDS;
   const [table, mums] = [new Text(96 * count), new Text(32 * count)];
-  const stretches = (): Stretches => ({ starts: new Float64Array(count), ends: new Float64Array(count) });
-  const [inA, inB] = [stretches(), stretches()];
   const dots = new Float64Array(rows.length);
   const labelOf = labelsOf(a);
   const totals = [0, 0];
@@ -117,6 +114,8 @@ export function listMatches(rows: Float64Array, { catalogues: { a, b }, strands,
     table.number(mismatches, 0, LF);
     if (mismatches === 0) {
       mums.name(labels[1]);
+      // mummerplot refuses a line that does not begin with a space.
+      if (labels[1].length === 0 && aStart >= FILLS_COLUMN) mums.byte(SPACE);
       mums.number(aStart, MUMS_COLUMN, SPACE);
       mums.byte(SPACE);
       // MUMmer gives the letter of B that pairs with the first letter in A.
@@ -125,10 +124,6 @@ export function listMatches(rows: Float64Array, { catalogues: { a, b }, strands,
       mums.number(length, MUMS_COLUMN, LF);
     }
     const bPosition = b.starts[bRecord] + bStart - 1;
-    inA.starts[row] = aPosition;
-    inA.ends[row] = aPosition + length;
-    inB.starts[row] = bPosition;
-    inB.ends[row] = bPosition + length;
     dots[at] = aPosition;
     dots[at + 1] = reverse ? -bPosition : bPosition;
     dots[at + 2] = length;
@@ -153,7 +148,6 @@ export function listMatches(rows: Float64Array, { catalogues: { a, b }, strands,
     mums: mums.bytes.subarray(0, mums.length),
     forward: totals[0],
     reverse: totals[1],
-    covered: { a: unite(inA), b: unite(inB) },
     dots: longestDots(dots),
   };
 }

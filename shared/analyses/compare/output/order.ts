@@ -3,9 +3,9 @@
 // One number, the key, stands for the first three. A record of n letters that starts at S has the keys from 2S on:
 // one for the heading of its forward matches, n for their starts, and the same again for the reverse strand.
 // A keyed row is the key, the position in A, the length and the mismatches.
-import { recordAt, recordLength, type Side } from "../input/axis.ts";
-import { withKernel } from "../seeding/kernel-exports.ts";
-import { ROW_FIELDS } from "../seeding/region-search.ts";
+import { recordAt, recordLength, type Side } from "../packing/axis.ts";
+import { withKernel } from "../packing/kernel-exports.ts";
+import { ROW_FIELDS } from "../search/rows.ts";
 
 /** A place in that order: a key and a position in A. */
 export type Mark = [key: number, a: number];
@@ -30,6 +30,13 @@ export function addKeys(rows: Float64Array, xSide: Side, bStarts: Float64Array):
     rows[at] = headingKey(bStarts, record, reverse) + 1 + b - bStarts[record];
     rows[at + 1] = xIsA ? x : y;
   }
+}
+
+/** The position in B of the match that has this key. */
+export function positionOfKey(starts: Float64Array, key: number): number {
+  const record = recordAt(starts, key / 2);
+  const reverse = key > headingKey(starts, record, true);
+  return key - headingKey(starts, record, reverse) - 1 + starts[record];
 }
 
 /** Several tables of keyed rows as one, in order. */

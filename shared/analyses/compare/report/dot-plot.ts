@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { formatCount } from "../../../base/units.ts";
 import { COLOURS, figure } from "../../../report/browser/charts.ts";
 import { element, showTip } from "../../../report/browser/elements.ts";
-import type { CompareReport, ShownAxis } from "../steps/publish.ts";
+import type { CompareReport, ShownAxis } from "./report-data.ts";
 import type { Place, ShownMatch } from "./shown-matches.ts";
 
 type Range = [from: number, to: number];

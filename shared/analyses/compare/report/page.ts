@@ -2,8 +2,8 @@ import { formatCount, formatPercent, plural } from "../../../base/units.ts";
 import { columns, element, facts, section } from "../../../report/browser/elements.ts";
 import { showReport } from "../../../report/browser/frame.ts";
 import { table } from "../../../report/browser/table.ts";
-import type { CompareReport, ShownAxis } from "../steps/publish.ts";
 import { dotPlot } from "./dot-plot.ts";
+import type { CompareReport, ShownAxis } from "./report-data.ts";
 import { type ShownMatch, shownMatches } from "./shown-matches.ts";
 
 const LISTED_MATCHES = 1000;

@@ -1,6 +1,6 @@
 // The report's dots, with the names and coordinates of the result table.
-import { recordAt } from "../input/axis.ts";
-import type { CompareReport } from "../steps/publish.ts";
+import { recordAt } from "../packing/axis.ts";
+import type { CompareReport } from "./report-data.ts";
 
 export interface Place {
   name: string;

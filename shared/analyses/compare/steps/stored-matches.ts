@@ -1,13 +1,14 @@
-// Matches wait for the reduce step in sorted pages, so that no task has to hold them all.
-import { InputError } from "../../../base/errors.ts";
+// Matches wait for the reduce round in sorted pages, so that no task has to hold them all.
+import { serialize } from "node:v8";
 import { mapInOrder } from "../../../base/in-order.ts";
-import { formatCount } from "../../../base/units.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import type { CompareJob } from "../job.ts";
+import type { Stretches } from "../output/coverage.ts";
 import type { Mark } from "../output/order.ts";
-import { ROW_FIELDS } from "../seeding/region-search.ts";
+import { SIDES, type Side } from "../packing/axis.ts";
+import { ROW_FIELDS } from "../search/rows.ts";
 import type * as Work from "../work.ts";
-import { loadCatalogue, type Plan } from "./plan.ts";
+import type { Plane } from "./plane.ts";
+import { loadCatalogue, REQUESTS_AT_ONCE } from "./stored-letters.ts";
 
 export interface Page {
   key: string;
@@ -17,36 +18,41 @@ export interface Page {
   last: Mark;
 }
 
-const PAGES_PER_SORT = 4;
-const MARKS_PER_PAGE = 8;
+/** The stretches of one side that some pages cover. They lie from one position up to another. */
+export interface Cover {
+  key: string;
+  side: Side;
+  stretches: number;
+  from: number;
+  to: number;
+}
+
+export interface StoredMatches {
+  pages: Page[];
+  covers: Cover[];
+}
+
+export const PAGES_PER_SORT = 16;
+const MARKS_PER_PAGE = 4;
 
 export function pageRowsFor(splitSize = Number.POSITIVE_INFINITY): number {
-  return Math.max(16, Math.min(65_536, Math.floor(splitSize / 64)));
+  return Math.max(16, Math.min(16_384, Math.floor(splitSize / 64)));
 }
 
-export function checkMatchCount(count: number, { maxMatches, minLength, maxMismatches }: CompareJob): void {
-  if (count <= maxMatches) return;
-  const fewer = maxMismatches > 0 ? "allow fewer mismatches, " : "";
-  throw new InputError(
-    `There are more than ${formatCount(maxMatches)} matches, the limit. Repeats and short matches multiply quickly.\n` +
-      `Raise --min-length above ${minLength}, ${fewer}or replace repeats with N. To list them all, raise --max-matches.`,
-  );
-}
-
-export class PageWriter {
-  readonly pages: Page[] = [];
+export class MatchWriter {
+  readonly stored: StoredMatches = { pages: [], covers: [] };
   /** Matches that are in no page yet, as a search gives them. */
   held: Float64Array[] = [];
   #heldRows = 0;
   #bStarts: Promise<Float64Array> | undefined;
-  #stored = 0;
+  #values = 0;
   readonly #attempt = [Math.random(), Math.random()].map((number) => number.toString(36).slice(2)).join("");
-  readonly #plan: Plan;
-  readonly #context: Context<CompareJob>;
+  readonly #plane: Plane;
+  readonly #context: Context;
   readonly #pageRows: number;
 
-  constructor(plan: Plan, context: Context<CompareJob>) {
-    this.#plan = plan;
+  constructor(plane: Plane, context: Context) {
+    this.#plane = plane;
     this.#context = context;
     this.#pageRows = pageRowsFor(context.job.splitSize);
   }
@@ -66,23 +72,33 @@ export class PageWriter {
     this.held = [];
     this.#heldRows = 0;
     this.#bStarts ??= loadCatalogue(partials, "b").then(({ starts }) => starts);
-    const rows = await threads.work<typeof Work>().sortMatches(tables, this.#plan.x, await this.#bStarts);
+    const { rows, covered } = await threads.work<typeof Work>().sortMatches(tables, this.#plane.x, await this.#bStarts);
     const pageFields = this.#pageRows * ROW_FIELDS;
     const slices = Array.from({ length: Math.ceil(rows.length / pageFields) }, (_, i) =>
       rows.subarray(i * pageFields, (i + 1) * pageFields),
     );
-    for (const page of await mapInOrder(slices, 4, (slice) => this.#store(slice))) this.pages.push(page);
+    await mapInOrder(slices, REQUESTS_AT_ONCE, (slice) => this.#storePage(slice));
+    await Promise.all(SIDES.map((side) => this.#storeCover(side, covered[side])));
   }
 
-  async #store(table: Float64Array): Promise<Page> {
-    const bytes = new Uint8Array(table.buffer, table.byteOffset, table.byteLength);
+  async #put(bytes: Uint8Array): Promise<string> {
     // Threads finish in any order, so a repeated task may fill its pages otherwise. It must not replace the first's.
-    const key = `page/${this.#attempt}/${this.#stored++}`;
+    const key = `matches/${this.#attempt}/${this.#values++}`;
     await this.#context.partials.put(key, bytes);
+    return key;
+  }
+
+  async #storePage(table: Float64Array): Promise<void> {
+    const key = await this.#put(new Uint8Array(table.buffer, table.byteOffset, table.byteLength));
     const rows = table.length / ROW_FIELDS;
     const markOf = (row: number): Mark => [table[row * ROW_FIELDS], table[row * ROW_FIELDS + 1]];
     const length = Math.min(rows, MARKS_PER_PAGE);
     const marks = Array.from({ length }, (_, i) => markOf(Math.floor((i * rows) / length)));
-    return { key, rows, marks, last: markOf(rows - 1) };
+    this.stored.pages.push({ key, rows, marks, last: markOf(rows - 1) });
+  }
+
+  async #storeCover(side: Side, { starts, ends }: Stretches): Promise<void> {
+    const key = await this.#put(serialize({ starts, ends }));
+    this.stored.covers.push({ key, side, stretches: starts.length, from: starts[0], to: ends[ends.length - 1] });
   }
 }

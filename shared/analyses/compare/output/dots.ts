@@ -1,6 +1,6 @@
 // The matches that the report draws. A dot is a row of the position in A, the position in B (negated on the reverse
 // strand), the length and the mismatches.
-import { ROW_FIELDS } from "../seeding/region-search.ts";
+import { ROW_FIELDS } from "../search/rows.ts";
 
 export const MOST_DOTS = 50_000;
 

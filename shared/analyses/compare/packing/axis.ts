@@ -1,14 +1,14 @@
-// An axis of the plane is the records of one input laid end to end, with a wall before, between and after them.
+// An axis of the plane is the records of one side laid end to end, with a wall before, between and after them.
 // Positions count from 0, where the first wall stands.
 
 export type Side = "a" | "b";
+
+export const SIDES: Side[] = ["a", "b"];
 
 export interface Axis {
   /** Letters and walls. */
   length: number;
   records: number;
-  /** The letters that can match: in DNA, A, C, G and T. */
-  known: number;
 }
 
 /** The records of an axis. */
@@ -22,11 +22,6 @@ export interface Catalogue {
 
 export function lettersOf({ length, records }: Axis): number {
   return length - records - 1;
-}
-
-/** The shorter side, which is indexed and called x, and then the other, which is scanned and called y. */
-export function sidesByLength(axes: Record<Side, Pick<Axis, "length">>): Side[] {
-  return axes.a.length <= axes.b.length ? ["a", "b"] : ["b", "a"];
 }
 
 /** The last record that starts at or before a position. */
@@ -49,7 +44,7 @@ export function nameOf({ names, nameStarts }: Catalogue, record: number): string
   return Buffer.from(names.buffer, names.byteOffset).toString("utf8", nameStarts[record], nameStarts[record + 1]);
 }
 
-/** How an axis is cut. A chunk owns `chunkLength` positions, and also holds `halo` more on either side. */
+/** How an axis is cut. A chunk owns `chunkLength` positions, and a search of it sees `halo` more on either side. */
 export interface Layout {
   protein: boolean;
   chunkLength: number;
@@ -72,10 +67,23 @@ export function chunkStart(index: number, { chunkLength }: Layout): number {
   return 1 + index * chunkLength;
 }
 
-/** The position of the first bit that a chunk holds. It begins a byte, so that chunks are cut without shifting. */
-export function chunkOrigin(index: number, layout: Layout): number {
-  return 8 * Math.floor(Math.max(0, chunkStart(index, layout) - layout.halo) / 8);
+/** Positions from `start` up to `end`, within a stretch that has walls at `floor` and `ceiling`. */
+export interface Span {
+  start: number;
+  end: number;
+  floor: number;
+  ceiling: number;
 }
 
-export const chunkKey = (side: Side, index: number): string => `chunk/${side}/${index}`;
-export const catalogueKey = (side: Side): string => `catalogue/${side}`;
+export const spanLength = ({ start, end }: Span): number => end - start;
+
+/** The part of a chunk that lies between two walls. */
+export function spanOf(chunk: number, floor: number, ceiling: number, layout: Layout): Span {
+  const start = Math.max(floor + 1, chunkStart(chunk, layout));
+  return { start, end: Math.min(ceiling, chunkStart(chunk + 1, layout)), floor, ceiling };
+}
+
+/** The first position that a search of a span sees, and the first that it does not. */
+export function withHalo({ start, end, floor, ceiling }: Span, halo: number): [number, number] {
+  return [Math.max(floor, start - halo), Math.min(ceiling + 1, end + halo)];
+}

@@ -1,6 +1,7 @@
-// Chooses how a region is searched, from a model of what each way costs.
-import { planesOf } from "../input/axis.ts";
-import type { Rules } from "./rules.ts";
+// Chooses how one region is searched on its own, by seeds at coprime steps or along every diagonal, from a model of
+// what each way costs.
+import { planesOf } from "../packing/axis.ts";
+import { anchorLength, matchChance, type Rules } from "./rules.ts";
 
 /** Seeds of `length` letters, taken every `xStep` letters of one side and every `yStep` of the other. */
 export interface Seeding {
@@ -26,16 +27,6 @@ const MOST_SHARE_BITS = 4;
 const COST = { pick: 0.12, insert: 14, probe: 9, hit: 50, cell: 0.03, perDoubling: 0.5 };
 const BAND_DIAGONALS = 112;
 
-/** Every match holds an exact run of this length. */
-function anchorLength({ halo, maxMismatches }: Rules): number {
-  return Math.floor(halo / (maxMismatches + 1));
-}
-
-/** The chance that two unrelated letters match. */
-function matchChance({ protein }: Rules): number {
-  return protein ? 0.06 : 0.25;
-}
-
 export function withShares({ length, xStep, yStep }: Omit<Seeding, "shareBits">, width: number): Seeding {
   const wanted = Math.max(0, Math.ceil(Math.log2(width / xStep / SHARE_SEEDS)));
   return { length, xStep, yStep, shareBits: Math.min(wanted, MOST_SHARE_BITS, length) };
@@ -49,18 +40,6 @@ export function sharesOf(seeding: Seeding | undefined): number {
 export function chanceHits(rules: Rules, seeding: Seeding | undefined, width: number, height: number): number {
   const { length, xStep, yStep } = seeding ?? { length: Math.min(anchorLength(rules), 6), xStep: 1, yStep: 1 };
   return ((rules.strands * width * height) / (xStep * yStep)) * matchChance(rules) ** length;
-}
-
-/** The matches to expect between unrelated sequences: windows of the least length that follow a difference. */
-export function chanceMatches(rules: Rules, width: number, height: number): number {
-  const { halo, minLength, maxMismatches, strands } = rules;
-  const same = matchChance(rules);
-  let chance = 0;
-  for (let k = 0, term = same ** halo; k <= Math.min(halo, maxMismatches); k++) {
-    chance += term;
-    term *= ((halo - k) / (k + 1)) * ((1 - same) / same);
-  }
-  return strands * Math.max(0, width - minLength + 1) * Math.max(0, height - minLength + 1) * (1 - same) * chance;
 }
 
 export function hitSeconds(hits: number): number {

@@ -1,6 +1,6 @@
 // Joins the pieces of matches that cross the edges of regions.
-import { AFTER_WALL, ALLOWANCE_SHIFT, CONTINUATION, MISMATCH_MASK, OPEN, ROW_FIELDS } from "./region-search.ts";
-import type { Rules } from "./rules.ts";
+import type { Rules } from "../seeding/rules.ts";
+import { AFTER_WALL, ALLOWANCE_SHIFT, CONTINUATION, MISMATCH_MASK, OPEN, ROW_FIELDS } from "./rows.ts";
 
 interface Piece {
   x: number;
