@@ -8,6 +8,7 @@ const FRONT_ROWS = 12;
 
 export async function printEstimate(path: string, flags: EstimateOptions & { json?: boolean }): Promise<void> {
   const estimate = await withPipedInputs(await openJobFile(path), (checked) => estimateJob(checked, flags));
+  for (const warning of estimate.warnings) process.stderr.write(`Warning: ${warning}\n`);
   if (flags.json) return console.log(JSON.stringify(estimate, null, 2));
   const { options, recommended, calibratedBy, pricesDated, advice, items } = estimate;
   const isChosen = (option: PricedSetup): boolean => JSON.stringify(option) === JSON.stringify(recommended);
@@ -38,12 +39,14 @@ export async function printEstimate(path: string, flags: EstimateOptions & { jso
     console.log(
       `${formatColumns(
         ["", "the bill for *", "quantity", "cost"],
-        items.map(({ service, item, quantity, usd }) => [
-          "",
-          `${service} ${item}`,
-          formatCount(quantity),
-          formatUsd(usd),
-        ]),
+        items
+          .filter(({ quantity }) => quantity > 0)
+          .map(({ service, item, quantity, usd }) => [
+            "",
+            `${service}: ${item}`,
+            quantity < 100 ? String(Number(quantity.toPrecision(2))) : formatCount(quantity),
+            formatUsd(usd),
+          ]),
       )}\n`,
     );
   }

@@ -3,7 +3,7 @@ import { InputError } from "../shared/base/errors.ts";
 import { plural } from "../shared/base/units.ts";
 import { renderDashboard } from "../shared/cost/render-dashboard.ts";
 import { localStore } from "../shared/local/local-store.ts";
-import { findRuns, RECORD_SUFFIX, type Sources } from "../shared/local/past-runs.ts";
+import { findRuns, openLab, RECORD_SUFFIX, type Sources } from "../shared/local/past-runs.ts";
 import { readPrices } from "../shared/local/price-file.ts";
 import { writeObject } from "../shared/storage/bytes.ts";
 
@@ -12,7 +12,7 @@ export async function writeDashboardOf(
   flags: Sources & { output: string; prices?: string },
 ): Promise<void> {
   const prices = await readPrices(flags.prices);
-  const { runs, warnings } = await findRuns(paths, flags, prices);
+  const { runs, warnings } = await findRuns(paths, flags.aws ? await openLab(flags.lab) : undefined, prices);
   if (runs.length === 0)
     throw new InputError(
       `No finished run was found in ${[...paths, ...(flags.aws ? ["the stack"] : [])].join(", ")}. Each run writes a PREFIX${RECORD_SUFFIX}.`,

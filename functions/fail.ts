@@ -1,7 +1,7 @@
 // Leaves the cause of a failure in plain words where the results would have been.
 import * as z from "zod/mini";
 import { FAILURE_FILE, resultsFolder } from "../shared/aws/layout.ts";
-import { s3Store } from "../shared/aws/s3-store.ts";
+import { s3Store } from "../shared/aws/s3/store.ts";
 import { writeObject } from "../shared/storage/bytes.ts";
 import { StepEvent } from "./runtime/events.ts";
 import { explainFault, Fault } from "./runtime/faults.ts";
@@ -17,7 +17,9 @@ export const handler = handlerOf(FailEvent, async ({ request, fault, index }) =>
   const key = `failure/${attempt}`;
   await invocation.partials.putOnce(
     key,
-    Buffer.from(JSON.stringify({ cause: explainFault(fault, runId), badInput: fault.Error === "InputError" })),
+    Buffer.from(
+      JSON.stringify({ cause: explainFault(fault, runId, stack.lab), badInput: fault.Error === "InputError" }),
+    ),
   );
   if (index !== undefined) return {};
 

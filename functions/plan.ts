@@ -3,16 +3,19 @@ import * as z from "zod/mini";
 import { WORK_DAYS } from "../shared/aws/layout.ts";
 import { InputError } from "../shared/base/errors.ts";
 import { planStep } from "../shared/runner/steps.ts";
-import { admit } from "./runtime/admission.ts";
+import { admitJob } from "./runtime/admission.ts";
 import { StepEvent } from "./runtime/events.ts";
-import { awaitInputs, Wait } from "./runtime/intake.ts";
+import { awaitInputs, checkInputs, Wait } from "./runtime/intake.ts";
 import { Invocation } from "./runtime/invocation.ts";
 import { handlerOf } from "./runtime/middleware.ts";
 
 const DAY_MILLISECONDS = 86_400_000;
 
-export const handler = handlerOf(z.extend(StepEvent, { wait: z.optional(Wait) }), async ({ request, wait }) => {
+const PlanEvent = z.extend(StepEvent, { wait: z.optional(Wait), check: z.optional(z.array(z.string())) });
+
+export const handler = handlerOf(PlanEvent, async ({ request, wait, check }) => {
   const invocation = new Invocation(request);
+  if (check) return checkInputs(invocation, check);
   const { startedAt } = await invocation.setStatus("running");
   // Items expire one by one, and a new plan must never meet what is left of the old one's tasks.
   if (Date.now() - Date.parse(startedAt) > WORK_DAYS * DAY_MILLISECONDS) {
@@ -26,7 +29,8 @@ export const handler = handlerOf(z.extend(StepEvent, { wait: z.optional(Wait) })
       await invocation.setStatus("waiting", intake.missing);
       return { request, wait: intake.wait };
     }
-    await invocation.saveAdmission({ ...(await admit(invocation, intake)), folders: intake.folders });
+    await invocation.saveAdmission(await admitJob(invocation, intake));
   }
-  return invocation.fanOut(0, planStep);
+  const { warnings } = await invocation.admission();
+  return invocation.fanOut(0, (run) => planStep(run, warnings));
 });

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import * as z from "zod/mini";
 import { startAttempt } from "../shared/aws/executions.ts";
 import { INBOX, JOB_SUFFIX, runIdOf } from "../shared/aws/layout.ts";
-import { s3Store } from "../shared/aws/s3-store.ts";
+import { s3Store } from "../shared/aws/s3/store.ts";
 import { MissingFileError } from "../shared/base/errors.ts";
 import { fileName } from "../shared/storage/uri.ts";
 import { handlerOf, logger, stack } from "./runtime/middleware.ts";

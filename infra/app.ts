@@ -7,6 +7,10 @@ import { readPrices } from "../shared/local/price-file.ts";
 import { Fanseq, type FanseqProps } from "./fanseq.ts";
 import { settingsFrom } from "./settings.ts";
 
+function parseList(text: string): string[] {
+  return text.split(/[\s,]+/).filter(Boolean);
+}
+
 async function propsFrom(app: App): Promise<FanseqProps> {
   const setting = <T>(name: string, parse: (text: string) => T): T | undefined => {
     const value = app.node.tryGetContext(name);
@@ -17,7 +21,9 @@ async function propsFrom(app: App): Promise<FanseqProps> {
     memoryMb: setting("memoryMb", Number),
     architecture: setting("architecture", String) as FanseqProps["architecture"],
     concurrency: setting("concurrency", Number),
-    inputBuckets: setting("inputBuckets", (names) => names.split(",").filter(Boolean)),
+    inputBuckets: setting("inputBuckets", parseList),
+    requesterPaysBuckets: setting("requesterPaysBuckets", parseList),
+    inputKeys: setting("inputKeys", parseList),
     waitMinutes: setting("waitMinutes", Number),
     maxCostUsd: setting("maxCostUsd", Number),
     email: setting("email", String),
@@ -33,7 +39,7 @@ const props = await propsFrom(app).catch((error) => {
 const stack = new Stack(app, `fanseq-${props.lab ?? DEFAULT_LAB}`, {
   description: "fanseq: genomics analyses fanned out over Lambda",
 });
-const { bucket, memberPolicy } = new Fanseq(stack, "Fanseq", props);
+const { bucket, memberPolicy, readerRoles } = new Fanseq(stack, "Fanseq", props);
 new CfnOutput(stack, "Inbox", {
   value: bucket.s3UrlForObject(INBOX),
   description: "Upload a job file and its inputs here",
@@ -41,5 +47,9 @@ new CfnOutput(stack, "Inbox", {
 new CfnOutput(stack, "MemberPolicyArn", {
   value: memberPolicy.managedPolicyArn,
   description: "Attach this to the lab's members",
+});
+new CfnOutput(stack, "ReaderRoleArns", {
+  value: readerRoles.map(({ roleArn }) => roleArn).join(","),
+  description: "The policy of an input bucket or key in another account must name these",
 });
 Validations.of(app).addPlugins(new AwsSolutionsChecks(app));

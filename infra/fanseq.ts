@@ -1,6 +1,6 @@
 // The entry "fanseq/cdk": the construct, for a lab's own CDK app.
 import { ArnFormat, Stack, Validations } from "aws-cdk-lib";
-import { ManagedPolicy, ServicePrincipal } from "aws-cdk-lib/aws-iam";
+import { type IRole, ManagedPolicy, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import { EmailSubscription } from "aws-cdk-lib/aws-sns-subscriptions";
@@ -12,7 +12,7 @@ import { SETTINGS_VERSION, type StackSettings } from "../shared/aws/stack-settin
 import { LIST_PRICES, withPrices } from "../shared/cost/prices.ts";
 import { Functions } from "./functions.ts";
 import { Monitoring } from "./monitoring.ts";
-import { functionPermissions, memberPermissions, type Resources } from "./permissions.ts";
+import { functionPermissions, memberPermissions, READERS, type Resources } from "./permissions.ts";
 import { type FanseqProps, settingsFrom } from "./settings.ts";
 import { Workflow } from "./state-machine.ts";
 import { Storage } from "./storage.ts";
@@ -39,11 +39,15 @@ export class Fanseq extends Construct {
   readonly stateMachine: IStateMachine;
   /** Attach it to whoever submits jobs. */
   readonly memberPolicy: ManagedPolicy;
+  /** The roles that read inputs. The policy of a bucket or a key in another account must name them. */
+  readonly readerRoles: IRole[];
 
   constructor(scope: Construct, id: string, props: FanseqProps = {}) {
     super(scope, id);
-    const { lab, memoryMb, architecture, concurrency, inputBuckets, waitMinutes, maxCostUsd, email, prices } =
+    const { lab, memoryMb, architecture, concurrency, waitMinutes, maxCostUsd, email, prices, ...inputs } =
       settingsFrom(props);
+    const { requesterPaysBuckets, inputKeys } = inputs;
+    const inputBuckets = [...new Set([...inputs.inputBuckets, ...requesterPaysBuckets])];
     const storage = new Storage(this, "Storage");
 
     // These ARNs are put together from names, since the functions and the state machine each need the other's.
@@ -63,6 +67,7 @@ export class Fanseq extends Construct {
       stateMachineArn: arnOf("stateMachine"),
       setup: { memoryMb, architecture, concurrency },
       inputBuckets,
+      requesterPaysBuckets,
       waitMinutes,
       maxCostUsd,
       prices: Object.keys(prices).length > 0 ? withPrices(prices, "The setting prices") : LIST_PRICES,
@@ -73,8 +78,10 @@ export class Fanseq extends Construct {
       description: "Tells the fanseq command where this stack's parts are",
     });
     const resources: Resources = {
+      lab,
       storage,
       inputBuckets,
+      inputKeys,
       stateMachineArn: settings.stateMachineArn,
       arnOf,
       parameterArn: parameter.parameterArn,
@@ -83,7 +90,9 @@ export class Fanseq extends Construct {
     const topic = email ? mailTopic(this, email) : undefined;
     const functions = new Functions(this, "Functions", settings, functionPermissions(resources)).byName;
     this.bucket = storage.bucket;
+    this.readerRoles = READERS.map((reader) => functions[reader].role as IRole);
     this.stateMachine = new Workflow(this, "Workflow", {
+      lab,
       name,
       functions,
       bucket: this.bucket,
@@ -99,7 +108,8 @@ export class Fanseq extends Construct {
     });
     Validations.of(this.memberPolicy).acknowledge({
       id: "AwsSolutions-IAM5",
-      reason: "Members name their own files and runs, below fixed prefixes of this bucket and this state machine.",
+      reason:
+        "Members name their own files and runs, below fixed prefixes of this bucket, the input buckets, this state machine and its logs.",
     });
   }
 }

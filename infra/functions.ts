@@ -1,16 +1,20 @@
-import { fileURLToPath } from "node:url";
 import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib";
 import { type PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
-import { Architecture, Code, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
+import { Architecture, Function as Lambda, Runtime } from "aws-cdk-lib/aws-lambda";
 import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
 import { Construct } from "constructs";
+import { logGroupOf } from "../shared/aws/layout.ts";
 import { SETTINGS_VARIABLE, type StackSettings } from "../shared/aws/stack-settings.ts";
-import { assetUrl } from "../shared/base/assets.ts";
 import { LAMBDA } from "../shared/cost/assumptions.ts";
+import { functionCode } from "./code.ts";
 import { FUNCTIONS, type FunctionName } from "./permissions.ts";
 
-export function logGroup(scope: Construct, id: string): LogGroup {
-  return new LogGroup(scope, id, { retention: RetentionDays.ONE_MONTH, removalPolicy: RemovalPolicy.DESTROY });
+export function logGroup(scope: Construct, id: string, logGroupName: string): LogGroup {
+  return new LogGroup(scope, id, {
+    logGroupName,
+    retention: RetentionDays.ONE_MONTH,
+    removalPolicy: RemovalPolicy.DESTROY,
+  });
 }
 
 /** The functions, each with a role and a log group of its own. They share the bundle that the build made. */
@@ -24,11 +28,9 @@ export class Functions extends Construct {
     permissions: Record<FunctionName, PolicyStatement[]>,
   ) {
     super(scope, id);
-    const code = Code.fromAsset(fileURLToPath(assetUrl("./")), {
-      exclude: ["types", "app.js", "cdk.js", "fanseq*.js", "index*.js"],
-    });
+    const code = functionCode(this);
     const create = (name: FunctionName): Lambda => {
-      const logs = logGroup(this, `${name}Logs`);
+      const logs = logGroup(this, `${name}Logs`, logGroupOf(stack.lab, name));
       const role = new Role(this, `${name}Role`, { assumedBy: new ServicePrincipal("lambda.amazonaws.com") });
       logs.grantWrite(role);
       for (const statement of permissions[name]) role.addToPolicy(statement);

@@ -4,7 +4,7 @@ import { SnsAction } from "aws-cdk-lib/aws-cloudwatch-actions";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import { Construct } from "constructs";
-import { metricNamespace } from "../shared/aws/layout.ts";
+import { logGroupOf, metricNamespace, workflowLogGroup } from "../shared/aws/layout.ts";
 import type { FunctionName } from "./permissions.ts";
 
 export interface MonitoringProps {
@@ -41,12 +41,12 @@ export class Monitoring extends Construct {
     alarm(
       "TriggerFailed",
       functions.trigger.metricErrors(),
-      "A job file was uploaded, and its run may not have started.",
+      `A job file was uploaded, and its run may not have started. See: aws logs tail ${logGroupOf(lab, "trigger")}`,
     );
     alarm(
       "FailureNotRecorded",
       functions.fail.metricErrors(),
-      "A run failed, and the cause could not be written. See its execution in Step Functions.",
+      `A run failed, and the cause could not be written. See: aws logs tail ${workflowLogGroup(lab)}`,
     );
     alarm(
       "Throttled",

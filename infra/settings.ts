@@ -1,3 +1,4 @@
+import { Token } from "aws-cdk-lib";
 import { DEFAULT_LAB, LAB_NAME } from "../shared/aws/layout.ts";
 import { DEFAULT_SETUP } from "../shared/cost/model.ts";
 import type { Prices } from "../shared/cost/prices.ts";
@@ -14,6 +15,10 @@ export interface FanseqProps {
   readonly concurrency?: number;
   /** The names of other buckets that jobs may read. */
   readonly inputBuckets?: string[];
+  /** More buckets that jobs may read, for whose requests and transfer the lab agrees to pay. */
+  readonly requesterPaysBuckets?: string[];
+  /** The ARNs of the KMS keys with which objects in those buckets are encrypted. */
+  readonly inputKeys?: string[];
   /** How long a job file waits for its inputs, up to 720. Default: 60. */
   readonly waitMinutes?: number;
   /** A run that is predicted to cost more is refused. Default: 25. */
@@ -26,10 +31,15 @@ export interface FanseqProps {
 
 export type Settings = Required<Omit<FanseqProps, "email">> & Pick<FanseqProps, "email">;
 
+const BUCKET_NAME = /^[a-z0-9][a-z0-9.-]{2,62}$/;
+const KEY_ARN = /^arn:[\w-]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/;
+
 const DEFAULTS: Settings = {
   lab: DEFAULT_LAB,
   ...DEFAULT_SETUP,
   inputBuckets: [],
+  requesterPaysBuckets: [],
+  inputKeys: [],
   waitMinutes: 60,
   maxCostUsd: 25,
   prices: {},
@@ -43,16 +53,18 @@ export function settingsFrom(props: FanseqProps): Settings {
   };
   const within = (value: number, least: number, most: number): boolean =>
     Number.isInteger(value) && value >= least && value <= most;
+  // A value from a lab's own app may be known only at deployment.
+  const allMatch = (texts: string[], pattern: RegExp): boolean =>
+    texts.every((text) => Token.isUnresolved(text) || pattern.test(text));
   const rules: [keyof Settings, boolean, string][] = [
     ["lab", LAB_NAME.test(settings.lab), "up to 30 lower-case letters, digits and hyphens, with a letter first"],
     ["memoryMb", within(settings.memoryMb, 1024, 10_240), "a whole number from 1024 to 10240"],
     ["architecture", ARCHITECTURES.includes(settings.architecture), ARCHITECTURES.join(" or ")],
     ["concurrency", within(settings.concurrency, 1, 10_000), "a whole number from 1 to 10000"],
-    [
-      "inputBuckets",
-      settings.inputBuckets.every((name) => /^([a-z0-9][a-z0-9.-]{2,62}|\$\{Token.*)$/.test(name)),
-      "names of buckets, without s3://",
-    ],
+    ["inputBuckets", allMatch(settings.inputBuckets, BUCKET_NAME), "names of buckets, without s3://"],
+    ["requesterPaysBuckets", allMatch(settings.requesterPaysBuckets, BUCKET_NAME), "names of buckets, without s3://"],
+    // A policy that names an alias grants nothing on its key.
+    ["inputKeys", allMatch(settings.inputKeys, KEY_ARN), "ARNs of keys, as in arn:aws:kms:REGION:ACCOUNT:key/ID"],
     // Each look at the inputs adds about ten events to a history that holds 25,000.
     ["waitMinutes", within(settings.waitMinutes, 0, 720), "a whole number from 0 to 720"],
     ["maxCostUsd", settings.maxCostUsd > 0 && Number.isFinite(settings.maxCostUsd), "a number of dollars above 0"],

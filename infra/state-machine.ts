@@ -6,12 +6,14 @@ import type { ITopic } from "aws-cdk-lib/aws-sns";
 import * as sfn from "aws-cdk-lib/aws-stepfunctions";
 import { LambdaInvoke, type LambdaInvokeProps, SnsPublish } from "aws-cdk-lib/aws-stepfunctions-tasks";
 import { Construct } from "constructs";
+import { workflowLogGroup } from "../shared/aws/layout.ts";
 import { POLL_SECONDS } from "../shared/aws/stack-settings.ts";
 import { LAMBDA } from "../shared/cost/assumptions.ts";
 import { logGroup } from "./functions.ts";
 import type { FunctionName } from "./permissions.ts";
 
 export interface WorkflowProps {
+  lab: string;
   name: string;
   functions: Record<FunctionName, IFunction>;
   bucket: IBucket;
@@ -66,6 +68,7 @@ export class Workflow extends Construct {
       time: sfn.WaitTime.duration(Duration.seconds(POLL_SECONDS)),
     }).next(plan);
     const next = new sfn.Choice(this, "What next?")
+      .when(sfn.Condition.isPresent("$.checked"), new sfn.Succeed(this, "Inputs checked"))
       .when(sfn.Condition.isPresent("$.wait"), wait)
       .when(sfn.Condition.isPresent("$.taskList"), this.#fanOut().addCatch(failed, ON_FAULT).next(gathering))
       .otherwise(gathering);
@@ -75,7 +78,7 @@ export class Workflow extends Construct {
     this.stateMachine = new sfn.StateMachine(this, "StateMachine", {
       stateMachineName: props.name,
       definitionBody: sfn.DefinitionBody.fromChainable(plan),
-      logs: { destination: logGroup(this, "Logs"), level: sfn.LogLevel.ERROR },
+      logs: { destination: logGroup(this, "Logs", workflowLogGroup(props.lab)), level: sfn.LogLevel.ERROR },
     });
     Validations.of(this).acknowledge(
       {

@@ -2,7 +2,8 @@ import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib";
 import { AttributeType, BillingMode, Table } from "aws-cdk-lib/aws-dynamodb";
 import { BlockPublicAccess, Bucket, BucketEncryption, type CfnBucket } from "aws-cdk-lib/aws-s3";
 import { Construct } from "constructs";
-import { INDEX_DAYS, INDEXES, UPLOADS, WORK, WORK_DAYS } from "../shared/aws/layout.ts";
+import { INDEX_DAYS, INDEXES, OPEN_UPLOAD_DAYS, UPLOADS, WORK } from "../shared/aws/layout.ts";
+import { KEPT_DAYS } from "../shared/cost/assumptions.ts";
 
 /** The bucket outlives the stack. The table holds only what can be made again, and goes with it. */
 export class Storage extends Construct {
@@ -17,10 +18,9 @@ export class Storage extends Construct {
       enforceSSL: true,
       removalPolicy: RemovalPolicy.RETAIN,
       lifecycleRules: [
-        // A day longer than the items that point to these objects.
-        ...[WORK, UPLOADS].map((prefix) => ({ prefix, expiration: Duration.days(WORK_DAYS + 1) })),
+        ...[WORK, UPLOADS].map((prefix) => ({ prefix, expiration: Duration.days(KEPT_DAYS) })),
         { prefix: INDEXES, expiration: Duration.days(INDEX_DAYS) },
-        { abortIncompleteMultipartUploadAfter: Duration.days(2) },
+        { abortIncompleteMultipartUploadAfter: Duration.days(OPEN_UPLOAD_DAYS) },
       ],
     });
     // Set directly, because the Bucket's own option deploys a further function just to make this one call.

@@ -1,22 +1,28 @@
 // The subcommands of `fanseq runs`.
+import { readJobFile } from "../../shared/analyses/jobs.ts";
 import { startAttempt } from "../../shared/aws/executions.ts";
-import { isUnderWay, type Lab } from "../../shared/aws/lab.ts";
-import { resultsFolder } from "../../shared/aws/layout.ts";
-import { InputError } from "../../shared/base/errors.ts";
+import { isUnderWay, type Lab, type RunState } from "../../shared/aws/lab.ts";
+import { resultsFolder, UPLOADS, uploadFolder, workFolder } from "../../shared/aws/layout.ts";
+import { deleteFolder } from "../../shared/aws/s3/folders.ts";
+import { InputError, MissingFileError } from "../../shared/base/errors.ts";
 import { mapInOrder } from "../../shared/base/in-order.ts";
-import { formatCount, formatSeconds, formatUsd } from "../../shared/base/units.ts";
+import { formatBytes, formatCount, formatSeconds, formatUsd } from "../../shared/base/units.ts";
 import { checkPrefix } from "../../shared/local/local-runner.ts";
+import { localStore } from "../../shared/local/local-store.ts";
+import { inputsOf } from "../../shared/pipeline/analysis.ts";
+import { sum } from "../../shared/stats/summaries.ts";
 import { fileName } from "../../shared/storage/uri.ts";
 import { formatColumns } from "../columns.ts";
 import { openProgress } from "../progress.ts";
 import { printSummary } from "../summary.ts";
-import { follow } from "./remote-runner.ts";
-import { downloadResults, readRecord } from "./transfer.ts";
+import { downloadResults, readRecord } from "./download.ts";
+import { follow } from "./follow.ts";
 
 export interface RunsFlags {
   json?: boolean;
   limit?: number;
   output?: string;
+  uploads?: boolean;
 }
 
 const LISTED_RUNS = 20;
@@ -89,3 +95,44 @@ export async function resume(lab: Lab, flags: RunsFlags, runId: string): Promise
   if (flags.output) await fetch(lab, flags, runId);
   else printSummary(record, record.job.output as string);
 }
+
+/** The folders of the inputs that `--aws` uploaded for a run, for as long as its job file is there to name them. */
+async function uploadsOf({ settings }: Lab, { request }: Pick<RunState, "request">): Promise<string[]> {
+  const uploads = `s3://${settings.bucket}/${UPLOADS}`;
+  if (!request.job.uri.startsWith(uploads)) return [];
+  try {
+    const inputs = inputsOf(await readJobFile(localStore, await localStore.stat(request.job.uri)));
+    return inputs
+      .filter((uri) => uri.startsWith(uploads))
+      .map((uri) => uploads + uri.slice(uploads.length).split("/")[0]);
+  } catch (error) {
+    if (error instanceof MissingFileError) return [];
+    throw error;
+  }
+}
+
+/** Runs share equal inputs, so those of a run that is under way stay. */
+async function spareUploadsOf(lab: Lab, run: RunState): Promise<string[]> {
+  const others = await mapInOrder(await lab.runs.list(), 4, (item) => lab.stateOf(item));
+  const needed = (await mapInOrder(others.filter(isUnderWay), 4, (other) => uploadsOf(lab, other))).flat();
+  return (await uploadsOf(lab, run)).filter((folder) => !needed.includes(folder));
+}
+
+async function deleteRun(lab: Lab, { uploads }: RunsFlags, runId: string): Promise<void> {
+  const { bucket, version } = lab.settings;
+  if (version === 1)
+    throw new InputError("This stack does not let members delete runs. Deploy it again with this fanseq.");
+  const run = await lab.find(runId);
+  if (isUnderWay(run))
+    throw new InputError(`The run ${runId} is ${run.status}. Stop it first with: fanseq runs cancel ${runId}`);
+  const folders = [
+    ...(uploads ? await spareUploadsOf(lab, run) : []),
+    ...[resultsFolder, workFolder, uploadFolder].map((folderOf) => folderOf(bucket, runId)),
+  ];
+  const bytes = sum(await mapInOrder(folders, 1, (folder) => deleteFolder(folder)));
+  // Last, so that a deletion that breaks off can be made again.
+  await lab.runs.delete(runId);
+  console.log(`Deleted ${runId} and its results, ${formatBytes(bytes)} in all.`);
+}
+
+export { deleteRun as delete };

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { labOption, positive, withExamples } from "../options.ts";
+import { labOption, positive, withExamples, withRequesterPays } from "../options.ts";
 
 export function estimateCommand(program: Command): void {
   const command = program
@@ -11,8 +11,8 @@ export function estimateCommand(program: Command): void {
     .option("--json", "print every option as JSON")
     .option("--prices <file>", "JSON that replaces list prices (default: $FANSEQ_PRICES)")
     .option("--calibrate <paths...>", "run.json files of finished AWS runs, or folders of them")
-    .option("--aws", "calibrate from the runs of the lab's stack")
+    .option("--aws", "use the prices and the runs of the lab's stack, and say whether it would take the job")
     .addOption(labOption())
     .action(async (file, flags) => (await import("../print-estimate.ts")).printEstimate(file, flags));
-  withExamples(command, "fanseq estimate day14.job.json --budget 2");
+  withExamples(withRequesterPays(command), "fanseq estimate day14.job.json --budget 2");
 }

@@ -10,7 +10,7 @@ async function openLab(command: Command) {
 
 export function runsCommand(program: Command): void {
   const runs = withExamples(
-    program.command("runs").description("list, show, fetch, cancel and resume runs on AWS"),
+    program.command("runs").description("list, show, fetch, cancel, resume and delete runs on AWS"),
     "fanseq runs",
     "fanseq runs fetch day14-3f9a1c07be -o results/day14",
   );
@@ -38,10 +38,14 @@ export function runsCommand(program: Command): void {
     "-o, --output <prefix>",
     "also download the results",
   );
+  define("delete", "delete a run and its results, for good", "day14-3f9a1c07be").option(
+    "--uploads",
+    "also delete the inputs that --aws uploaded, which otherwise serve later runs until they expire",
+  );
 
   const smoke = runs
     .command("smoke-test")
-    .description("send a demo through the inbox, and compare it with a local run")
+    .description("send each analysis's demo through the inbox, and compare it with a local run")
     .addOption(labOption());
   smoke.action(async () => (await import("../aws/smoke-test.ts")).smokeTest(await openLab(smoke)));
   withExamples(smoke, "fanseq runs smoke-test --lab genomics");

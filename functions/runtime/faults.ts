@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { logGroupOf } from "../../shared/aws/layout.ts";
 
 /** As Step Functions catches it. For a function's own error, the cause is JSON with an `errorMessage`. */
 export const Fault = z.object({ Error: z.optional(z.nullable(z.string())), Cause: z.optional(z.unknown()) });
@@ -14,7 +15,7 @@ function messageIn(cause: unknown): string {
 }
 
 /** The cause and the cure, in plain words. */
-export function explainFault(fault: z.output<typeof Fault>, runId: string): string {
+export function explainFault(fault: z.output<typeof Fault>, runId: string, lab: string): string {
   const name = fault.Error ?? "";
   const message = messageIn(fault.Cause).slice(0, LONGEST_MESSAGE);
   const resume = `run: fanseq runs resume ${runId}`;
@@ -28,5 +29,5 @@ export function explainFault(fault: z.output<typeof Fault>, runId: string): stri
   if (/TooManyRequests|Throttl|ProvisionedThroughput|RequestLimit|SlowDown/.test(name + message)) {
     return `AWS kept throttling the run. Deploy with a lower concurrency or ask for a higher quota, and ${resume}`;
   }
-  return `A task kept failing (${name}: ${message.replace(/\.$/, "")}). If the fault has passed, ${resume}`;
+  return `A task kept failing (${name}: ${message.replace(/\.$/, "")}). The logs are in CloudWatch, below ${logGroupOf(lab, "")}. If the fault has passed, ${resume}`;
 }

@@ -1,21 +1,21 @@
 // The AWS runner: one call of a function, working on one run.
 import { setFlagsFromString } from "node:v8";
 import { parseJob } from "../../shared/analyses/jobs.ts";
-import { s3Indexes } from "../../shared/aws/index-store.ts";
-import { INDEXES, WORK } from "../../shared/aws/layout.ts";
-import { s3Pieces } from "../../shared/aws/piece-store.ts";
+import { INDEXES, WORK, workFolder } from "../../shared/aws/layout.ts";
 import { type RunItem, RunTable } from "../../shared/aws/run-table.ts";
-import { s3Store } from "../../shared/aws/s3-store.ts";
+import { s3Indexes } from "../../shared/aws/s3/index-store.ts";
+import { s3Pieces } from "../../shared/aws/s3/piece-store.ts";
+import { s3Store } from "../../shared/aws/s3/store.ts";
 import type { RunRequest } from "../../shared/aws/stack-settings.ts";
 import { TableStore } from "../../shared/aws/table-store.ts";
 import { InputError } from "../../shared/base/errors.ts";
 import { formatCount } from "../../shared/base/units.ts";
 import { lambdaCapacity, STEP_FUNCTIONS, threadsFor } from "../../shared/cost/assumptions.ts";
 import { addRequests } from "../../shared/cost/requests.ts";
-import type { Expectation } from "../../shared/pipeline/cost-record.ts";
+import type { Expectation, Placement } from "../../shared/pipeline/cost-record.ts";
 import type { Job } from "../../shared/pipeline/job.ts";
 import { type Listing, taskStep } from "../../shared/runner/steps.ts";
-import { decodeOutput, now, OUTPUT_VERSION, type Output, type Run } from "../../shared/runner/task.ts";
+import { decodeOutput, now, OUTPUT_VERSION, type Output, type Run, setClock } from "../../shared/runner/task.ts";
 import { writeObject } from "../../shared/storage/bytes.ts";
 import type { ObjectStore } from "../../shared/storage/stores.ts";
 import { ThreadPool } from "../../shared/threads/thread-pool.ts";
@@ -35,6 +35,8 @@ export interface Admission {
   startedAt: number;
   predicted?: Expectation;
   folders?: Folders;
+  placement?: Placement;
+  warnings?: string[];
 }
 
 const ADMISSION_KEY = "admission";
@@ -59,17 +61,19 @@ function listingKey(listing: number): string {
 
 export class Invocation {
   readonly request: RunRequest;
-  readonly startedAt = now() - startUpMilliseconds;
-  readonly #requests = addRequests();
+  readonly startedAt: number;
+  readonly requests = addRequests();
   readonly objects: ObjectStore;
   readonly partials: TableStore;
-  readonly runs = new RunTable(stack.table, this.#requests);
+  readonly runs = new RunTable(stack.table, this.requests);
 
   constructor(request: RunRequest) {
+    setClock();
+    this.startedAt = now() - startUpMilliseconds;
     startUpMilliseconds = 0;
     this.request = request;
-    this.objects = guarded(s3Store(this.#requests), stack, request.runId);
-    this.partials = new TableStore(stack, request.runId, this.#requests);
+    this.objects = guarded(s3Store(this.requests), stack, request.runId);
+    this.partials = new TableStore(stack, request.runId, this.requests);
     if (loaded.runId !== request.runId) loaded = { runId: request.runId, values: new Map() };
   }
 
@@ -122,10 +126,10 @@ export class Invocation {
 
   async withRun<T>(action: (run: Run) => Promise<T>, admission?: Admission): Promise<T> {
     const { setup, prices } = stack;
-    const { startedAt, predicted, ...admitted } = admission ?? (await this.admission());
+    const { startedAt, predicted, placement, ...admitted } = admission ?? (await this.admission());
     // An earlier version may have admitted the job, and then it lacks the defaults of later fields.
     const { analysis, job } = await parseJob(admitted.job);
-    const workStore = s3Store(this.#requests);
+    const workStore = s3Store(this.requests);
     if (pool?.module !== job.analysis) pool?.close();
     if (!pool?.usable) pool = new ThreadPool(threadsFor(setup.memoryMb), job.analysis);
     try {
@@ -136,12 +140,12 @@ export class Invocation {
         startedAt,
         objects: this.objects,
         partials: this.partials,
-        pieces: s3Pieces(workStore, `s3://${stack.bucket}/${WORK}${this.request.runId}/pieces/`),
+        pieces: s3Pieces(workStore, `${workFolder(stack.bucket, this.request.runId)}pieces/`),
         indexes: s3Indexes(workStore, `s3://${stack.bucket}/${INDEXES}`),
         pool,
         capacity: lambdaCapacity(setup.memoryMb),
-        billing: { prices, setup, predicted },
-        invocation: { startedAt: this.startedAt, requests: this.#requests },
+        billing: { prices, setup, predicted, placement },
+        invocation: { startedAt: this.startedAt, requests: this.requests },
       });
     } catch (error) {
       // Work that is still under way must not run on into the next call.

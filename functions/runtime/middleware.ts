@@ -5,10 +5,13 @@ import middy, { type MiddlewareObj } from "@middy/core";
 import type { Context } from "aws-lambda";
 import * as z from "zod/mini";
 import { metricNamespace } from "../../shared/aws/layout.ts";
-import { SETTINGS_VARIABLE, type StackSettings } from "../../shared/aws/stack-settings.ts";
+import { payFor } from "../../shared/aws/s3/buckets.ts";
+import { parseSettings, SETTINGS_VARIABLE } from "../../shared/aws/stack-settings.ts";
 import { InputError } from "../../shared/base/errors.ts";
 
-export const stack: StackSettings = JSON.parse(process.env[SETTINGS_VARIABLE] ?? "null");
+export const stack = parseSettings(process.env[SETTINGS_VARIABLE] as string);
+payFor(stack.requesterPaysBuckets);
+
 export const logger = new Logger({ serviceName: "fanseq" });
 export const metrics = new Metrics({ serviceName: "fanseq", namespace: metricNamespace(stack.lab) });
 

@@ -1,7 +1,13 @@
-/** Settings for every AWS client. Without the timeouts, a connection that falls silent would hang its task. */
+import { defaultProvider } from "@aws-sdk/credential-provider-node";
+import { Connection } from "./connection.ts";
+
+const requestHandler = new Connection();
+
+/** Settings for every AWS client. Logging in, by SSO or by assuming a role, must find the proxy too. */
 export const CLIENT_CONFIG = {
   maxAttempts: 6,
-  requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
+  requestHandler,
+  credentials: defaultProvider({ clientConfig: { requestHandler } }),
 };
 
 // The SDK's notice about old versions of Node is for whoever builds fanseq, not for whoever runs it.
@@ -13,6 +19,10 @@ export function statusOf(error: unknown): number | undefined {
 
 export function nameOf(error: unknown): string | undefined {
   return (error as Error | undefined)?.name;
+}
+
+export function lacksCredentials(error: unknown): boolean {
+  return nameOf(error) === "CredentialsProviderError" || nameOf(error) === "TokenProviderError";
 }
 
 /** Waits before try number `attempt`, for a random part of a time that doubles. */

@@ -10,14 +10,15 @@ export function stateMachineClient(): SFNClient {
   return client;
 }
 
-/** Step Functions allows each name once, so asking again for the same attempt starts nothing. */
-export async function startAttempt(stateMachineArn: string, request: RunRequest): Promise<void> {
-  const name = executionName(request.runId, request.attempt);
+/** Step Functions allows each name once, so asking again under the same name starts nothing. */
+export async function startExecution(stateMachineArn: string, name: string, input: object): Promise<void> {
   try {
-    await stateMachineClient().send(
-      new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify({ request }) }),
-    );
+    await stateMachineClient().send(new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) }));
   } catch (error) {
     if (nameOf(error) !== "ExecutionAlreadyExists") throw error;
   }
+}
+
+export function startAttempt(stateMachineArn: string, request: RunRequest): Promise<void> {
+  return startExecution(stateMachineArn, executionName(request.runId, request.attempt), { request });
 }

@@ -9,13 +9,16 @@ import { GetParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { InputError, messageOf } from "../base/errors.ts";
 import { CLIENT_CONFIG, nameOf } from "./clients.ts";
 import { stateMachineClient } from "./executions.ts";
-import { DEFAULT_LAB, executionName, LAB_NAME, parameterName } from "./layout.ts";
+import { DEFAULT_LAB, executionName, LAB_NAME, parameterName, workflowLogGroup } from "./layout.ts";
 import { type RunItem, RunTable } from "./run-table.ts";
-import { type RunRequest, SETTINGS_VERSION, type StackSettings } from "./stack-settings.ts";
+import { payFor } from "./s3/buckets.ts";
+import { parseSettings, type RunRequest, SETTINGS_VERSION, type StackSettings } from "./stack-settings.ts";
 
 /** A run that was stopped could not record it, so only its execution shows that. */
 export type Status = RunItem["status"] | "cancelled";
 export type RunState = Omit<RunItem, "status"> & { status: Status };
+
+type Execution = { status?: string; cause?: string; output?: string };
 
 export function isUnderWay({ status }: RunState): boolean {
   return status === "waiting" || status === "running";
@@ -28,8 +31,9 @@ async function readSettings(lab: string): Promise<StackSettings> {
     const { Parameter } = await new SSMClient(CLIENT_CONFIG).send(
       new GetParameterCommand({ Name: parameterName(lab) }),
     );
-    return JSON.parse(Parameter?.Value ?? "");
+    return parseSettings(Parameter?.Value ?? "");
   } catch (error) {
+    if (error instanceof InputError) throw error;
     if (nameOf(error) === "ParameterNotFound") {
       throw new InputError(
         `There is no fanseq stack for the lab "${lab}" in this account and region. Name yours with --lab, or deploy one with: npx cdk deploy`,
@@ -54,18 +58,27 @@ export class Lab {
     const settings = await readSettings(name);
     if (settings.version > SETTINGS_VERSION)
       throw new InputError(`The stack of "${name}" is newer than this fanseq. Upgrade fanseq.`);
+    payFor(settings.requesterPaysBuckets);
     return new Lab(settings);
   }
 
-  #executionArn({ runId, attempt }: RunRequest): string {
-    return `${this.settings.stateMachineArn.replace(":stateMachine:", ":execution:")}:${executionName(runId, attempt)}`;
+  #executionArn(name: string): string {
+    return `${this.settings.stateMachineArn.replace(":stateMachine:", ":execution:")}:${name}`;
+  }
+
+  #attemptArn({ runId, attempt }: RunRequest): string {
+    return this.#executionArn(executionName(runId, attempt));
   }
 
   /** Step Functions forgets an execution after 90 days. */
-  async execution(request: RunRequest): Promise<{ status?: string; cause?: string }> {
+  executionNamed(name: string): Promise<Execution> {
     return stateMachineClient()
-      .send(new DescribeExecutionCommand({ executionArn: this.#executionArn(request) }))
+      .send(new DescribeExecutionCommand({ executionArn: this.#executionArn(name) }))
       .catch((error) => (nameOf(error) === "ExecutionDoesNotExist" ? {} : Promise.reject(error)));
+  }
+
+  execution({ runId, attempt }: RunRequest): Promise<Execution> {
+    return this.executionNamed(executionName(runId, attempt));
   }
 
   async stateOf(item: RunItem): Promise<RunState> {
@@ -79,7 +92,9 @@ export class Lab {
       ? {
           ...latest,
           status: "failed",
-          detail: cause ?? "It ended without saying why. See its execution in Step Functions.",
+          detail:
+            cause ??
+            `It ended without saying why. See: aws logs tail ${workflowLogGroup(this.settings.lab)} --since 30d`,
         }
       : latest;
   }
@@ -93,7 +108,7 @@ export class Lab {
   /** How far the attempt's latest round is. */
   async tasks(request: RunRequest): Promise<{ step: string; done: number; total: number } | undefined> {
     const { mapRuns = [] } = await stateMachineClient().send(
-      new ListMapRunsCommand({ executionArn: this.#executionArn(request) }),
+      new ListMapRunsCommand({ executionArn: this.#attemptArn(request) }),
     );
     const mapRunArn = mapRuns.toSorted((a, b) => Number(a.startDate) - Number(b.startDate)).at(-1)?.mapRunArn;
     if (!mapRunArn) return undefined;
@@ -106,7 +121,7 @@ export class Lab {
   async cancel(request: RunRequest): Promise<void> {
     await stateMachineClient().send(
       new StopExecutionCommand({
-        executionArn: this.#executionArn(request),
+        executionArn: this.#attemptArn(request),
         cause: "Cancelled with fanseq runs cancel",
       }),
     );

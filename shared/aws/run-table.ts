@@ -1,6 +1,7 @@
 // One item for each run: its status, and its summary once it has finished.
 import {
   type AttributeValue,
+  DeleteItemCommand,
   DynamoDBClient,
   GetItemCommand,
   paginateQuery,
@@ -42,6 +43,11 @@ function decode({ pk: _pk, sk, version, expires: _expires, ...fields }: Record<s
     ...Object.fromEntries(Object.entries(fields).map(([name, { S }]) => [name, JSON.parse(S as string)])),
   } as RunItem;
   return item.summary ? { ...item, summary: upgradeSummary(item.summary) } : item;
+}
+
+/** A step that outlives its run's deletion leaves an item with no more than the fields that it set. */
+function isWhole(item: Record<string, AttributeValue>): boolean {
+  return "startedAt" in item;
 }
 
 let client: DynamoDBClient | undefined;
@@ -91,10 +97,15 @@ export class RunTable {
   }
 
   async get(runId: string): Promise<RunItem | undefined> {
+    this.#requests.tableReads++;
     const { Item } = await tableClient().send(
       new GetItemCommand({ TableName: this.#table, Key: this.#key(runId), ConsistentRead: true }),
     );
-    return Item && decode(Item);
+    return Item && isWhole(Item) ? decode(Item) : undefined;
+  }
+
+  async delete(runId: string): Promise<void> {
+    await tableClient().send(new DeleteItemCommand({ TableName: this.#table, Key: this.#key(runId) }));
   }
 
   /** The latest first. */
@@ -109,7 +120,7 @@ export class RunTable {
     const runs: RunItem[] = [];
     for await (const { Items = [], ConsumedCapacity } of paginateQuery({ client: tableClient() }, query)) {
       this.#requests.tableReads += ConsumedCapacity?.CapacityUnits ?? 1;
-      runs.push(...Items.map(decode));
+      runs.push(...Items.filter(isWhole).map(decode));
     }
     return runs.sort((a, b) => b.startedAt.localeCompare(a.startedAt));
   }

@@ -6,11 +6,11 @@ import { MIB } from "../base/units.ts";
 import { readUnits, SPILL_BYTES, writeUnits } from "../cost/requests.ts";
 import type { Requests } from "../pipeline/cost-record.ts";
 import { readRange, writeObject } from "../storage/bytes.ts";
-import type { ObjectStore, PartialStore } from "../storage/stores.ts";
+import type { ByteRange, ObjectStore, PartialStore } from "../storage/stores.ts";
 import { backOff, expiryIn, nameOf } from "./clients.ts";
-import { PARTIAL_PREFIX, WORK, WORK_DAYS } from "./layout.ts";
+import { PARTIAL_PREFIX, WORK_DAYS, workFolder } from "./layout.ts";
 import { tableClient } from "./run-table.ts";
-import { s3Store } from "./s3-store.ts";
+import { s3Store } from "./s3/store.ts";
 
 type Item = Record<string, AttributeValue>;
 
@@ -32,7 +32,7 @@ export class TableStore implements PartialStore {
   constructor({ table, bucket }: { table: string; bucket: string }, runId: string, requests: Requests) {
     this.#table = table;
     this.#runId = runId;
-    this.#folder = `s3://${bucket}/${WORK}${runId}/`;
+    this.#folder = workFolder(bucket, runId);
     this.#requests = requests;
     this.#objects = s3Store(requests);
   }
@@ -74,20 +74,20 @@ export class TableStore implements PartialStore {
     }
   }
 
-  async #valueOf(item: Item): Promise<Uint8Array> {
+  async #valueOf(item: Item, range?: ByteRange): Promise<Uint8Array> {
     if (Number(item.version.N) > ITEM_VERSION)
       throw new Error("This run was begun by a newer fanseq. Upgrade, or start it again.");
-    return (
-      item.value?.B ?? readRange(this.#objects, { uri: item.uri.S as string, size: Number(item.size.N), version: "" })
-    );
+    if (item.value?.B) return item.value.B.subarray(range?.start, range?.end);
+    const spilled = { uri: item.uri.S as string, size: Number(item.size.N), version: "" };
+    return readRange(this.#objects, spilled, range?.start, range?.end);
   }
 
-  async get(key: string): Promise<Uint8Array | undefined> {
+  async get(key: string, range?: ByteRange): Promise<Uint8Array | undefined> {
     const { Item } = await tableClient().send(
       new GetItemCommand({ TableName: this.#table, Key: this.#key(key), ConsistentRead: true }),
     );
     this.#requests.tableReads += readUnits(Item?.value?.B?.length ?? 0);
-    return Item && this.#valueOf(Item);
+    return Item && this.#valueOf(Item, range);
   }
 
   /** DynamoDB answers in any order, and may leave keys unprocessed. */

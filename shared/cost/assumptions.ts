@@ -12,6 +12,8 @@ export const LAMBDA = {
   safeShare: 0.8,
   /** How much longer a vCPU takes than a core of the machine that timed the kernel, until runs on AWS say better. */
   slowdown: { arm64: 1.6, x86_64: 1.4 },
+  /** Lambda's x86 processors have AVX2, which the kernels' wide builds need. */
+  vectorBits: { arm64: 128, x86_64: 256 },
   coldStartSeconds: 0.6,
   /** Between Lambda and S3, with one vCPU or more. */
   bytesPerSecond: 75e6,
@@ -40,15 +42,25 @@ export const STEP_FUNCTIONS = {
   mostTasks: 50_000,
 } as const;
 
+export const WIDE_VECTORS = {
+  /** How many times as fast a loop is with 256 bits as with 128. */
+  gain: 1.9,
+  /** The share of such loops in the threads' time, where a finished run says only that it had them. */
+  recordedShare: 0.8,
+} as const;
+
+/** How long the bucket keeps an upload. */
+export const KEPT_DAYS = 15;
+
 export function threadsFor(memoryMb: number): number {
   return Math.max(1, Math.ceil(memoryMb / LAMBDA.vcpuMb - 0.1));
 }
 
-/** Beyond these sizes no setting helps: one stream could not be inflated, or written, within the timeout. */
+/** Beyond these sizes no setting helps: one stream could not be read, or the pieces of a result joined, within the timeout. */
 export function lambdaCapacity(memoryMb: number): Capacity {
   return {
     unsplitBytes: 16 * GIB,
-    resultBytes: 40 * GIB,
+    resultBytes: 1024 * GIB,
     memoryBytes: memoryMb * MIB,
     cores: Number.POSITIVE_INFINITY,
   };

@@ -4,10 +4,20 @@ import { formatBytes, formatCount, formatSeconds, MIB } from "../base/units.ts";
 import type { Requests, Setup } from "../pipeline/cost-record.ts";
 import { runsAlone, type Step } from "../pipeline/run-record.ts";
 import { sum } from "../stats/summaries.ts";
+import { addTraffic, tally } from "../storage/traffic.ts";
 import { LAMBDA, STEP_FUNCTIONS, threadsFor } from "./assumptions.ts";
 import type { Usage } from "./bill.ts";
-import { addRequests, COPIES_AT_ONCE, COPY_BYTES, getting, putting, repeated, requestsOf } from "./requests.ts";
-import type { Load, Stage } from "./stages.ts";
+import {
+  addRequests,
+  COPIES_AT_ONCE,
+  COPY_BYTES,
+  getting,
+  LEAST_PART_BYTES,
+  putting,
+  repeated,
+  requestsOf,
+} from "./requests.ts";
+import { atWidth, type Load, NARROW_BITS, type Stage } from "./stages.ts";
 
 /** The defaults of a stack. They fit the quotas of a new account. */
 export const DEFAULT_SETUP: Setup = { memoryMb: 3008, architecture: "arm64", concurrency: 8 };
@@ -42,8 +52,8 @@ const HANDLER_REQUESTS: Record<string, HandlerRequests> = {
   // The job file, the run's status, and whether an earlier attempt has done the step.
   plan: { opening: { s3Reads: 2, tableWrites: 3, tableReads: 3 }, closing: LISTING_REQUESTS },
   gather: { opening: { tableReads: 1 }, closing: LISTING_REQUESTS },
-  // The run's summary, and the dashboard.
-  publish: { opening: {}, closing: { s3Writes: 1, tableWrites: 6, tableReads: 2 } },
+  // Whether the run has finished already; its summary, the dashboard, and a listing of the working data.
+  publish: { opening: { tableReads: 1 }, closing: { s3Writes: 2, tableWrites: 6, tableReads: 2 } },
 };
 
 /** What a step's handler asks for before the analysis's own work, and after it. */
@@ -110,6 +120,13 @@ function startingTransfer(stages: Stage[], at: number): Transfer {
   return { requests: addRequests(getting(SETTINGS_BYTES), getting(bytes)), trips: 2, bytes };
 }
 
+/** A piece too small to be a part is read, and written with the rest of its result. */
+function readingSmallPieces(load: Load): Load {
+  const { joins } = load;
+  if (joins.bytes >= LEAST_PART_BYTES * joins.count) return load;
+  return { ...load, ...addTraffic({ ...load, joins: undefined }, { reads: joins, results: tally(0, joins.bytes) }) };
+}
+
 /** Pieces are copied within S3, many at a time. */
 function joiningSeconds({ joins }: Load): number {
   const copies = Math.max(1, joins.count, joins.bytes / COPY_BYTES);
@@ -142,10 +159,11 @@ function predictStage(stages: Stage[], at: number, setup: Setup, pace: Pace) {
   let requests = repeated(starting.requests, instances);
   let busy = 0;
   let longest = 0;
-  for (const load of loads) {
+  for (const load of loads.map(readingSmallPieces)) {
     const transfer = transferOf(stages, at, load);
     const { waiting, streaming } = transferSeconds(transfer, vcpus);
-    const computing = pace.slowdown * (load.serialSeconds / Math.min(1, vcpus) + load.parallelSeconds / vcpus);
+    const { serialSeconds, parallelSeconds } = atWidth(load, NARROW_BITS, LAMBDA.vectorBits[setup.architecture]);
+    const computing = pace.slowdown * (serialSeconds / Math.min(1, vcpus) + parallelSeconds / vcpus);
     // Input streams in while the threads work, so the slower of the two sets the pace.
     const seconds = pace.correction * (waiting + Math.max(computing, streaming) + joiningSeconds(load));
     requests = addRequests(requests, repeated(transfer.requests, load.tasks));
@@ -169,12 +187,16 @@ export function usageOf(stages: Stage[], taskSeconds: number, requests: Requests
     if (!runsAlone(step)) return 1 + STEP_FUNCTIONS.transitionsPerTask * tasks;
     return step === "plan" ? 1 : STEP_FUNCTIONS.transitionsPerGather;
   };
+  const total = (of: (load: Load) => number): number =>
+    sum(stages.flatMap(({ loads }) => loads.map((load) => load.tasks * of(load))));
   return {
     ...requests,
     gbSeconds: (taskSeconds * memoryMb + LAMBDA.triggerSeconds * LAMBDA.triggerMb) / 1024,
     invocations,
     transitions: sum(stages.map(transitionsOf)),
     logBytes: LAMBDA.logBytesPerInvocation * invocations,
+    readBytes: total(({ reads }) => reads.bytes),
+    resultBytes: total(({ results, joins }) => results.bytes + joins.bytes),
   };
 }
 

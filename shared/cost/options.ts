@@ -1,6 +1,6 @@
 // Every way of running a job on AWS that is worth pricing.
 
-import { ARCHITECTURES, type Architecture, type Bill, type Setup } from "../pipeline/cost-record.ts";
+import { ARCHITECTURES, type Architecture, type Bill, type Placement, type Setup } from "../pipeline/cost-record.ts";
 import type { Forecast } from "../pipeline/forecast.ts";
 import { billFor } from "./bill.ts";
 import { type Pace, type Prediction, predict } from "./model.ts";
@@ -24,6 +24,7 @@ export function priceOptions(
   setups: Setup[],
   paceOf: (architecture: Architecture) => Pace,
   prices: Prices,
+  placement?: Placement,
 ): Option[] {
   return forecast.splitSizes.flatMap((splitBytes) => {
     const stages = stagesOf(forecast.at(splitBytes));
@@ -33,7 +34,7 @@ export function priceOptions(
         ...setup,
         splitBytes,
         ...prediction,
-        ...billFor(prediction.usage, setup.architecture, prices, "modelled"),
+        ...billFor(prediction.usage, setup.architecture, prices, "modelled", placement),
       };
     });
   });

@@ -15,6 +15,9 @@ export const LIST_PRICES = {
   dynamoDbMillionWriteUnits: 0.625,
   dynamoDbMillionReadUnits: 0.125,
   logsGb: 0.5,
+  s3GbMonth: 0.023,
+  regionTransferGb: 0.02,
+  internetTransferGb: 0.09,
   /** For EC2 and EMR together. */
   m4XlargeHour: 0.2 + 0.06,
   m4TenXlargeHour: 2 + 0.27,

@@ -1,14 +1,16 @@
 // What a finished run cost on AWS, or would have.
-import type { Expectation, RunCost, Setup } from "../pipeline/cost-record.ts";
+import { dirname, resolve } from "node:path";
+import type { Expectation, Placement, RunCost, Setup } from "../pipeline/cost-record.ts";
 import type { RoundWork, Work, Workload } from "../pipeline/forecast.ts";
 import { type RunRecord, runsAlone, type TaskRecord } from "../pipeline/run-record.ts";
 import { sum } from "../stats/summaries.ts";
-import { LAMBDA } from "./assumptions.ts";
-import { billFor } from "./bill.ts";
+import { isS3 } from "../storage/uri.ts";
+import { LAMBDA, WIDE_VECTORS } from "./assumptions.ts";
+import { billFor, uploading } from "./bill.ts";
 import { DEFAULT_SETUP, predict, usageOf } from "./model.ts";
 import type { Prices } from "./prices.ts";
 import { addRequests } from "./requests.ts";
-import { stagesOf } from "./stages.ts";
+import { NARROW_BITS, narrowed, stagesOf } from "./stages.ts";
 
 /** What the runner knows that the record does not. */
 export interface Billing {
@@ -16,9 +18,10 @@ export interface Billing {
   /** On AWS. */
   setup?: Setup;
   predicted?: Expectation;
+  placement?: Placement;
 }
 
-type Timings = Pick<RunRecord, "tasks" | "cpuSeconds" | "threads">;
+type Timings = Pick<RunRecord, "tasks" | "cpuSeconds" | "threads" | "vectors">;
 
 function activeSeconds({ seconds, waitSeconds }: TaskRecord): number {
   return Math.max(0, seconds - waitSeconds);
@@ -31,12 +34,13 @@ function ownSeconds(task: TaskRecord, threads: number): number {
 }
 
 /** The recorded tasks as a workload. Locally, processor time outside the threads is shared out by how long each task was active. */
-export function recordedWorkload({ tasks, cpuSeconds, threads }: Timings): Workload {
+export function recordedWorkload({ tasks, cpuSeconds, threads, vectors = NARROW_BITS }: Timings): Workload {
   const outside = Math.max(0, (cpuSeconds ?? 0) - sum(tasks.map(({ threadSeconds }) => threadSeconds)));
   const active = sum(tasks.map(activeSeconds)) || 1;
   const workOf = (task: TaskRecord): Work => ({
     serialSeconds: cpuSeconds === undefined ? ownSeconds(task, threads) : (outside * activeSeconds(task)) / active,
     parallelSeconds: task.threadSeconds,
+    vectorSeconds: vectors > NARROW_BITS && !runsAlone(task.step) ? WIDE_VECTORS.recordedShare * task.threadSeconds : 0,
     outputBytes: task.outputBytes,
     ...task.traffic,
   });
@@ -49,19 +53,53 @@ export function recordedWorkload({ tasks, cpuSeconds, threads }: Timings): Workl
       fanned = [];
     }
   }
-  return { plan: workOf(tasks[0]), rounds };
+  return narrowed({ plan: workOf(tasks[0]), rounds }, vectors);
 }
 
-export function costOfRun(run: Timings & Pick<RunRecord, "seconds">, { prices, setup, predicted }: Billing): RunCost {
+/** A file may be looked up by several steps, and both by itself and as a part of its folder. */
+function localBytes(inputs: RunRecord["inputs"]): number {
+  const sizes = new Map(inputs.filter(({ uri }) => !isS3(uri)).map(({ uri, bytes }) => [resolve(uri), bytes]));
+  const isInFolder = (path: string): boolean =>
+    dirname(path) !== path && (sizes.has(dirname(path)) || isInFolder(dirname(path)));
+  return sum(Array.from(sizes, ([path, bytes]) => (isInFolder(path) ? 0 : bytes)));
+}
+
+export function costOfRun(
+  run: Timings & Pick<RunRecord, "seconds" | "inputs">,
+  { prices, setup, predicted, placement = uploading(localBytes(run.inputs)) }: Billing,
+): RunCost {
   const stages = stagesOf(recordedWorkload(run));
   if (!setup) {
     const pace = { slowdown: LAMBDA.slowdown[DEFAULT_SETUP.architecture], correction: 1 };
     const { usage, seconds, taskSeconds } = predict(stages, DEFAULT_SETUP, pace);
-    const bill = billFor(usage, DEFAULT_SETUP.architecture, prices, "modelled");
-    return { basis: "modelled", ...bill, pricesDated: prices.dated, setup: DEFAULT_SETUP, seconds, taskSeconds };
+    const bill = billFor(usage, DEFAULT_SETUP.architecture, prices, "modelled", placement);
+    return {
+      basis: "modelled",
+      ...bill,
+      pricesDated: prices.dated,
+      setup: DEFAULT_SETUP,
+      seconds,
+      taskSeconds,
+      placement,
+    };
   }
   const taskSeconds = sum(run.tasks.map(({ seconds }) => seconds));
   const requests = run.tasks.reduce((total, task) => addRequests(total, task.requests ?? {}), addRequests());
-  const bill = billFor(usageOf(stages, taskSeconds, requests, setup.memoryMb), setup.architecture, prices, "measured");
-  return { basis: "measured", ...bill, pricesDated: prices.dated, setup, seconds: run.seconds, taskSeconds, predicted };
+  const bill = billFor(
+    usageOf(stages, taskSeconds, requests, setup.memoryMb),
+    setup.architecture,
+    prices,
+    "measured",
+    placement,
+  );
+  return {
+    basis: "measured",
+    ...bill,
+    pricesDated: prices.dated,
+    setup,
+    seconds: run.seconds,
+    taskSeconds,
+    predicted,
+    placement,
+  };
 }

@@ -2,6 +2,9 @@
 import { addWork, countTasks, repeatWork, type Work, type Workload } from "../pipeline/forecast.ts";
 import type { Step } from "../pipeline/run-record.ts";
 import { sum } from "../stats/summaries.ts";
+import { WIDE_VECTORS } from "./assumptions.ts";
+
+export const NARROW_BITS = 128;
 
 /** `tasks` like tasks. Every other figure is for one of them. */
 export type Load = Required<Work>;
@@ -34,6 +37,23 @@ export function stagesOf({ plan, rounds }: Workload): Stage[] {
     alone = { step: isLast ? "publish" : "gather", work: gather };
   }
   return [...stages, stageOf(alone.step, [alone.work])];
+}
+
+/** Work that was timed with vectors of one width, as it would be with another. */
+export function atWidth<W extends Work>(work: W, timedBits: number, bits: number): W {
+  const { parallelSeconds = 0, vectorSeconds: timed = 0 } = work;
+  const vectorSeconds =
+    bits === timedBits ? timed : bits > timedBits ? timed / WIDE_VECTORS.gain : timed * WIDE_VECTORS.gain;
+  return { ...work, vectorSeconds, parallelSeconds: parallelSeconds - timed + vectorSeconds };
+}
+
+/** The model takes its workloads at the width that every processor has. */
+export function narrowed({ plan, rounds }: Workload, timedBits: number): Workload {
+  const narrow = (work: Work): Work => atWidth(work, timedBits, NARROW_BITS);
+  return {
+    plan: narrow(plan),
+    rounds: rounds.map(({ name, tasks, gather }) => ({ name, tasks: tasks.map(narrow), gather: narrow(gather) })),
+  };
 }
 
 export function stageSeconds({ loads }: Stage): number {

@@ -93,9 +93,13 @@ function frontOf(record: RunRecord, prices: Prices): RunSummary["front"] {
   const workload = recordedWorkload(record);
   const timedOn = record.runner === "aws" ? LAMBDA.slowdown[record.cost.setup.architecture] : 1;
   const paceOf = (architecture: Architecture) => ({ slowdown: LAMBDA.slowdown[architecture] / timedOn, correction: 1 });
-  const options = priceOptions({ splitSizes: [0], at: () => workload }, ALL_SETUPS, paceOf, prices).filter(
-    ({ obstacle }) => !obstacle,
-  );
+  const options = priceOptions(
+    { splitSizes: [0], at: () => workload },
+    ALL_SETUPS,
+    paceOf,
+    prices,
+    record.cost.placement,
+  ).filter(({ obstacle }) => !obstacle);
   return evenSample(paretoFront(options), FRONT_OPTIONS).map(
     ({ memoryMb, architecture, concurrency, seconds, usd }) => {
       return { memoryMb, architecture, concurrency, seconds: brief(seconds), usd: brief(usd) };

@@ -1,17 +1,18 @@
 // Prices a job under every setting, and says which to use.
 import { availableParallelism } from "node:os";
 import type { CheckedJob } from "../analyses/jobs.ts";
+import type { StackSettings } from "../aws/stack-settings.ts";
 import { InputError } from "../base/errors.ts";
 import { formatBytes, formatCount, formatSeconds, formatUsd, plural } from "../base/units.ts";
-import { calibratedPace, calibratingRuns, probeSeconds } from "../cost/calibration.ts";
+import { admit } from "../cost/admission.ts";
+import { calibratingRuns } from "../cost/calibration.ts";
 import { paretoFront, recommend, WORTHWHILE_PREMIUM } from "../cost/choice.ts";
 import { DEFAULT_SETUP } from "../cost/model.ts";
-import { ALL_SETUPS, mainObstacle, type Option, priceOptions } from "../cost/options.ts";
+import { ALL_SETUPS, mainObstacle, type Option } from "../cost/options.ts";
 import { computeSeconds } from "../cost/stages.ts";
-import { ARCHITECTURES, type Architecture } from "../pipeline/cost-record.ts";
-import { forecastLocally } from "./local-runner.ts";
-import { findRuns, type Sources } from "./past-runs.ts";
+import { findRuns, openLab, type Sources } from "./past-runs.ts";
 import { readPrices } from "./price-file.ts";
+import { priceJob } from "./price-job.ts";
 
 export interface EstimateOptions extends Sources {
   budget?: number;
@@ -38,6 +39,7 @@ export interface Estimate {
   /** The recommended option's bill. */
   items: Option["items"];
   advice: string[];
+  warnings: string[];
   local: { threads: number; seconds: number; cpuSeconds: number };
 }
 
@@ -83,18 +85,22 @@ function adviseOn(
   return advice;
 }
 
+function verdictOf({ maxCostUsd }: StackSettings, options: Option[], { job }: CheckedJob): string {
+  try {
+    return `On the stack as it is deployed: ${describe(admit(options, job, maxCostUsd))}.`;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return `The stack as it is deployed would refuse it. ${error.message}`;
+  }
+}
+
 export async function estimateJob(checked: CheckedJob, settings: EstimateOptions = {}): Promise<Estimate> {
-  const prices = await readPrices(settings.prices);
-  const { runs } = await findRuns(settings.calibrate ?? [], settings, prices);
-  const { here: forecast, onAws } = await forecastLocally(checked);
-  const probe = probeSeconds();
-  const paces = ARCHITECTURES.map((architecture) => calibratedPace(runs, checked.job.analysis, architecture, probe));
-  const priced = priceOptions(
-    onAws,
-    ALL_SETUPS,
-    (architecture: Architecture) => paces[ARCHITECTURES.indexOf(architecture)],
-    prices,
-  );
+  const lab = settings.aws ? await openLab(settings.lab) : undefined;
+  const priceFile = settings.prices ?? process.env.FANSEQ_PRICES;
+  const prices = lab && !priceFile ? lab.settings.prices : await readPrices(priceFile);
+  const { runs } = await findRuns(settings.calibrate ?? [], lab, prices);
+  const { here: forecast, optionsOn, warnings } = await priceJob(checked, runs, { ...lab?.settings, prices });
+  const priced = optionsOn(ALL_SETUPS);
 
   const threads = checked.job.threads ?? availableParallelism();
   const { total, serial } = computeSeconds(
@@ -121,10 +127,12 @@ export async function estimateJob(checked: CheckedJob, settings: EstimateOptions
     items: chosen?.items ?? [],
     advice: [
       ...adviseOn(options, chosen, settings),
+      ...(lab ? [verdictOf(lab.settings, optionsOn([lab.settings.setup]), checked)] : []),
       local.seconds < LAPTOP_SECONDS
         ? `${here}. A laptop does this job in seconds, for nothing, so you do not need AWS.`
         : `${here}.`,
     ],
+    warnings,
     local,
   };
 }

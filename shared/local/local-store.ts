@@ -7,7 +7,7 @@ let s3: Promise<ObjectStore> | undefined;
 /** The AWS SDK takes longer to load than a small run takes, so only an s3:// URI loads it. */
 function storeFor(uri: string): Promise<ObjectStore> {
   if (!isS3(uri)) return Promise.resolve(fileStore);
-  s3 ??= import("../aws/s3-store.ts").then(({ s3Store }) => s3Store());
+  s3 ??= import("../aws/s3/store.ts").then(({ s3Store }) => s3Store());
   return s3;
 }
 

@@ -1,5 +1,6 @@
 // Finds the records of finished runs, for the dashboard and for calibration.
 import * as z from "zod/mini";
+import type { Lab } from "../aws/lab.ts";
 import { messageOf } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Prices } from "../cost/prices.ts";
@@ -46,6 +47,9 @@ const Summarisable = z.object({
     taskSeconds: amount,
     setup: z.object({ memoryMb: amount, architecture: z.enum(ARCHITECTURES), concurrency: amount }),
     items: z.array(z.object({ service: z.enum(SERVICES), usd: amount, basis })),
+    placement: z.optional(
+      z.object({ storedBytes: amount, uploadedBytes: amount, foreignShare: amount, downloadsResults: z.boolean() }),
+    ),
     predicted: z.optional(
       z.object({ seconds: amount, usd: amount, uncorrectedTaskSeconds: amount, probeSeconds: amount }),
     ),
@@ -67,13 +71,18 @@ export interface Sources {
   lab?: string;
 }
 
+/** The AWS SDK is slow to load, so only a command that asks for the stack does. */
+export async function openLab(name: string | undefined): Promise<Lab> {
+  return (await import("../aws/lab.ts")).Lab.open(name);
+}
+
 /** A record that cannot be read is skipped with a warning. A run that is found twice counts once. */
 export async function findRuns(
   paths: string[],
-  { aws, lab }: Sources,
+  lab: Lab | undefined,
   prices: Prices,
 ): Promise<{ runs: RunSummary[]; warnings: string[] }> {
-  const runs = aws ? await (await (await import("../aws/lab.ts")).Lab.open(lab)).runs.summaries() : [];
+  const runs = (await lab?.runs.summaries()) ?? [];
   const warnings: string[] = [];
   for (const path of paths) {
     for (const file of await localStore.list(path, RECORD_SUFFIX)) {

@@ -15,7 +15,19 @@ export type Architecture = (typeof ARCHITECTURES)[number];
 
 export type Basis = "measured" | "modelled";
 
-export const SERVICES = ["Lambda", "Step Functions", "S3", "DynamoDB", "CloudWatch Logs"] as const;
+/** What the data costs by where it lies, whatever works on it. */
+export const DATA_SERVICES = ["S3 storage", "Data transfer"] as const;
+export const SERVICES = ["Lambda", "Step Functions", "S3", "DynamoDB", "CloudWatch Logs", ...DATA_SERVICES] as const;
+
+/** Where a run's inputs lie, and where its results go. */
+export interface Placement {
+  /** The inputs in the stack's own bucket, and those of them that `--aws` puts there. */
+  storedBytes: number;
+  uploadedBytes: number;
+  /** The share of the inputs' bytes that lies in another region than the stack. */
+  foreignShare: number;
+  downloadsResults: boolean;
+}
 
 export interface BillItem {
   service: (typeof SERVICES)[number];
@@ -55,4 +67,6 @@ export interface RunCost extends Bill {
   seconds: number;
   taskSeconds: number;
   predicted?: Expectation;
+  /** A record of version 1 lacks it, and its bill has neither storage nor transfer. */
+  placement?: Placement;
 }

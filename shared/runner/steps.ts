@@ -4,6 +4,7 @@ import { LIMITS } from "../base/limits.ts";
 import { formatCount } from "../base/units.ts";
 import { VERSION } from "../base/version.ts";
 import { costOfRun } from "../cost/run-cost.ts";
+import { narrowed } from "../cost/stages.ts";
 import { inputsOf } from "../pipeline/analysis.ts";
 import { addWork, type Forecast } from "../pipeline/forecast.ts";
 import { Results } from "../pipeline/results.ts";
@@ -44,14 +45,16 @@ export async function forecastStep(run: Run): Promise<{ here: Forecast; onAws: F
   const sampling = { ...traffic, serialSeconds: seconds, lookups: traffic.lookups + inputsOf(run).length };
   const splitSizes = run.job.splitSize ? [run.job.splitSize] : forecast.splitSizes;
   const at: Forecast["at"] = (splitBytes) => {
-    const { plan, rounds } = forecast.at(splitBytes);
+    const { plan, rounds } = narrowed(forecast.at(splitBytes), run.pool.vectorBits);
     return { plan: addWork(plan, sampling), rounds };
   };
   return { here: { splitSizes, at: (splitBytes) => forecast.at(splitBytes) }, onAws: { splitSizes, at } };
 }
 
-export async function planStep(run: Run): Promise<Uint8Array> {
+/** `warnings` are the runner's own. */
+export async function planStep(run: Run, warnings: string[] = []): Promise<Uint8Array> {
   const task = new Task(run, "plan");
+  for (const warning of warnings) task.context.warn(warning);
   return list(run, task, 0, await run.analysis.plan(task.context));
 }
 
@@ -114,7 +117,10 @@ export async function publishStep(
       warnings,
       readings,
       ...outcome.record,
-      cost: costOfRun({ ...timings, threads: run.pool.count, tasks: taskRecords }, run.billing),
+      cost: costOfRun(
+        { ...timings, threads: run.pool.count, vectors: run.pool.vectorBits, inputs, tasks: taskRecords },
+        run.billing,
+      ),
       rounds: run.analysis.rounds.map(({ name }) => ({
         name,
         tasks: taskRecords.filter(({ step }) => step === name).length,

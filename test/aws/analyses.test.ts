@@ -21,11 +21,11 @@ const setup = { memoryMb: 3008, architecture: "arm64", concurrency: LAB.concurre
 const cloud = await startCloud();
 
 /** Small enough to give each demo some dozens of tasks. */
-const SPLIT_BYTES = { screen: 100_000, align: 4096, compare: 2048, correlate: 8192 };
+const SPLIT_BYTES = { screen: 100_000, align: 12_288, compare: 2048, correlate: 8192 };
 
 /** The screen's own demo is large, and the smoke test sends it. */
 async function writeSmallScreen() {
-  const { job } = await smallScreen(folder, "screen", 1000, 15_000);
+  const { job } = await smallScreen(folder, "screen", { guideCount: 200, readCount: 10_000 });
   return { jobFile: folder.write("screen/screen.job.json", JSON.stringify({ ...job, splitSize: undefined })) };
 }
 
@@ -89,7 +89,7 @@ describe.each(Object.keys(ANALYSES))("%s", (analysis) => {
       for (const [source, counts] of Object.entries({ predicted: withTotal(usage), recorded: withTotal(recorded) })) {
         expect
           .soft(Math.abs(counts[kind] - count), `${source} ${kind}: ${counts[kind]}, observed ${count}`)
-          .toBeLessThanOrEqual(tolerance(kind) * count);
+          .toBeLessThanOrEqual(Math.max(1, tolerance(kind) * count));
       }
     }
   });

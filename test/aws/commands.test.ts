@@ -1,7 +1,9 @@
 // --aws and fanseq runs, with no more rights than the member policy gives.
 import { existsSync } from "node:fs";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { scratch } from "../support/command.ts";
+import { testBuckets } from "./commands/buckets.ts";
+import { testUploads } from "./commands/uploads.ts";
 import { localTables, startCloud } from "./harness/cloud.ts";
 import { stateError } from "./harness/lambdas.ts";
 import { BUCKET } from "./harness/template.ts";
@@ -52,7 +54,7 @@ test("the files that a sample sheet names are uploaded with it", async () => {
 
 test("bad input gives exit code 2 and the cause, as it does locally", async () => {
   folder.write("screen/bad.csv", "a,b\n1,2\n");
-  const { code, stderr } = await screen("-g", "bad.csv", "-o", "out/bad");
+  const { code, stderr } = await fanseq("screen", "-g", "bad.csv", "-u", "before.fastq", "--aws", "-o", "out/bad");
   expect([code, stderr]).toEqual([2, expect.stringContaining("bad.csv has no column of guide sequences")]);
   expect(existsSync(folder.path("screen/out/bad.run.json"))).toBe(false);
 });
@@ -110,18 +112,41 @@ test("s3:// inputs work in a local run", async () => {
   });
 });
 
-test("the smoke test sends a demo through the inbox", async () => {
+test("the smoke test sends each demo through the inbox, and reports on each", async () => {
   cloud.gateway.interfere = async ({ method, key }, next) => {
     const reply = await next();
     if (method === "PUT") await cloud.deliver(cloud.eventFor(key, reply.headers.etag));
     return reply;
   };
-  expect((await fanseq("runs", "smoke-test")).stdout).toContain("The stack works: 5 tables equal a local run's");
+  const { code, stdout } = await fanseq("runs", "smoke-test");
+  for (const analysis of ["screen", "align", "compare", "correlate"])
+    expect(stdout).toMatch(new RegExp(`^${analysis} +passed( +[\\d.]+ s){2}( +\\$[\\d.]+){2} +\\d tables? equal`, "m"));
+  expect(stdout).toMatch(/^split gzip +passed +3 files read by \d+ tasks/m);
+  expect([code, await cloud.keys("inbox/smoke-test/")]).toEqual([0, []]);
 });
 
-test("an unknown run is named", async () => {
-  expect(await fanseq("runs", "show", "nope")).toMatchObject({
+test("a member deletes a run with its results, and on request its uploads", async () => {
+  folder.write("screen/once.fastq", folder.read("screen/after.fastq").replace("@", "@once"));
+  const refusals = [];
+  lambdas.interfere = async (name, { request }, next) => {
+    if (name === "publish") refusals.push((await fanseq("runs", "delete", request.runId)).stderr);
+    return next();
+  };
+  const runId = runIdIn(await screen("-s", "once.fastq", "-o", "out/deleted"));
+  expect(refusals).toEqual([expect.stringContaining("Stop it first")]);
+  const before = await cloud.keys("");
+  expect((await fanseq("runs", "delete", runId, "--uploads")).stdout).toContain(`Deleted ${runId}`);
+  const after = await cloud.keys("");
+  const isItsOwn = (key) => key.includes(runId) || /^uploads.*\/screen\/.*\.(csv|fastq)$/.test(key);
+  expect(before.filter(isItsOwn)).toEqual(
+    expect.arrayContaining([`results/${runId}/deleted.count.txt`, expect.stringContaining("once.fastq")]),
+  );
+  expect(after).toEqual(before.filter((key) => !isItsOwn(key)));
+  expect(await fanseq("runs", "show", runId)).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining("has no run nope"),
+    stderr: expect.stringContaining(`has no run ${runId}`),
   });
 });
+
+describe("uploads", () => testUploads(cloud, folder));
+describe("other people's buckets", () => testBuckets(cloud, folder, local));

@@ -1,11 +1,11 @@
 // Whatever goes wrong, a run ends in the same results or in a clear failure.
-import { gzipSync } from "node:zlib";
+import { CreateMultipartUploadCommand } from "@aws-sdk/client-s3";
 import { describe, expect, test } from "vitest";
 import { scratch } from "../support/command.ts";
 import { expectSameTables, startCloud } from "./harness/cloud.ts";
-import { errorReply, jsonReply } from "./harness/gateway.ts";
 import { stateError } from "./harness/lambdas.ts";
-import { TABLE } from "./harness/template.ts";
+import { errorReply, jsonReply } from "./harness/replies.ts";
+import { BUCKET, TABLE } from "./harness/template.ts";
 import { smallScreen } from "./screen-inputs.ts";
 
 const folder = scratch();
@@ -96,7 +96,47 @@ describe("the trigger", () => {
   });
 });
 
+describe("a file that is still arriving in parts", () => {
+  const records = (patient) =>
+    `G1,r1,P${patient},${patient}\nG2,r1,P${patient},${patient ** 2}\nG3,r1,P${patient},${patient % 2}\n`;
+  const member = cloud.s3As("member");
+  const submitFolder = async (name) => {
+    for (const patient of [1, 2, 3]) await cloud.put(`inbox/${name}/patients/${patient}.csv`, records(patient));
+    return cloud.submit(`inbox/${name}/r.job.json`, { version: 1, analysis: "correlate", inputs: ["patients"] });
+  };
+  const begin = (name) =>
+    member.send(new CreateMultipartUploadCommand({ Bucket: BUCKET, Key: `inbox/${name}/patients/4.csv` }));
+
+  test("is waited for, until a later upload of it has overtaken the one that was given up", async () => {
+    await begin("parts");
+    lambdas.interfere = async (name, { wait }, next) => {
+      if (name === "plan" && wait?.polls === 2) await cloud.put("inbox/parts/patients/4.csv", records(4));
+      return next();
+    };
+    const { files } = await submitFolder("parts");
+    expect(files["r.pairs.tsv"].toString().split("\n")[1].split("\t")[4]).toBe("4");
+  });
+
+  test("fails a run that began without it", async () => {
+    lambdas.interfere = async (name, _, next) => {
+      if (name === "publish") await begin("slow");
+      return next();
+    };
+    expectFailure(await submitFolder("slow"), /patients\/4\.csv is still being uploaded/);
+  });
+});
+
 describe("passing faults change no byte", () => {
+  test("instances that were frozen between calls still agree on the time", async () => {
+    const began = Date.now();
+    const { record } = await submit();
+    const end = ({ start, seconds }) => start + seconds;
+    const publish = record.tasks.at(-1);
+    expect(Date.parse(record.startedAt)).toBeGreaterThan(began - 50);
+    expect(record.tasks.filter((task) => task.start < -0.05 || end(task) > end(publish))).toEqual([]);
+    expect(record.seconds).toBeLessThan((Date.now() - began) / 1000 + 0.05);
+  });
+
   test("every function run twice", async () => {
     lambdas.interfere = (_, __, next) => next().then(next);
     expectSameTables(await submit(), local);
@@ -166,13 +206,19 @@ describe("passing faults change no byte", () => {
 });
 
 describe("size", () => {
-  test("a partial over 400 KB spills to S3", async () => {
-    const large = await smallScreen(folder, "large", 53_000);
+  test("a partial over 400 KB spills to S3, and is deleted only when no call of publish needs it", async () => {
+    lambdas.interfere = (name, _, next) => (name === "publish" ? next().then(next) : next());
+    const large = await smallScreen(folder, "large", {
+      guideCount: 20_000,
+      unsorted: ["before.fastq", "after.fastq"],
+      sorted: undefined,
+    });
     await cloud.putFolder(folder.path("large"), "inbox/large/");
     const outcome = await cloud.submit("inbox/large/x.job.json", { ...large.job, splitSize: 200_000 });
     expectSameTables(outcome, large.local);
-    expect(outcome.record.tasks[1].outputBytes).toBeGreaterThan(400 * 1024);
-    expect(await cloud.keys(`work/${outcome.runId}/v2/output/map/`)).toHaveLength(4);
+    const spills = gateway.calls.filter(({ method, key }) => method === "PUT" && key.startsWith("work/"));
+    expect(Math.max(...spills.map(({ sentBytes }) => sentBytes))).toBeGreaterThan(400 * 1024);
+    expect(await cloud.keys(`work/${outcome.runId}/`)).toEqual([]);
   });
 
   test("2,000 splits", { timeout: 400_000 }, async () => {
@@ -267,15 +313,19 @@ describe("lasting faults end in a clear failure", () => {
     expect(lambdas.invocations.map(({ name }) => name)).toEqual(["trigger", "plan", "fail"]);
   });
 
-  test("a huge ordinary gzip file is refused at planning, with the cure", async () => {
-    await cloud.put("inbox/screen/huge.fastq.gz", gzipSync(files["after.fastq"].repeat(120), { level: 1 }));
-    gateway.interfere = async ({ method, key }, next) => {
-      const reply = await next();
-      return method === "HEAD" && key.endsWith("huge.fastq.gz")
-        ? { ...reply, headers: { ...reply.headers, "content-length": String(2e11) } }
-        : reply;
+  test("a huge file that cannot be cut is refused at planning, with the cure", async () => {
+    // The same reads over and over, with the line ends of an old Mac.
+    const reads = Buffer.from(files["after.fastq"].replaceAll("\n", "\r"));
+    gateway.interfere = ({ method, key, headers }, next) => {
+      if (!key?.endsWith("huge.fastq")) return next();
+      if (method === "HEAD") return { status: 200, headers: { "content-length": String(2e11) }, body: "" };
+      const [start, last] = headers.range.match(/\d+/g).map(Number);
+      return { status: 206, headers: {}, body: reads.subarray(start % reads.length).subarray(0, last + 1 - start) };
     };
-    expectFailure(await submit({ sorted: ["huge.fastq.gz"], splitSize: undefined }), /does not fit Lambda.*bgzip/);
+    expectFailure(
+      await submit({ sorted: ["huge.fastq"], splitSize: undefined }),
+      /huge\.fastq.*one task can read 16 GiB/,
+    );
     expect(calls("map")).toEqual([]);
   });
 

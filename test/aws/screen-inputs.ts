@@ -3,7 +3,7 @@ import { simulateFastq } from "../../shared/analyses/screen/simulate-reads.ts";
 import { Random } from "../../shared/base/random.ts";
 
 /** Writes a small screen into `name`/ with its job file, and runs it locally. */
-export async function smallScreen(folder, name, guideCount = 100, readCount = 2000) {
+export async function smallScreen(folder, name, { guideCount = 100, readCount = 2000, ...fields } = {}) {
   const random = new Random(5);
   const guides = Array.from({ length: guideCount }, () => random.sequence(20));
   const reads = () =>
@@ -28,6 +28,7 @@ export async function smallScreen(folder, name, guideCount = 100, readCount = 20
     unsorted: ["before.fastq"],
     sorted: ["after.fastq"],
     splitSize: 50_000,
+    ...fields,
   };
   const local = folder.path(`${name}-local/run`);
   await runFile(folder.write(`${name}/screen.json`, JSON.stringify(job)), { output: local });

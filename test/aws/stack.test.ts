@@ -1,24 +1,33 @@
 import { execFileSync, spawnSync } from "node:child_process";
+import { chmodSync, cpSync, globSync, statSync, symlinkSync } from "node:fs";
 import { resolve } from "node:path";
 import aslValidator from "asl-validator";
 import { App, Stack } from "aws-cdk-lib";
 import { describe, expect, test } from "vitest";
 import { Fanseq } from "../../dist/cdk.js";
 import { scratch } from "../support/command.ts";
-import { isAllowed } from "./harness/calls.ts";
+import { KEYS } from "./harness/buckets.ts";
+import { isAllowed, keyUse } from "./harness/calls.ts";
 import { limited } from "./harness/step-functions.ts";
 import { ACCOUNT, BUCKET, matchesPattern, readTemplate, TABLE } from "./harness/template.ts";
 
 const folder = scratch();
 const root = resolve(import.meta.dirname, "../..");
-const settings = ["lab=genomics", "email=lab@example.org", "inputBuckets=core-facility"].flatMap((setting) => [
-  "-c",
-  setting,
-]);
+const settings = [
+  "lab=genomics",
+  "email=lab@example.org",
+  "inputBuckets=core-facility",
+  `inputKeys=${KEYS.shared}`,
+].flatMap((setting) => ["-c", setting]);
+// A build as umask 077 leaves it.
+cpSync(`${root}/dist`, folder.path("dist"), { recursive: true });
+for (const file of globSync(folder.path("dist/*.*"))) chmodSync(file, 0o600);
+symlinkSync(`${root}/node_modules`, folder.path("node_modules"));
+const app = ["--app", `${process.execPath} ${folder.path("dist/app.js")}`];
 // The app runs cdk-nag, and synthesis fails on any finding that has no stated reason.
 execFileSync(
   process.execPath,
-  ["node_modules/aws-cdk/bin/cdk", "synth", "-q", "--no-lookups", "-o", folder.path("out"), ...settings],
+  ["node_modules/aws-cdk/bin/cdk", "synth", "-q", "--no-lookups", "-o", folder.path("out"), ...app, ...settings],
   { cwd: root, stdio: "pipe" },
 );
 const template = readTemplate(folder.path("out"), "fanseq-genomics");
@@ -75,6 +84,29 @@ test("the defaults fit a new account", () => {
   expect(template.all("CloudWatch::Alarm").map(({ AlarmActions }) => AlarmActions.length)).toEqual([1, 1, 1, 1]);
 });
 
+test("Lambda can read the functions, whatever the modes of the build", () => {
+  const files = globSync(`${template.functions[0].folder}/*`);
+  expect(files).toContainEqual(expect.stringContaining("lambda-task.js"));
+  expect(new Set(files.map((file) => statSync(file).mode & 0o777))).toEqual(new Set([0o644]));
+});
+
+test("the state machine logs below the prefix that takes no room in the account's policy", () => {
+  const [{ LoggingConfiguration }] = template.all("StepFunctions::StateMachine");
+  const { LogGroupArn } = LoggingConfiguration.Destinations[0].CloudWatchLogsLogGroup;
+  const group = template.all("Logs::LogGroup").find(({ id }) => LogGroupArn.endsWith(id));
+  expect(group.LogGroupName).toBe("/aws/vendedlogs/states/fanseq-genomics");
+});
+
+test("the deployment prints the roles that another account must name", () => {
+  const { Outputs } = JSON.parse(folder.read("out/fanseq-genomics.template.json"));
+  expect(JSON.stringify(Outputs.ReaderRoleArns.Value).match(/(?<=Functions)[a-z]+(?=Role)/g)).toEqual([
+    "plan",
+    "task",
+    "gather",
+    "publish",
+  ]);
+});
+
 test("the bucket is private, encrypted, TLS-only, and outlives the stack", () => {
   const [bucket] = template.all("S3::Bucket");
   expect(bucket.DeletionPolicy).toBe("Retain");
@@ -113,7 +145,24 @@ describe("least privilege", () => {
     resource: `arn:aws:dynamodb:us-east-1:${ACCOUNT}:table/${TABLE}`,
     keys: [key],
   });
+  const logs = (name) => ({ service: "logs", resource: `arn:aws:logs:us-east-1:${ACCOUNT}:log-group:${name}` });
+  const key = (name, path, via) => keyUse(undefined, KEYS[name], `arn:aws:s3:::${path}`, via);
   test.each([
+    ["task", "Decrypt", key("shared", "core-facility/reads.fastq"), true],
+    ["member", "Decrypt", key("shared", "core-facility"), true],
+    ["task", "Decrypt", key("withheld", "core-facility/reads.fastq"), false],
+    ["task", "Decrypt", key("shared", "elsewhere/reads.fastq"), false],
+    ["task", "Decrypt", key("shared", "core-facility", "ssm.us-east-1.amazonaws.com"), false],
+    ["trigger", "Decrypt", key("shared", "core-facility"), false],
+    ["member", "GetObject", object("core-facility/reads.fastq"), true],
+    ["member", "DeleteObject", object("core-facility/reads.fastq"), false],
+    ["member", "DeleteObject", object(`${BUCKET}/indexes/x`), false],
+    ["member", "DeleteItem", item("partial/run/x"), false],
+    ["member", "FilterLogEvents", logs("/fanseq/genomics/trigger"), true],
+    ["member", "FilterLogEvents", logs("/aws/vendedlogs/states/fanseq-genomics"), true],
+    ["member", "FilterLogEvents", logs("/aws/vendedlogs/states/fanseq-genomics-two"), false],
+    ["member", "FilterLogEvents", logs("/fanseq/genomics-two/trigger"), false],
+    ["task", "DeleteObject", object(`${BUCKET}/work/run/x`), false],
     ["task", "GetObject", object("core-facility/reads.fastq"), true],
     ["task", "GetObject", object("elsewhere/reads.fastq"), false],
     ["task", "PutObject", object("core-facility/work/x"), false],
@@ -128,7 +177,7 @@ describe("least privilege", () => {
     ["member", "PutObject", object(`${BUCKET}/results/run/x`), false],
     ["member", "UpdateItem", item("runs"), false],
   ])("%s %s on %j: %s", async (caller, operation, target, allowed) => {
-    expect(await isAllowed(template.policies, { caller, operation, ...target })).toBe(allowed);
+    expect(await isAllowed(template.policies, { ...target, caller, operation })).toBe(allowed);
   });
 });
 
@@ -136,6 +185,7 @@ test.each([
   [{ lab: "My Lab" }, /lab must be/],
   [{ memoryMb: 128 }, /memoryMb must be/],
   [{ inputBuckets: ["s3://x"] }, /without s3:/],
+  [{ inputKeys: ["alias/core"] }, /inputKeys must be ARNs of keys/],
   [{ prices: { lambda: 1 } }, /no price named "lambda"/],
 ])("the setting %j is refused", (props, message) => {
   expect(() => new Fanseq(new Stack(new App({ outdir: folder.path("bad") })), "Fanseq", props)).toThrow(message);

@@ -58,7 +58,9 @@ describe("dashboard", () => {
 
   test("a local run's cost is itemised and marked as modelled", () => {
     const { cost } = JSON.parse(folder.read(RECORD));
-    expect(cost.items.map(({ basis }) => basis)).toEqual(Array(8).fill("modelled"));
+    expect(cost.items.map(({ basis }) => basis)).toEqual(Array(13).fill("modelled"));
+    const bytes = ["library.csv", "before.fastq", "after.fastq"].map((name) => folder.read(`screen/${name}`).length);
+    expect(cost.placement.storedBytes).toBe(bytes[0] + bytes[1] + bytes[2]);
     expect(cost.items.reduce((total, { usd }) => total + usd, 0)).toBeCloseTo(cost.usd, 12);
   });
 

@@ -1,12 +1,15 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
-import { billFor } from "../../shared/cost/bill.ts";
+import { describe, expect, test } from "vitest";
+import { admit } from "../../shared/cost/admission.ts";
+import { LAMBDA } from "../../shared/cost/assumptions.ts";
+import { billFor, uploading } from "../../shared/cost/bill.ts";
 import { calibratedPace } from "../../shared/cost/calibration.ts";
 import { paretoFront, recommend } from "../../shared/cost/choice.ts";
 import { onClusters } from "../../shared/cost/clusters.ts";
 import { predict } from "../../shared/cost/model.ts";
+import { priceOptions } from "../../shared/cost/options.ts";
 import { LIST_PRICES } from "../../shared/cost/prices.ts";
-import { stagesOf } from "../../shared/cost/stages.ts";
+import { narrowed, stagesOf } from "../../shared/cost/stages.ts";
 
 const pace = { slowdown: 1, correction: 1 };
 const twoVcpus = { memoryMb: 3538, architecture: "arm64", concurrency: 10 };
@@ -40,20 +43,21 @@ test("a bill worked out by hand, item by item, equals the model's", () => {
     map: 10 * starting(470) + 100 * (2 * s3 + table + 20 / 2),
     // 100 spills and the task list, with the items in batches, eight requests at a time.
     gather: starting(470) + (102 * s3 + 26 * table) / 8 + (1e8 + gathered) / rate,
-    publish: starting(gathered) + 4 * s3 + table,
+    publish: starting(gathered) + 5 * s3 + table,
   };
   const gbSeconds = (Object.values(seconds).reduce((a, b) => a + b) * 3538) / 1024 + 256 / 1024;
   const expected = {
     "Lambda GB-seconds": gbSeconds * 0.0000133334,
     "Lambda requests": (104 * 0.2) / 1e6,
     "Step Functions state transitions": ((1 + (1 + 2 * 100) + 3 + 3) * 0.025) / 1000,
-    "S3 write requests": ((100 + 2 + 3 + 1) * 0.005) / 1000,
+    "S3 write requests": ((100 + 2 + 3 + 2) * 0.005) / 1000,
     "S3 read requests": ((2 + 2 + 100 + 100) * 0.0004) / 1000,
     "DynamoDB write units": ((3 + 1 + 1 + 100 + 43 + 1 + 6) * 0.625) / 1e6,
-    "DynamoDB read units": ((3 + 10 * 2 + (2 + 1 + 100) + (1 + 11 + 2)) * 0.125) / 1e6,
+    "DynamoDB read units": ((3 + 10 * 2 + (2 + 1 + 100) + (1 + 11 + 3)) * 0.125) / 1e6,
     "CloudWatch Logs bytes": (104 * 1200 * 0.5) / 2 ** 30,
   };
-  const { items, usd } = billFor(predict(workloadWith(), twoVcpus, pace).usage, "arm64", LIST_PRICES, "modelled");
+  const bill = billFor(predict(workloadWith(), twoVcpus, pace).usage, "arm64", LIST_PRICES, "modelled");
+  const [usd, items] = [bill.usd, bill.items.filter(({ quantity }) => quantity > 0)];
   expect(items.map(({ service, item }) => `${service} ${item}`)).toEqual(Object.keys(expected));
   for (const { service, item, usd } of items)
     expect(usd / expected[`${service} ${item}`], `${service} ${item}`).toBeCloseTo(1, 9);
@@ -63,9 +67,47 @@ test("a bill worked out by hand, item by item, equals the model's", () => {
   );
 });
 
+describe("25 GiB of reads, and 2 GiB of results", () => {
+  const GIB = 2 ** 30;
+  const map = { name: "map", tasks: [{ tasks: 100, reads: { count: 100, bytes: 25 * GIB } }], gather: {} };
+  const reduce = { name: "reduce", tasks: [], gather: { joins: { count: 8, bytes: 2 * GIB } } };
+  const forecast = { splitSizes: [GIB / 4], at: () => ({ plan: {}, rounds: [map, reduce] }) };
+  const priced = (placement) => priceOptions(forecast, [twoVcpus], () => pace, LIST_PRICES, placement);
+  const charges = (placement) =>
+    priced(placement)[0]
+      .items.slice(8)
+      .map(({ usd }) => Number(usd.toFixed(6)));
+  const far = { storedBytes: 0, uploadedBytes: 0, foreignShare: 1, downloadsResults: false };
+
+  test("cost their upload, its 15 days, a month of the results, and their download", () => {
+    expect(charges(uploading(25 * GIB))).toEqual([0.016, 0.2875, 0.046, 0, 0.18]);
+  });
+
+  test("cost two cents a gigabyte from another region, which counts against the cap", () => {
+    expect(charges(far)).toEqual([0, 0, 0.046, 0.5, 0]);
+    expect(admit(priced(), {}, 0.4).usd).toBeLessThan(0.1);
+    expect(() => admit(priced(far), {}, 0.4)).toThrow(/cap of \$0\.40\. Storage and transfer are \$0\.546 of that/);
+  });
+});
+
 test("a round without tasks costs nothing", () => {
   const empty = { name: "index", tasks: [{ tasks: 0 }], gather: {} };
   expect(predict(workloadWith({}, [empty]), twoVcpus, pace)).toEqual(predict(workloadWith(), twoVcpus, pace));
+});
+
+test("work in wide loops is recommended x86, other work arm64, at whichever width it was timed", () => {
+  const recommended = (work, bits) => {
+    const map = { name: "map", tasks: [{ tasks: 100, ...work }], gather: {} };
+    const forecast = { splitSizes: [1], at: () => narrowed({ plan: {}, rounds: [map] }, bits) };
+    const paceOf = (architecture) => ({ slowdown: LAMBDA.slowdown[architecture], correction: 1 });
+    const setups = ["arm64", "x86_64"].map((architecture) => ({ ...twoVcpus, architecture }));
+    return recommend(priceOptions(forecast, setups, paceOf, LIST_PRICES), { deadline: Infinity });
+  };
+  const narrow = recommended({ parallelSeconds: 20_000, vectorSeconds: 19_000 }, 128);
+  const wide = recommended({ parallelSeconds: 11_000, vectorSeconds: 10_000 }, 256);
+  expect([narrow.architecture, wide.architecture]).toEqual(["x86_64", "x86_64"]);
+  expect(wide.usd).toBeCloseTo(narrow.usd, 9);
+  expect(recommended({ parallelSeconds: 20_000 }, 128).architecture).toBe("arm64");
 });
 
 test("tasks run in waves under the concurrency limit", () => {

@@ -5,6 +5,7 @@ import { runsAlone } from "../../pipeline/run-record.ts";
 import { COLOURS, chart } from "../../report/browser/charts.ts";
 import { section } from "../../report/browser/elements.ts";
 import { table } from "../../report/browser/table.ts";
+import { dataUsd } from "../bill.ts";
 import { CLUSTER_START_SECONDS, onClusters, PACS_READS } from "../clusters.ts";
 import type { Prices } from "../prices.ts";
 import type { RunSummary } from "../summary.ts";
@@ -78,7 +79,13 @@ export function speedUpSection({ workSeconds, serialSeconds, seconds, workers, r
 
 export function clusterSection(run: RunSummary, prices: Prices): HTMLElement {
   const rows = [
-    { program: "fanseq", cluster: "Lambda", seconds: run.cost.seconds, usd: run.cost.usd, basis: run.cost.basis },
+    {
+      program: "fanseq",
+      cluster: "Lambda",
+      seconds: run.cost.seconds,
+      usd: run.cost.usd - dataUsd(run.cost),
+      basis: run.cost.basis,
+    },
     ...onClusters(run, prices).map((row) => ({ ...row, basis: "modelled" })),
   ];
   const pacs = run.reads
@@ -86,7 +93,7 @@ export function clusterSection(run: RunSummary, prices: Prices): HTMLElement {
     : "";
   return section(
     "Beside an EMR cluster",
-    `The same work, spread evenly over a cluster that takes ${formatSeconds(CLUSTER_START_SECONDS)} to start.${pacs}`,
+    `The same work, spread evenly over a cluster that takes ${formatSeconds(CLUSTER_START_SECONDS)} to start. Storage and transfer would cost the same on each, and are left out.${pacs}`,
     table(rows, [
       { title: "Program", value: ({ program }) => program },
       { title: "On", value: ({ cluster }) => cluster },

@@ -2,6 +2,7 @@ import { formatCount, formatUsd } from "../../base/units.ts";
 import { chooser, element, facts, note, warning } from "../../report/browser/elements.ts";
 import { showPage } from "../../report/browser/frame.ts";
 import { sum } from "../../stats/summaries.ts";
+import { dataUsd } from "../bill.ts";
 import type { DashboardContent } from "../render-dashboard.ts";
 import { budgetSection } from "./budget.ts";
 import { clusterSection, speedUpSection, timelineSection } from "./one-run.ts";
@@ -19,6 +20,7 @@ showPage<DashboardContent>(({ runs, prices, warnings }) => {
     facts([
       ["Runs on AWS", formatCount(onAws.length)],
       ["They cost (measured)", total(onAws)],
+      ["Of that, storage and transfer (modelled)", formatUsd(sum(onAws.map(({ cost }) => dataUsd(cost))))],
       ["Local runs", formatCount(local.length)],
       ["They would cost (modelled)", total(local)],
     ]),

@@ -11,11 +11,13 @@ import {
   S3Client,
 } from "@aws-sdk/client-s3";
 import { afterAll, afterEach, beforeEach, expect } from "vitest";
-import { createUpload } from "../../../shared/aws/s3-upload.ts";
+import { createUpload } from "../../../shared/aws/s3/upload.ts";
 import { addRequests } from "../../../shared/cost/requests.ts";
 import { fanseq } from "../../support/command.ts";
-import { errorReply, jsonReply, startGateway } from "./gateway.ts";
+import { KEYS, OTHER_BUCKETS } from "./buckets.ts";
+import { startGateway } from "./gateway.ts";
 import { startLambdas } from "./lambdas.ts";
+import { errorReply, jsonReply } from "./replies.ts";
 import { startStepFunctions } from "./step-functions.ts";
 import { BUCKET, matchesPattern, synthesise, synthesiseOnce, TABLE } from "./template.ts";
 
@@ -25,7 +27,9 @@ export const LAB = {
   concurrency: 2,
   waitMinutes: 2,
   maxCostUsd: 1,
-  inputBuckets: ["named-bucket"],
+  inputBuckets: ["named-bucket", "far-bucket", "kms-bucket"],
+  requesterPaysBuckets: ["paid-bucket"],
+  inputKeys: [KEYS.shared],
   email: "lab@example.org",
 };
 
@@ -63,7 +67,7 @@ export async function startCloud(outdir = undefined, props = LAB, folder = undef
     publish: (message) => messages.push(message),
   });
 
-  for (const Bucket of [BUCKET, "named-bucket", "other-bucket"]) await admin.send(new CreateBucketCommand({ Bucket }));
+  for (const Bucket of [BUCKET, ...OTHER_BUCKETS]) await admin.send(new CreateBucketCommand({ Bucket }));
   const { KeySchema, AttributeDefinitions, BillingMode } = template.all("DynamoDB::Table")[0];
   await new DynamoDBClient({ endpoint: `http://127.0.0.1:${gateway.ports.dynamodb}` }).send(
     new CreateTableCommand({ TableName: TABLE, KeySchema, AttributeDefinitions, BillingMode }),
@@ -88,6 +92,8 @@ export async function startCloud(outdir = undefined, props = LAB, folder = undef
     messages,
     executions: stepFunctions.executions,
     read,
+    /** A client that passes the gateway, with the rights of `caller`. */
+    s3As: (caller) => s3As(caller, gateway.url),
     keys: async (Prefix) =>
       ((await admin.send(new ListObjectsV2Command({ Bucket: BUCKET, Prefix }))).Contents ?? []).map(({ Key }) => Key),
     /** For each of plan, gather and publish, the bytes that it has read of the objects whose keys match. */

@@ -5,8 +5,10 @@ import { Agent, createServer, request } from "node:http";
 import { duplexPair } from "node:stream";
 import dynalite from "dynalite";
 import { buildApp } from "fauxqs";
-import { billedAs, describeCall, isAllowed } from "./calls.ts";
-import { partLimits } from "./part-limits.ts";
+import { answerAsBucket, PUBLIC_BUCKET } from "./buckets.ts";
+import { billedAs, describeCall, isAllowed, rightsFor } from "./calls.ts";
+import { errorReply } from "./replies.ts";
+import { multipartUploads } from "./uploads.ts";
 
 /** Reaches a server of this process without the system calls of a socket, which thousands of tasks would feel. */
 function agentOf(server) {
@@ -29,23 +31,6 @@ function buffer(stream) {
 async function listen(server) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   return server.address().port;
-}
-
-export function jsonReply(status, value) {
-  return {
-    status,
-    headers: { "content-type": "application/x-amz-json-1.0" },
-    body: Buffer.from(JSON.stringify(value)),
-  };
-}
-
-export function errorReply({ service, method }, status, code) {
-  if (service !== "s3") return jsonReply(status, { __type: code, message: code });
-  return {
-    status,
-    headers: {},
-    body: Buffer.from(method === "HEAD" ? "" : `<Error><Code>${code}</Code><Message>${code}</Message></Error>`),
-  };
 }
 
 export async function startGateway(policies, answer) {
@@ -87,17 +72,35 @@ export async function startGateway(policies, answer) {
     },
   };
 
-  const checkParts = partLimits(async (arn) => {
+  const answerForUploads = multipartUploads(async (arn) => {
     const { headers } = await s3.inject({ method: "HEAD", url: `/${encodeURI(arn.split(":::")[1])}` });
     return Number(headers["content-length"]);
   });
+
+  function serve(call, incoming, changes) {
+    const pass = () => forward(call, incoming, changes);
+    if (call.service !== "s3") return pass();
+    return answerAsBucket(policies, call, () => answerForUploads(call, changes.body, pass));
+  }
+
+  /** What a stranger is refused is no fault of the stack's policies. */
+  async function mayMake(call, body) {
+    if (call.caller === "anonymous") return call.bucket === PUBLIC_BUCKET && /^(GET|HEAD)$/.test(call.method);
+    if (call.bucket === PUBLIC_BUCKET) return false;
+    for (const right of rightsFor(call, body)) {
+      if (await isAllowed(policies, right)) continue;
+      gateway.denied.push(`${right.caller} ${right.service}:${right.operation} ${right.resource} ${right.keys ?? ""}`);
+      return false;
+    }
+    return true;
+  }
 
   const server = createServer(async (incoming, outgoing) => {
     const body = await buffer(incoming).catch(() => undefined);
     if (!body) return;
     const call = { ...describeCall(incoming, body), url: incoming.url, headers: incoming.headers };
     const next = async (changes = {}) => {
-      const reply = await forward(call, incoming, { body, ...changes });
+      const reply = await serve(call, incoming, { body, ...changes });
       gateway.calls.push({
         ...call,
         input: undefined,
@@ -107,15 +110,9 @@ export async function startGateway(policies, answer) {
       });
       return reply;
     };
-    const mayCopy =
-      !call.source || (await isAllowed(policies, { ...call, operation: "GetObject", resource: call.source }));
-    const allowed = mayCopy && (await isAllowed(policies, call));
-    if (!allowed)
-      gateway.denied.push(`${call.caller} ${call.service}:${call.operation} ${call.resource} ${call.keys ?? ""}`);
-    const refusal = allowed ? await checkParts(call, body) : "AccessDenied";
-    const reply = refusal
-      ? errorReply(call, allowed ? 400 : 403, refusal)
-      : await (gateway.interfere?.(call, next) ?? next());
+    const reply = (await mayMake(call, body))
+      ? await (gateway.interfere?.(call, next) ?? next())
+      : errorReply(call, 403, "AccessDenied");
     outgoing.writeHead(reply.status, reply.headers);
     if (reply.cutAt === undefined) outgoing.end(reply.body);
     else outgoing.write(reply.body.subarray(0, reply.cutAt), () => setTimeout(() => outgoing.destroy(), 10));

@@ -1,8 +1,8 @@
 // Runs the synthesised definition on aws-local-stepfunctions, and answers the calls of the Step Functions API.
 // That interpreter has no Distributed Map and no payload limit, so both are added here.
 import { StateMachine } from "aws-local-stepfunctions";
-import { errorReply, jsonReply } from "./gateway.ts";
 import { stateError } from "./lambdas.ts";
+import { errorReply, jsonReply } from "./replies.ts";
 
 const PAYLOAD_BYTES = 256 * 1024;
 
@@ -103,10 +103,10 @@ export function startStepFunctions({ definition, stateMachineArn }, services) {
     if (!/^[\w-]{1,80}$/.test(name)) return "InvalidName";
     if (executions.has(executionArn)) return "ExecutionAlreadyExists";
     const execution = { name, status: "RUNNING", mapRuns: [], transitions: 0 };
-    const end = (status, cause) => execution.status === "RUNNING" && Object.assign(execution, { status, cause });
+    const end = (outcome) => execution.status === "RUNNING" && Object.assign(execution, outcome);
     execution.ended = run(execution, definition, JSON.parse(input)).then(
-      () => end("SUCCEEDED"),
-      (error) => end("FAILED", error.message),
+      (output) => end({ status: "SUCCEEDED", output: JSON.stringify(output) }),
+      (error) => end({ status: "FAILED", cause: error.message }),
     );
     executions.set(executionArn, execution);
     return { executionArn };
@@ -117,7 +117,8 @@ export function startStepFunctions({ definition, stateMachineArn }, services) {
     const execution = executions.get(input.executionArn);
     const operations = {
       StartExecution: () => start(input),
-      DescribeExecution: () => execution && { status: execution.status, cause: execution.cause },
+      DescribeExecution: () =>
+        execution && { status: execution.status, cause: execution.cause, output: execution.output },
       StopExecution: () => execution && Object.assign(execution, { status: "ABORTED" }) && {},
       ListMapRuns: () => execution && { mapRuns: execution.mapRuns.toReversed() },
       DescribeMapRun: () =>

@@ -1,6 +1,6 @@
-import { MissingFileError } from "../base/errors.ts";
-import { readRange, writeObject } from "../storage/bytes.ts";
-import type { ObjectStore, PartialStore } from "../storage/stores.ts";
+import { MissingFileError } from "../../base/errors.ts";
+import { readRange, writeObject } from "../../storage/bytes.ts";
+import type { ObjectStore, PartialStore } from "../../storage/stores.ts";
 
 /** Values that outlive a run, as objects below `folder`. The bucket's lifecycle rule may remove one at any time. */
 export function s3Indexes(objects: ObjectStore, folder: string): PartialStore {

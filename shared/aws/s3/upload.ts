@@ -4,14 +4,14 @@ import {
   CompleteMultipartUploadCommand,
   CreateMultipartUploadCommand,
   PutObjectCommand,
-  type S3Client,
   UploadPartCommand,
   UploadPartCopyCommand,
 } from "@aws-sdk/client-s3";
-import { COPIES_AT_ONCE, COPY_BYTES, LEAST_PART_BYTES, PART_BYTES } from "../cost/requests.ts";
-import type { Requests } from "../pipeline/cost-record.ts";
-import type { Draft, StoredFile } from "../storage/stores.ts";
-import { parseS3 } from "../storage/uri.ts";
+import { COPIES_AT_ONCE, COPY_BYTES, LEAST_PART_BYTES, PART_BYTES } from "../../cost/requests.ts";
+import type { Requests } from "../../pipeline/cost-record.ts";
+import type { Draft, StoredFile } from "../../storage/stores.ts";
+import { parseS3 } from "../../storage/uri.ts";
+import type { Sender } from "./buckets.ts";
 
 const PARTS_AT_ONCE = 4;
 /** An upload may have 10,000 parts. They grow after this many, so that 800 GB fit. */
@@ -19,7 +19,7 @@ const PARTS_PER_SIZE = 500;
 
 /** What an upload needs of the store that made it. */
 export interface UploadService {
-  client: S3Client;
+  client: Sender;
   requests: Requests;
   read(file: StoredFile, start: number, end: number): Promise<Uint8Array>;
   explain(error: unknown): Error;
@@ -30,6 +30,11 @@ function contentTypeOf(key: string): string | undefined {
   return { html: "text/html; charset=utf-8", txt: "text/plain; charset=utf-8", json: "application/json" }[
     key.split(".").at(-1) as string
   ];
+}
+
+export function copySourceOf(uri: string): string {
+  const { bucket, key } = parseS3(uri);
+  return `${bucket}/${key.split("/").map(encodeURIComponent).join("/")}`;
 }
 
 /** An object of any size, streamed or copied in parts. A small one is a single request, made when it is committed. */
@@ -77,8 +82,7 @@ export function createUpload(uri: string, { client, requests, read, explain }: U
   }
 
   async function copyFrom(file: StoredFile, start: number): Promise<void> {
-    const { bucket, key } = parseS3(file.uri);
-    const CopySource = `${bucket}/${key.split("/").map(encodeURIComponent).join("/")}`;
+    const CopySource = copySourceOf(file.uri);
     const count = Math.ceil((file.size - start) / COPY_BYTES);
     const cut = (index: number): number => start + Math.floor(((file.size - start) * index) / count);
     for (let index = 0; index < count; index++) {

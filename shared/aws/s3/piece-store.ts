@@ -1,5 +1,5 @@
-import { writeObject } from "../storage/bytes.ts";
-import type { ObjectStore, PieceStore } from "../storage/stores.ts";
+import { writeObject } from "../../storage/bytes.ts";
+import type { ObjectStore, PieceStore } from "../../storage/stores.ts";
 
 /** Pieces of a run's results, as objects below `folder`. A task that runs twice writes the same bytes twice. */
 export function s3Pieces(objects: ObjectStore, folder: string): PieceStore {
