@@ -42,8 +42,8 @@ function aboutTheInputs({ readings = [] }: ReportedRun): Child[] {
   if (readings.length === 0) return [];
   const explanation = "If one of these is not what you meant, the results are not either.";
   const rows = table(readings, [
-    { title: "Input", value: ({ uri }) => uri },
-    { title: "Read as", value: ({ how }) => how },
+    { title: "Input", value: ({ uri }) => uri, wraps: true },
+    { title: "Read as", value: ({ how }) => how, wraps: true },
   ]);
   return [section("How the inputs were read", explanation, rows)];
 }

@@ -8,6 +8,10 @@ export interface Column<Row> {
   /** How a number is shown. By default whole numbers are grouped, and others have three digits. */
   format?(value: number): string;
   monospace?: boolean;
+  /** For sentences, which may take several lines. */
+  wraps?: boolean;
+  /** What a click on a cell does. */
+  choose?(row: Row): void;
 }
 
 const PAGE_ROWS = 20;
@@ -23,8 +27,9 @@ function compareCells(a: string | number | null, b: string | number | null): num
 
 /** A sortable table that puts only the visible rows in the page. `searchLabel` adds a search box. */
 export function table<Row>(rows: Row[], columns: Column<Row>[], searchLabel?: string): HTMLElement {
-  const classOf = columns.map(({ value, monospace }) => {
+  const classOf = columns.map(({ value, monospace, wraps }) => {
     if (monospace) return "sequence";
+    if (wraps) return "wraps";
     return rows.some((row) => typeof value(row) === "number") ? "number" : "";
   });
   const body = element("tbody");
@@ -34,9 +39,11 @@ export function table<Row>(rows: Row[], columns: Column<Row>[], searchLabel?: st
   let ordered = rows;
   let shown = PAGE_ROWS;
 
-  function cell(row: Row, { value, format = formatNumber }: Column<Row>, index: number): HTMLElement {
+  function cell(row: Row, { value, format = formatNumber, choose }: Column<Row>, index: number): HTMLElement {
     const content = value(row) ?? "–";
-    return element("td", { className: classOf[index] }, typeof content === "number" ? format(content) : content);
+    const text = typeof content === "number" ? format(content) : content;
+    const shown = choose ? element("button", { type: "button", onclick: () => choose(row) }, text) : text;
+    return element("td", { className: classOf[index] }, shown);
   }
 
   function draw(): void {

@@ -1,8 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import { formatCount } from "../../../base/units.ts";
-import { COLOURS, chart, figure, scatter } from "../../../report/browser/charts.ts";
+import { COLOURS, chart, figure } from "../../../report/browser/charts.ts";
 import { type Child, chooser, columns, element, facts, section } from "../../../report/browser/elements.ts";
 import { showReport } from "../../../report/browser/frame.ts";
+import { scatter } from "../../../report/browser/scatter.ts";
 import { type Column, formatNumber, table } from "../../../report/browser/table.ts";
 import type { CorrelateJob } from "../job.ts";
 import type { Report } from "./overview.ts";
