@@ -1,14 +1,15 @@
 // Fisher's exact test in log space. Differences of log-factorials lose six digits once totals reach billions,
 // so probabilities come from Loader's saddle-point form, whose terms all stay small.
 import gammaln from "@stdlib/math-base-special-gammaln";
+import { exp, log } from "./portable-math.ts";
 
-const LOG_TWO_PI = Math.log(2 * Math.PI);
+const LOG_TWO_PI = log(2 * Math.PI);
 /** Tables that are as likely as the observed one but for rounding count as equally likely, as they do in R. */
 const TIE_TOLERANCE = 1e-7;
 
 /** log(n!) less Stirling's approximation of it. */
 function stirlingError(n: number): number {
-  if (n < 30) return gammaln(n + 1) - (n + 0.5) * Math.log(n) + n - LOG_TWO_PI / 2;
+  if (n < 30) return gammaln(n + 1) - (n + 0.5) * log(n) + n - LOG_TWO_PI / 2;
   const inverseSquare = 1 / (n * n);
   return (1 / 12 - (1 / 360 - (1 / 1260 - inverseSquare / 1680) * inverseSquare) * inverseSquare) / n;
 }
@@ -17,7 +18,7 @@ function stirlingError(n: number): number {
 function deviance(x: number, mean: number): number {
   if (x === 0) return mean;
   const ratio = (x - mean) / (x + mean);
-  if (Math.abs(ratio) >= 0.1) return x * Math.log(x / mean) + mean - x;
+  if (Math.abs(ratio) >= 0.1) return x * log(x / mean) + mean - x;
   let sum = (x - mean) * ratio;
   for (let power = 2 * x * ratio, odd = 3, before = -1; sum !== before; odd += 2) {
     before = sum;
@@ -31,7 +32,7 @@ function logBinomial(x: number, n: number, p: number, q: number): number {
   const exponent = -deviance(x, n * p) - deviance(n - x, n * q);
   if (x === 0 || x === n) return exponent;
   const correction = stirlingError(n) - stirlingError(x) - stirlingError(n - x);
-  return exponent + correction - (LOG_TWO_PI + Math.log((x * (n - x)) / n)) / 2;
+  return exponent + correction - (LOG_TWO_PI + log((x * (n - x)) / n)) / 2;
 }
 
 /** The natural logarithm of the two-sided p-value of the table [[a, totalA - a], [b, totalB - b]]. */
@@ -77,7 +78,7 @@ export function logFisher(a: number, totalA: number, b: number, totalB: number):
       else inside = next;
       next += isOutside ? step * stride : -step * stride;
     }
-    sum += Math.exp(logChance(outside) - observed) * tail(outside, -step);
+    sum += exp(logChance(outside) - observed) * tail(outside, -step);
   }
-  return Math.min(0, observed + Math.log(sum));
+  return Math.min(0, observed + log(sum));
 }

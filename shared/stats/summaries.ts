@@ -6,6 +6,11 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+/** The value, or the bound that it passes. */
+export function within(least: number, most: number, value: number): number {
+  return Math.max(least, Math.min(most, value));
+}
+
 /** An array of `value(i)`. Several times quicker than the typed arrays' own `map` and `from`. */
 export function tabulate(length: number, value: (index: number) => number): Float64Array {
   const values = new Float64Array(length);
@@ -36,18 +41,6 @@ function select(values: Float64Array, rank: number): number {
 export function median(values: ArrayLike<number>): number {
   const copy = new Float64Array(values);
   return (select(copy, copy.length >> 1) + select(copy, (copy.length - 1) >> 1)) / 2;
-}
-
-/** 0 if all values are equal, and near 1 if one of them holds everything. */
-export function giniIndex(values: ArrayLike<number>): number {
-  const sorted = new Float64Array(values).sort();
-  let total = 0;
-  let weighted = 0;
-  for (let i = 0; i < sorted.length; i++) {
-    total += sorted[i];
-    weighted += (2 * i + 1 - sorted.length) * sorted[i];
-  }
-  return total === 0 ? 0 : weighted / (sorted.length * total);
 }
 
 /** Pearson's r. NaN if either list is constant. */

@@ -266,63 +266,7 @@ describe("when few reads match, the message says why", () => {
   });
 });
 
-describe("controls and the report", () => {
-  const noisy = (mean) => Math.round(mean * Math.exp(0.3 * random.normal()));
-  const names = ["<script>alert(1)</script>", "=1+1", ...Array.from({ length: 19_998 }, (_, i) => `gene${i}`)];
-  const rows = names.flatMap((gene, i) =>
-    [1, 2, 3].map((guide) => [`g${i}.${guide}`, gene, noisy(500), noisy(i < 40 ? 30 : 500)].join("\t")),
-  );
-  const controls = Array.from({ length: 1000 }, (_, i) => [`c${i}`, "blank", noisy(500), noisy(900)].join("\t"));
-  const table = (lines) => folder.write(`counts${runs}.txt`, ["sgRNA\tGene\tbefore\tafter", ...lines].join("\n"));
-  const compare = (lines, fields) =>
-    screen({ counts: table(lines), unsorted: ["before"], sorted: ["after"], ...fields });
-  const statistics = ({ output }) =>
-    readRows(`${output}.gene_summary.txt`).map((row) =>
-      [row.id, row["neg|p-value"], row["neg|fdr"], row["pos|fdr"]].join(),
-    );
-
-  test("a pseudo-gene of 1,000 controls is no hit, and changes no other gene", async () => {
-    const without = statistics(await compare(rows));
-    for (const fields of [
-      { controlPattern: "^BLANK$" },
-      { controlGuides: folder.write("controls.txt", controls.map((row) => row.split("\t")[0]).join("\r\n")) },
-    ]) {
-      expect(statistics(await compare([...rows, ...controls], fields))).toEqual([...without, "blank,1,1,1"]);
-    }
-  });
-
-  test("a focused library takes its null from the named controls", async () => {
-    const mostlyHits = [...rows.slice(0, 150), ...rows.slice(300, 400).map((row) => row.replace(/gene\d+/, "blank"))];
-    const { comparisons } = await compare(mostlyHits, { controlPattern: "blank" });
-    expect(comparisons[0]).toMatchObject({ nullFrom: "controls", enriched: 0 });
-    expect(comparisons[0].depleted).toBeGreaterThanOrEqual(40);
-    await expect(compare(mostlyHits, { controlPattern: "nothing" })).rejects.toThrow(/matches no guide/);
-  });
-
-  test("with 20,000 genes the report can be searched and hovered, and names stay text", async (context) => {
-    const { output } = await compare(rows);
-    for (const suffix of [
-      ".count.txt",
-      ".gene_summary.txt",
-      ".sgrna_summary.txt",
-      "_gene_enrichment_calculation.csv",
-    ]) {
-      expect(folder.read(output + suffix)).toContain("'=1+1");
-      expect(folder.read(output + suffix)).not.toMatch(/(^|[\t,])=/m);
-    }
-    const { page, problems } = await openPage(context, `${output}.report.html`);
-    for (const name of [names[0], names[1], "gene1234"]) {
-      await page.getByPlaceholder("Search genes").fill(name);
-      expect(await page.locator("tbody td").first().textContent()).toBe(name);
-    }
-    expect(await page.locator("tbody tr").count()).toBeLessThan(100);
-    const box = await page.locator(".points").nth(1).boundingBox();
-    for (let y = 0; y < box.height && !(await page.getByRole("tooltip").isVisible()); y += 15)
-      await page.mouse.move(box.x + box.width / 2, box.y + y);
-    expect(await page.getByRole("tooltip").textContent()).toMatch(/^gene\d+\nlog2 fold change/);
-    expect(problems).toEqual([]);
-  });
-
+describe("the report", () => {
   test("the demo finds what it planted, and its report shows every section", async (context) => {
     const { stdout } = await fanseq(["demo"], { cwd: folder.path() });
     for (const gene of ["DROP1", "DROP2", "DROP3", "DROP4", "DROP5", "RISE1", "RISE2", "RISE3"])

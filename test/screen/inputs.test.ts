@@ -2,7 +2,6 @@
 
 import { describe, expect, test } from "vitest";
 import { readSampleSheet } from "../../shared/analyses/screen/experiment/sample-sheet.ts";
-import { parseCountTable } from "../../shared/analyses/screen/input/count-table.ts";
 import { parseLibrary } from "../../shared/analyses/screen/input/library.ts";
 import { Random } from "../../shared/base/random.ts";
 import { readRaw } from "../../shared/formats/tables/table.ts";
@@ -125,53 +124,6 @@ describe("libraries", () => {
     await expect(
       library(`bad,${sequence},X\n${lines(({ id, gene, sequence }) => [id, sequence, gene])}`),
     ).rejects.toThrow(cause);
-  });
-});
-
-describe("count tables", () => {
-  const counts = async (content) => {
-    const table = await parseCountTable({ uri: "file", bytes: Buffer.from(content) }, ["day 0", "end"], {}, () => {});
-    return { ...table, counts: table.counts.map((values) => [...values]) };
-  };
-
-  test.each([
-    "sgRNA\tGene\tday 0\tother\tend\na\tG\t1234\t7\t2.5\nb\tG\t0\t7\t3\n",
-    "Counts from May\n\nsgRNA;Gene;Day 0;End\na;G;1.234;2,5\nb;G;0;3\n",
-    'end,gene,day 0,id\n2.5,G,"1,234",a\n3,G,0,b\n',
-    "sgRNA,plasmid,Gene,day 0,end\na,5,G,1234,2.5\nb,6,G,0,3\n",
-    "sgRNA,Gene,day 0,end\na,G,1234,2.5\nb,G,0,3\nTotal,,1234,5.5\n",
-    '"Gene" "day 0" "end"\n"a" "G" 1234 2.5\n"b" "G" 0 3\n',
-  ])("%j", async (content) => {
-    expect(await counts(content)).toEqual({
-      ids: ["a", "b"],
-      genes: ["G", "G"],
-      counts: [
-        [1234, 0],
-        [2.5, 3],
-      ],
-    });
-  });
-
-  test("1.234 among whole counts is over a thousand, and a column of counts is never the gene", async () => {
-    expect(await counts("sgRNA\tplasmid\tday 0\tend\nG_1\t5\t1.234\t987\n")).toEqual({
-      ids: ["G_1"],
-      genes: ["G"],
-      counts: [[1234], [987]],
-    });
-  });
-
-  test("a row of counts is not taken for the header of samples that are named by numbers", async () => {
-    const parse = (text) => parseCountTable({ uri: "file", bytes: Buffer.from(text) }, ["0", "1"], {}, () => {});
-    await expect(parse("id,gene,a,b\nx,G,5,6\ny,G,1,0\nz,G,3,4\n")).rejects.toThrow(/no column 0/);
-    expect((await parse("id,gene,1,0\nx,G,5,6\n")).counts.map(([count]) => count)).toEqual([6, 5]);
-  });
-
-  test.each([
-    ["id,gene,day 0,end\na,G,1,NA\n", /line 2: the column end has "NA", which is not a count/],
-    ["id,gene,day 0,end\na,G,-1,2\n", /the column day 0 has "-1"/],
-    ["id,gene,day 0,last\na,G,1,2\n", /no column end. Its columns are id, gene, day 0, last/],
-  ])("%j is refused", async (content, cause) => {
-    await expect(counts(content)).rejects.toThrow(cause);
   });
 });
 

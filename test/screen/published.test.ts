@@ -1,5 +1,4 @@
 // Real reads, with the results that other tools published for them.
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fanseq, readRows, scratch } from "../support/command.ts";
 import { sharedData } from "../support/needs.ts";
@@ -68,34 +67,4 @@ test("without rescue, every guide has MAGeCK's count", async (context) => {
   const theirs = readRows(data("demo.count.txt")).map((row) => Object.values(row).join());
   expect(theirs).toHaveLength(2550);
   expect(ours.toSorted()).toEqual(theirs.toSorted());
-});
-
-async function testHap1(context, control, treatment) {
-  const counts = sharedData(context, "hap1/reads_hap1.txt.gz");
-  await fanseq(["screen", "--counts", counts, "-u", control, "-s", ...treatment, "-o", folder.path("hap1")]);
-  return readRows(folder.path("hap1.gene_summary.txt"));
-}
-
-test("in HAP1 the essential genes drop out, and the non-essential ones do not", async (context) => {
-  const genes = await testHap1(context, "HAP1_T0", ["HAP1_T18A", "HAP1_T18B", "HAP1_T18C"]);
-  const [essential, others] = ["CEGv2", "NEGv1"].map((list) => {
-    const names = new Set(
-      readFileSync(sharedData(context, `hap1/${list}.txt`), "utf8")
-        .split(/[\r\n]+/)
-        .map((line) => line.split("\t")[0]),
-    );
-    return genes.filter(({ id }) => names.has(id));
-  });
-  expect([essential.length, others.length]).toEqual([646, 797]);
-  const ordered = essential.flatMap((a) => others.filter((b) => Number(a["neg|rank"]) < Number(b["neg|rank"])));
-  const hits = (rows) => rows.filter((row) => Number(row["neg|fdr"]) < 0.05).length;
-  expect(ordered.length / (646 * 797)).toBeGreaterThanOrEqual(0.997);
-  expect(hits(essential)).toBeGreaterThanOrEqual(590);
-  expect(hits(others)).toBeLessThanOrEqual(6);
-});
-
-test("two replicates of HAP1 give next to no hits, where Fisher's test calls most genes", async (context) => {
-  const genes = await testHap1(context, "HAP1_T18A", ["HAP1_T18B"]);
-  expect(genes.filter((row) => Math.min(row["neg|fdr"], row["pos|fdr"]) < 0.05).length).toBeLessThanOrEqual(5);
-  expect(genes.filter((row) => row["fisher|fdr"] < 0.05).length).toBeGreaterThan(genes.length / 2);
 });

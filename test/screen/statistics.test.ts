@@ -1,96 +1,47 @@
 import { describe, expect, test } from "vitest";
 import { testGenes } from "../../shared/analyses/screen/statistics/gene-test.ts";
 import { NullSums } from "../../shared/analyses/screen/statistics/null-sums.ts";
-import { Random } from "../../shared/base/random.ts";
+import { KINDS, measureRates, simulate } from "./simulated-screens.ts";
 
-function poisson(mean, random) {
-  if (mean > 50) return Math.max(0, Math.round(mean + Math.sqrt(mean) * random.normal()));
-  let count = 0;
-  for (let product = random.uniform(); product > Math.exp(-mean); product *= random.uniform()) count++;
-  return count;
-}
+/** The least share of the planted genes that must be found, where it is not 80%. */
+const LEAST_POWER = {
+  "dropout, shared effects": 0.65,
+  "both sides, 2 guides": 0.4,
+  "both sides, 3 guides": 0.7,
+  "both sides, effects of every size": 0.45,
+  "drug against a selected vehicle": 0.65,
+  "no effect": 0,
+  "no effect but the shared ones": 0,
+};
 
-/** Guides vary in abundance and efficiency, 2% of them have an effect of their own, and a bottleneck may keep few cells. */
-function simulate(seed, { genes, guides = 4, replicates = 1, hitShare, effects, cellsPerGuide = 1000, controls = 0 }) {
-  const random = new Random(seed);
-  const truth = Array.from({ length: genes }, () =>
-    random.uniform() < hitShare ? effects[random.below(effects.length)] : 0,
-  );
-  const rows = [...truth.flatMap((effect) => Array(guides).fill(effect)), ...Array(controls).fill(0)];
-  const abundance = rows.map(() => Math.exp(0.8 * random.normal()));
-  const fitness = rows.map(
-    (effect) =>
-      2 ** (effect * (random.uniform() < 0.15 ? 0.1 : 1) + (random.uniform() < 0.02 ? 3 * random.normal() : 0)),
-  );
-  const sample = (selected) => {
-    const cells = abundance.map(
-      (share, row) =>
-        poisson(share * (selected ? cellsPerGuide * fitness[row] : 1000), random) * Math.exp(0.25 * random.normal()),
-    );
-    const depth = (100 + 300 * random.uniform()) * (rows.length / cells.reduce((a, b) => a + b));
-    return Float64Array.from(cells, (count) => poisson(count * depth, random));
-  };
-  const range = (from, length) => Array.from({ length }, (_, i) => from + i);
-  const design = {
-    control: range(0, replicates).map(() => sample(false)),
-    treatment: range(0, replicates).map(() => sample(true)),
-    genes: truth.map((_, gene) => range(gene * guides, guides)),
-    nullGuides: controls > 0 ? range(genes * guides, controls) : undefined,
-  };
-  return { design, truth };
-}
-
-describe("the observed false discovery rate is within the stated 5%", () => {
-  test.each([
-    ["dropout, one replicate", 30, 0.7, { genes: 2000, hitShare: 0.1, effects: [-2, -3, -4] }],
-    ["dropout, three replicates", 20, 0.7, { genes: 2000, replicates: 3, hitShare: 0.1, effects: [-1.5, -3] }],
-    ["both directions, ten guides a gene", 20, 0.8, { genes: 800, guides: 10, hitShare: 0.1, effects: [-1.5, 1.5] }],
-    ["two guides a gene", 30, 0.2, { genes: 3000, guides: 2, hitShare: 0.1, effects: [-4] }],
-    [
-      "positive selection, where nine guides in ten vanish",
-      50,
-      0.4,
-      { genes: 2000, hitShare: 0.02, effects: [8], cellsPerGuide: 0.07 },
-    ],
-    [
-      "a sorted screen, where most guides vanish",
-      40,
-      0.4,
-      { genes: 2000, replicates: 2, hitShare: 0.03, effects: [5], cellsPerGuide: 0.3 },
-    ],
-    ["a focused library without controls", 300, 0.5, { genes: 60, guides: 6, hitShare: 0.15, effects: [-3] }],
-    [
-      "a focused library of mostly hits, with controls",
-      300,
-      0.8,
-      { genes: 60, guides: 6, hitShare: 0.6, effects: [-3], controls: 100 },
-    ],
-    [
-      "a tiling library, with controls",
-      300,
-      0.9,
-      { genes: 20, guides: 60, hitShare: 0.3, effects: [-1], controls: 100 },
-    ],
-    ["no effect at all", 300, 0, { genes: 300, hitShare: 0, effects: [0] }],
-  ])("%s", (name, screens, leastPower, kind) => {
-    const shares = [];
-    let [found, planted] = [0, 0];
-    for (let seed = 0; seed < screens; seed++) {
-      const { design, truth } = simulate(seed, kind);
-      const { depletion, enrichment } = testGenes(design);
-      const calls = truth.flatMap((effect, gene) => [
-        ...(depletion.fdr[gene] < 0.05 ? [effect < 0] : []),
-        ...(enrichment.fdr[gene] < 0.05 ? [effect > 0] : []),
-      ]);
-      shares.push(calls.filter((right) => !right).length / Math.max(1, calls.length));
-      found += calls.filter(Boolean).length;
-      planted += truth.filter(Boolean).length;
-    }
-    const rate = shares.reduce((a, b) => a + b) / screens;
-    if (process.env.FANSEQ_DEBUG) console.log(name, "FDR", rate.toFixed(4), "power", (found / planted).toFixed(2));
-    expect(rate).toBeLessThanOrEqual(0.05);
-    expect(found).toBeGreaterThanOrEqual(leastPower * planted);
+describe("the observed false discovery rate is within the stated 5%, in each direction", () => {
+  test.each(Object.entries(KINDS))("%s", (name, kind) => {
+    const { rate, depleted, enriched, power } = measureRates(kind, kind.genes < 500 ? 40 : 6);
+    expect(Math.max(rate, depleted, enriched)).toBeLessThanOrEqual(0.05);
+    expect(power).toBeGreaterThanOrEqual(LEAST_POWER[name] ?? 0.8);
   });
+});
+
+test("the share of variance that guides have in common is estimated, though a third of the genes are hits", () => {
+  // With one sample on each side, a guide's own noise is sqrt(2) * 0.25 in natural logs, and a little from counting.
+  const own = 2 * (0.25 / Math.LN2) ** 2 + 0.03;
+  for (const shared of [0, 0.25, 0.5]) {
+    const { design } = simulate(1, { guides: 6, hitShare: 0.3, effects: [-4, 4], shared });
+    expect(Math.abs(testGenes(design).sharedVariance - shared ** 2 / (shared ** 2 + own))).toBeLessThan(0.08);
+  }
+});
+
+test("genes that are depleted in drug and vehicle alike lean to neither side", () => {
+  const { design, essential } = simulate(1, { hitShare: 0, essentialShare: 0.2, cells: 100, controlCells: 100 });
+  const { depletion, enrichment } = testGenes(design);
+  const leaning = essential.filter((is, gene) => is && depletion.p[gene] < enrichment.p[gene]).length;
+  expect(Math.abs(leaning / essential.filter(Boolean).length - 0.5)).toBeLessThan(0.075);
+});
+
+test("pairs find more genes than the same samples unpaired, where each pair began with its own cells", () => {
+  const kind = { ...KINDS["drug against a selected vehicle, paired"], betweenPairs: 4 };
+  const unpaired = measureRates(kind, 2, (design) => ({ ...design, paired: false }));
+  expect(measureRates(kind, 2).power).toBeGreaterThan(unpaired.power + 0.03);
 });
 
 test("one outlier guide does not make a hit, and the same change in all guides does", () => {
@@ -135,6 +86,6 @@ test.each([1, 2, 3, 4, 5])("with %i guides, p is the share of all draws from the
   for (let i = 0; i < guides; i++) draws = draws.flatMap((scores) => levels.map((level) => [...scores, level]));
   const all = draws.map(statistic);
   for (const scores of draws.filter((_, i) => i % (guides > 3 ? 37 : 1) === 0)) {
-    expect(sums.test(scores).p).toBeCloseTo(all.filter((value) => value >= statistic(scores)).length / all.length, 8);
+    expect(sums.chanceOf(scores)).toBeCloseTo(all.filter((value) => value >= statistic(scores)).length / all.length, 8);
   }
 });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { benjaminiHochberg } from "../../shared/stats/fdr.ts";
 import { logFisher } from "../../shared/stats/fisher.ts";
 import { orderBy } from "../../shared/stats/order.ts";
-import { giniIndex, median } from "../../shared/stats/summaries.ts";
+import { median } from "../../shared/stats/summaries.ts";
 
 function choose(n, k) {
   let ways = 1n;
@@ -64,15 +64,13 @@ test("orderBy is a stable sort", () => {
   );
 });
 
-test("the median and the Gini index follow their definitions", () => {
+test("the median follows its definition", () => {
   fc.assert(
     fc.property(fc.array(fc.integer({ min: 1, max: 9 }), { minLength: 1, maxLength: 40 }), (values) => {
       const sorted = values.toSorted((a, b) => a - b);
       expect(median(values)).toBe(
         (sorted[Math.floor((values.length - 1) / 2)] + sorted[Math.floor(values.length / 2)]) / 2,
       );
-      const differences = values.flatMap((a) => values.map((b) => Math.abs(a - b))).reduce((a, b) => a + b);
-      expect(giniIndex(values)).toBeCloseTo(differences / (2 * values.length * values.reduce((a, b) => a + b)), 12);
     }),
   );
 });

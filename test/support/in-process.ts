@@ -36,6 +36,7 @@ export async function runInProcess(analysis, work, job, files, capacity = {}) {
     progress() {},
   };
   const results = {
+    isInput: () => false,
     async create(suffix) {
       written[suffix] = [];
       const write = async (content) => void written[suffix].push(Buffer.from(content));

@@ -7,7 +7,9 @@ import type { Layout } from "./matching/layout.ts";
 
 export { loadRows } from "./input/load-rows.ts";
 export { summariseGenes, summariseGuides, testComparison } from "./output/comparison-tables.ts";
-export { describeCounts } from "./output/count-tables.ts";
+export { countTable, rescueTable } from "./output/count-tables.ts";
+export { guideCounts } from "./output/guide-rows.ts";
+export { measureQuality } from "./output/sample-quality.ts";
 export { testEnrichment } from "./statistics/enrichment.ts";
 
 export { surveyLane } from "./survey/survey.ts";

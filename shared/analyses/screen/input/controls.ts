@@ -1,22 +1,35 @@
 // Which guides are negative controls, and whether the null is taken from them.
 import { InputError } from "../../../base/errors.ts";
 import { formatSome, plural } from "../../../base/units.ts";
-import type { Table } from "../../../formats/tables/table.ts";
+import { columnKey, type Table } from "../../../formats/tables/table.ts";
 import type { ScreenJob } from "../job.ts";
-import type { GuideNames } from "./guide-names.ts";
+import { type GuideNames, geneInId, NO_GENE } from "./guide-names.ts";
 
-/** What libraries call their controls. A bare CTRL is missing because it is a real gene. */
-const CONTROL_GENE =
-  /non.?target|no.?target|safe.?harbou?r|^(neg(ative)?[ _.-]?)?controls?([ _.-]?\d+)?$|^neg(ative)?[ _.-]?ctrl|^ctrl[ _.-]?\d+$|^NTC([ _.-]?\d+)?$|^(NO|ONE_NON-GENE)_SITE|^BRDN\d+$|^(lacz|luciferase|e?gfp)$/i;
+/** What libraries call their controls, in lower case, with nothing between words and without a number at the end. */
+const CONTROL_NAMES = [
+  /non?target|safeharbou?r|safetarget|intergenic|nongenic|scramble/,
+  /^(sg|0)?(neg(ative)?|nt|noncutting|cutting|random)?(controls?|ctrls?|ctl)(sg|sgrna|guide|grna)?$/,
+  /^neg(ative)?(control|ctrl)/,
+  /^(sg|0)?(ntc|negative|safe|random|noncutting|aavs|rosa|chr\d+(rand|promiscuous))$/,
+  /^(nosite|nocurrent|onenongenesite|(potentially)?inactive\d+t|brdn)/,
+  /^(sg)?(lacz|luciferase|e?gfp|rfp|mcherry|renilla)$/,
+];
+/** These are also genes, or could be. They are controls if numbered, as NT_12 is, or if they have very many guides. */
+const DOUBTFUL_NAME = /^(sg)?(ctrl|ctl|nt|nc|neg|scr|luc)([ _.-]\d+|\d{2,})?$/i;
+const MOST_GUIDES_OF_GENE = 20;
+
+/** Whether a gene's name says that its guides are negative controls. A pair of genes must be controls both. */
+export function isControlName(gene: string, guides = 1): boolean {
+  if (gene.includes("+")) return gene.split("+").every((part) => isControlName(part, guides));
+  if (DOUBTFUL_NAME.test(gene)) return /\d$|^sg/i.test(gene) || guides > MOST_GUIDES_OF_GENE;
+  const key = columnKey(gene).replace(/\d+$/, "");
+  return CONTROL_NAMES.some((name) => name.test(key));
+}
 
 /** Fewer controls than this say too little about the tails of the null. */
 const LEAST_NULL_CONTROLS = 30;
 /** In a library of this many genes most do nothing, and their guides, which cut, are a better null than guides that do not. */
 const GENOME_WIDE_GENES = 2000;
-
-export function isControlName(gene: string): boolean {
-  return CONTROL_GENE.test(gene);
-}
 
 export interface Controls {
   /** 1 for each row of the library that is a control. */
@@ -62,9 +75,12 @@ export function findControls(
     );
   }
   const named = listed.size > 0 || pattern !== undefined;
+  const sizes = new Map<string, number>();
+  for (const gene of genes) if (gene.length <= 4) sizes.set(gene, (sizes.get(gene) ?? 0) + 1);
   let usual = false;
   const isControl = new Uint8Array(ids.length).map((_, row) => {
-    if (genes[row] !== genes[row - 1]) usual = CONTROL_GENE.test(genes[row]);
+    if (genes[row] === NO_GENE) usual = isControlName(geneInId(ids[row]), sizes.get(NO_GENE));
+    else if (genes[row] !== genes[row - 1]) usual = isControlName(genes[row], sizes.get(genes[row]));
     return Number(usual || (named && (listed.has(ids[row]) || listed.has(genes[row]) || matches(row))));
   });
 

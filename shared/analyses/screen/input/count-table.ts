@@ -1,15 +1,19 @@
 // Reads counts that another tool, or an earlier run, has made.
 import { InputError } from "../../../base/errors.ts";
 import { LIMITS } from "../../../base/limits.ts";
-import { formatCount, formatSome } from "../../../base/units.ts";
+import { formatCount, formatSome, plural } from "../../../base/units.ts";
 import { type DecimalMark, detectDecimalMark, parseNumber } from "../../../formats/tables/cells.ts";
 import { columnKey, parseTable, type RawTable, type Table } from "../../../formats/tables/table.ts";
 import { excerpt } from "../../../formats/text.ts";
-import { type ColumnChoice, completeNames, findNameColumns, type GuideNames } from "./guide-names.ts";
+import { sum } from "../../../stats/summaries.ts";
+import { type Annotation, type ColumnChoice, findNameColumns, type GuideNames, isMissing } from "./guide-names.ts";
 
-export interface CountTable extends GuideNames {
-  /** For each of the columns asked for, its counts by row. */
+/** Names are as the table has them, and may be empty or repeated. */
+export interface CountTable extends GuideNames, Annotation {
+  /** For each of the columns asked for, its counts by row. A missing count is NaN. */
   counts: Float64Array[];
+  /** Which columns were taken for what. */
+  how: string;
 }
 
 const HEADER_ROWS = 50;
@@ -75,6 +79,17 @@ function guessDecimalMark(uri: string, cells: string[], warn: (message: string) 
   return decimal;
 }
 
+function checkMissing(uri: string, samples: string[], counts: Float64Array[], warn: (message: string) => void): void {
+  const missing = counts.map((column) => column.filter(Number.isNaN).length);
+  const empty = missing.indexOf(counts[0].length);
+  if (empty >= 0) throw new InputError(`${uri} has no counts in the column ${samples[empty]}. Leave that sample out.`);
+  const where = samples.flatMap((name, i) => (missing[i] > 0 ? `${formatCount(missing[i])} in ${name}` : []));
+  if (where.length === 0) return;
+  warn(
+    `${uri} lacks ${plural(sum(missing), "count")} (${formatSome(where)}). They are taken as unknown, and those guides are judged by the other samples. If they stand for no reads, write 0.`,
+  );
+}
+
 export async function parseCountTable(
   raw: RawTable,
   samples: string[],
@@ -106,20 +121,37 @@ export async function parseCountTable(
       const cell = rows[i][column] ?? "";
       const count = parseNumber(cell, decimal);
       if (count >= 0 && count <= Number.MAX_SAFE_INTEGER / LIMITS.guides) return count;
-      const found = cell === "" ? "is empty" : `has ${excerpt(cell)}`;
+      // A workbook leaves out the empty cells at the end of a row. In text, a short line is a damaged one.
+      if (column >= rows[i].length && table.delimiter !== undefined)
+        throw new InputError(
+          `${uri}, line ${lines[i]} ends before the column ${header[column]}. Check that the file was copied whole, and write NA for a count that is not known.`,
+        );
+      if (isMissing(cell)) return Number.NaN;
       throw new InputError(
-        `${uri}, line ${lines[i]}: the column ${header[column]} ${found}, which is not a count. Write 0 for a guide that was not seen.`,
+        `${uri}, line ${lines[i]}: the column ${header[column]} has ${excerpt(cell)}, which is not a count. Give raw or normalised reads, and NA for a count that is not known.`,
       );
     }),
   );
+  checkMissing(uri, samples, counts, warn);
 
+  const holdsNumbers = (column: number): boolean =>
+    isNumber(rows.find((row) => !isMissing(row[column] ?? ""))?.[column]);
   const free = header.flatMap((heading, column) => {
-    const holdsNames = /^$|gene|entrez|sgrna|guide|(^|[ _.])id$/i.test(heading) || !isNumber(rows[0][column]);
+    const holdsNames = /^$|gene|entrez|sgrna|guide|(^|[ _.])id$/i.test(heading) || !holdsNumbers(column);
     return columns.includes(column) || !holdsNames || !rows.some((row) => row[column]) ? [] : column;
   });
   const { id, gene } = findNameColumns(uri, header, rows, free, choice, warn);
   if (id < 0 && gene < 0)
     throw new InputError(`${uri} has no column of guide or gene names. Add the columns sgRNA and Gene.`);
   const names = (column: number): string[] => rows.map((row) => (column < 0 ? "" : (row[column] ?? "")));
-  return { ...completeNames(uri, names(id), names(gene), warn), counts };
+  const roles = Object.entries({ guides: id, genes: gene }).flatMap(([role, column]) =>
+    column < 0 ? [] : `${role} from ${header[column] ? `"${header[column]}"` : `column ${column + 1}`}`,
+  );
+  const how = `a count table of ${plural(rows.length, "row")}, with ${roles.join(", ")}, and counts from ${formatSome(
+    columns.map((column) => `"${header[column]}"`),
+    12,
+  )}`;
+  // A sample may be called pool.
+  const headings = header.map((heading, column) => (columns.includes(column) ? "" : heading));
+  return { uri, header: headings, cells: rows, ids: names(id), genes: names(gene), counts, how };
 }

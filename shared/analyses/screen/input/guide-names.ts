@@ -10,6 +10,16 @@ export interface GuideNames {
   genes: string[];
 }
 
+/** A table's columns beside the names, in which pools and positions may stand. `cells` has an entry for each guide. */
+export interface Annotation {
+  uri: string;
+  header: string[];
+  cells: string[][];
+}
+
+/** Stands for the gene of guides that have none. They are counted, and no part of any gene's test. */
+export const NO_GENE = "NA";
+
 export interface ColumnChoice {
   /** A name from the header, or a number that counts from 1. */
   idColumn?: string | number;
@@ -45,6 +55,42 @@ const ID_HEADINGS = [
   "name",
 ];
 
+export const POOL_HEADINGS = ["pool", "sublibrary", "subpool", "sublib", "poolname", "poolid", "librarypool"];
+export const CHROMOSOME_HEADINGS = [
+  "chromosome",
+  "chrom",
+  "chr",
+  "chrm",
+  "chromosomename",
+  "chromosomescaffoldname",
+  "seqnames",
+  "seqname",
+  "contig",
+  "genomicsequence",
+  "referencesequence",
+];
+export const POSITION_HEADINGS = [
+  "position",
+  "pos",
+  "positionofbaseaftercut1based",
+  "sgrnacutposition1based",
+  "cutposition",
+  "cutsite",
+  "coordinate",
+  "start",
+  "startpos",
+  "startposition",
+  "chromstart",
+  "genestart",
+  "genestartbp",
+  "txstart",
+  "tss",
+];
+const OTHER_HEADINGS = new Set([...POOL_HEADINGS, ...CHROMOSOME_HEADINGS, ...POSITION_HEADINGS]);
+
+/** How R, pandas, spreadsheets and databases write a missing value. Case matters: na is a gene of the fly. */
+const MISSING = /^(|NA|<NA>|#?N\/A|n\/a|N\.A\.|n\.a\.|#NV|NaN|nan|NULL|null|None|none|[-–.?]|--+)$/;
+
 /** As 5-Mar, Mar-05, 2015-09-02 or 3/1/2020, or as a five-digit serial number among names. */
 const DATE_LIKE =
   /^(\d\d?[-. ]+(jan|feb|m[aä]r|mrz|apr|sep|o[ck]t|nov|de[cz])\w?\.?([- ]\d+)?|(mar|sep|oct|dec)-\d+|\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{2,4})$/i;
@@ -53,7 +99,7 @@ const DATE_SERIAL = /^(3[6-9]|4\d)\d{3}$/;
 const SAMPLED_ROWS = 2000;
 
 export function isMissing(cell: string): boolean {
-  return cell === "";
+  return cell.length <= 4 && MISSING.test(cell);
 }
 
 /** The column that a flag names, or -1 if the flag is not given. */
@@ -93,7 +139,9 @@ export function findNameColumns(
 
   const numeric = (column: number): boolean =>
     rows.slice(0, SAMPLED_ROWS).every((row) => /^[-+\d.,]*$/.test(row[column] ?? ""));
-  const left = free.filter((column) => column !== id && column !== gene);
+  const left = free.filter(
+    (column) => column !== id && column !== gene && !OTHER_HEADINGS.has(columnKey(header[column] ?? "")),
+  );
   const named = left.filter((column) => !numeric(column));
   const candidates = (left.length > 2 && named.length > 0 ? named : left)
     .map((column) => ({ column, distinct: new Set(rows.map((row) => row[column])).size }))
@@ -129,6 +177,20 @@ function warnOfDates(uri: string, genes: string[], warn: (message: string) => vo
   );
 }
 
+/** A missing gene is taken from the guide's ID if the other IDs show that they hold the gene, or if no row has one. */
+function completeGenes(uri: string, ids: string[], genes: string[], warn: (message: string) => void): string[] {
+  const unnamed = genes.filter(isMissing).length;
+  if (unnamed === 0) return genes;
+  const telling = genes.filter((gene, row) => !isMissing(gene) && geneInId(ids[row]) === gene).length;
+  const fromIds = unnamed === genes.length || 2 * telling > genes.length - unnamed;
+  const outcome = fromIds
+    ? "so genes are taken from the guide IDs. --gene-column names the column"
+    : `which are counted under ${NO_GENE} and are not tested. If they are controls, name them with --control-pattern`;
+  warn(`${uri} gives no gene for ${plural(unnamed, "guide")}, ${outcome}.`);
+  const inId = (row: number): string => geneInId(ids[row]) || `guide${row + 1}`;
+  return genes.map((gene, row) => (!isMissing(gene) ? gene : fromIds ? inId(row) : NO_GENE));
+}
+
 /** Fills in missing names and makes the IDs distinct. */
 export function completeNames(
   uri: string,
@@ -136,12 +198,7 @@ export function completeNames(
   genes: string[],
   warn: (message: string) => void,
 ): GuideNames {
-  const unnamed = genes.filter((gene) => gene === "").length;
-  if (unnamed > 0)
-    warn(
-      `${uri} gives no gene for ${plural(unnamed, "guide")}, so genes are taken from the guide IDs. --gene-column names the column.`,
-    );
-  const allGenes = genes.map((gene, row) => gene || geneInId(ids[row]) || `guide${row + 1}`);
+  const allGenes = completeGenes(uri, ids, genes, warn);
   const numbers = new Map<string, number>();
   const allIds = ids.map((id, row) => {
     if (id !== "") return id;

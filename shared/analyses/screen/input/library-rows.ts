@@ -3,6 +3,9 @@ import { tsvCell } from "../../../formats/tables/cells.ts";
 import type { TableWriter } from "../../../formats/tables/table-writer.ts";
 import { perResident } from "../../../threads/thread-messages.ts";
 import type { Controls } from "./controls.ts";
+import { NO_GENE } from "./guide-names.ts";
+import type { Pools } from "./pools.ts";
+import type { Positions } from "./positions.ts";
 
 /** The rows of the library. Names are joined by newlines: one long string crosses threads far faster than many. */
 export interface Rows extends Controls {
@@ -11,6 +14,8 @@ export interface Rows extends Controls {
   genes: string;
   geneOfRow: Uint32Array;
   sequenceOfRow: Uint32Array;
+  pools?: Pools;
+  positions?: Positions;
 }
 
 export interface Genes {
@@ -21,6 +26,8 @@ export interface Genes {
   rows: number[][];
   /** The same without controls. A gene of controls alone has none, and is not tested. */
   tested: number[][];
+  /** The number that stands for guides without a gene, or -1. It is not tested, and has no row in a table of genes. */
+  unnamed: number;
 }
 
 export const genesOf = perResident(({ genes, geneOfRow, sequenceOfRow, isControl }: Rows): Genes => {
@@ -36,7 +43,9 @@ export const genesOf = perResident(({ genes, geneOfRow, sequenceOfRow, isControl
   }
   const withoutControls = (members: number[]): number[] =>
     members.some((row) => isControl[row]) ? members.filter((row) => !isControl[row]) : members;
-  return { names, cells: names.map(tsvCell), rows, tested: rows.map(withoutControls) };
+  const unnamed = names.indexOf(NO_GENE);
+  const tested = rows.map((members, gene) => (gene === unnamed ? [] : withoutControls(members)));
+  return { names, cells: names.map(tsvCell), rows, tested, unnamed };
 });
 
 export const idsOf = perResident(({ ids }: Rows): string[] => ids.split("\n"));

@@ -1,16 +1,16 @@
 // The gene and guide tables of one comparison, under MAGeCK's column names.
 import { TableWriter } from "../../../formats/tables/table-writer.ts";
 import { benjaminiHochberg } from "../../../stats/fdr.ts";
-import { orderBy } from "../../../stats/order.ts";
 import { tabulate } from "../../../stats/summaries.ts";
 import { moved } from "../../../threads/thread-messages.ts";
 import { genesOf, labeller, truth } from "../input/library-rows.ts";
 import type { Comparison } from "../job.ts";
-import { type ComparisonView, HIT_FDR } from "../report/views.ts";
+import type { ComparisonView } from "../report/views.ts";
 import type { Enrichment } from "../statistics/enrichment.ts";
-import { type GeneTest, type Side, testGenes } from "../statistics/gene-test.ts";
-import type { Gathered } from "../statistics/sample-counts.ts";
-import { isMostlyRescued, pooled, samplesNamed } from "../statistics/sample-counts.ts";
+import { type GeneResults, type GeneTest, ranked, testGenes } from "../statistics/gene-test.ts";
+import { type Gathered, isMostlyRescued, pooled, samplesNamed } from "../statistics/sample-counts.ts";
+import { doubtOfGenome, doubtOfPools, viewOf } from "./comparison-view.ts";
+import { MISSING_CELL } from "./count-tables.ts";
 
 /** A guide supports its gene if it lies in this tail of the null. */
 const GOOD_GUIDE_TAIL = 0.1;
@@ -23,6 +23,7 @@ const GENE_COLUMNS = [
   "fisher|log10p",
   "fisher|fdr",
 ];
+const REGIONAL_COLUMN = "neighbours|lfc";
 const GUIDE_COLUMNS = [
   "sgrna",
   "Gene",
@@ -43,9 +44,13 @@ const USUAL_LINE_BYTES = 160;
 
 /** What the table of guides needs of a test, and what the table of genes needs. Each goes to a thread of its own. */
 type ByGuide = Pick<GeneTest, "guides" | "normalised">;
-type ByGene = Omit<GeneTest, keyof ByGuide> & { quantile: Float64Array };
+type ByGene = GeneResults & { quantile: Float64Array };
 
-export function testComparison(gathered: Gathered, comparison: Comparison): { byGuide: ByGuide; byGene: ByGene } {
+export function testComparison(
+  gathered: Gathered,
+  comparison: Comparison,
+  correctCopyNumber = false,
+): { byGuide: ByGuide; byGene: ByGene } {
   const { rows } = gathered;
   const [control, treatment] = [comparison.control, comparison.treatment].map((names) =>
     samplesNamed(gathered, names).map(({ counts }) => new Float64Array(counts)),
@@ -55,39 +60,22 @@ export function testComparison(gathered: Gathered, comparison: Comparison): { by
       .rows.flat()
       .filter((row) => rows.isControl[row]);
   const nullGuides = rows.nullFrom === "controls" ? controls() : undefined;
-  const { guides, normalised, ...genes } = testGenes({ control, treatment, genes: genesOf(rows).tested, nullGuides });
+  const { guides, normalised, ...genes } = testGenes({
+    control,
+    treatment,
+    paired: comparison.paired,
+    genes: genesOf(rows).tested,
+    nullGuides,
+    poolOf: rows.pools?.poolOfRow,
+    correctBy: correctCopyNumber ? rows.positions : undefined,
+  });
   const halves = { byGuide: { guides, normalised }, byGene: { ...genes, quantile: guides.quantile.slice() } };
   return moved(halves, ...Object.values(guides), ...normalised, halves.byGene.quantile);
 }
 
-/** Genes by p-value, then by the strength of their change, and controls last. */
-function ranked(p: Float64Array, strength: (gene: number) => number, tested: number[][]): Uint32Array {
-  return orderBy(
-    p,
-    orderBy(tabulate(p.length, (gene) => (tested[gene].length > 0 ? -strength(gene) : Number.POSITIVE_INFINITY))),
-  );
-}
-
-function viewOf(gathered: Gathered, comparison: Comparison, test: ByGene, fisher: Enrichment): ComparisonView {
-  const { names, tested } = genesOf(gathered.rows);
-  const sideOf = (gene: number): Side =>
-    test.depletion.p[gene] <= test.enrichment.p[gene] ? test.depletion : test.enrichment;
-  const p = tabulate(names.length, (gene) => sideOf(gene).p[gene]);
-  const shown = [...ranked(p, (gene) => Math.abs(test.lfc[gene]), tested)].filter((gene) => tested[gene].length > 0);
-  const short = (value: number): number =>
-    value < 0.01 ? Number(value.toPrecision(3)) : Math.floor(value * 1e4) / 1e4;
-  return {
-    ...comparison,
-    nullFrom: gathered.rows.nullFrom,
-    nullGuides: test.nullSize,
-    genes: shown.map((gene) => names[gene]),
-    guides: shown.map((gene) => tested[gene].length),
-    lfc: shown.map((gene) => Math.round(1000 * test.lfc[gene]) / 1000),
-    sign: shown.map((gene) => (sideOf(gene) === test.depletion ? -1 : 1)),
-    p: shown.map((gene) => short(p[gene])),
-    fdr: shown.map((gene) => short(sideOf(gene).fdr[gene])),
-    fisherHits: shown.filter((gene) => fisher.fdr[gene] < HIT_FDR).length,
-  };
+function writeKnown(table: TableWriter, value: number): void {
+  if (Number.isNaN(value)) table.text(MISSING_CELL);
+  else table.brief(value);
 }
 
 export function summariseGenes(
@@ -95,16 +83,19 @@ export function summariseGenes(
   comparison: Comparison,
   test: ByGene,
   fisher: Enrichment,
-): { table: Uint8Array; view: ComparisonView } {
-  const { cells, rows, tested } = genesOf(gathered.rows);
+): { table: Uint8Array; view: ComparisonView; warnings: string[] } {
+  const { cells, rows, tested, unnamed } = genesOf(gathered.rows);
   const sides = [-1, 1].map((sign) => {
     const side = sign < 0 ? test.depletion : test.enrichment;
-    const order = ranked(side.p, (gene) => sign * test.lfc[gene], tested);
-    const rank = new Uint32Array(order.length);
+    const order = ranked(side.p, (gene) => sign * test.lfc[gene], tested).filter((gene) => gene !== unnamed);
+    const rank = new Uint32Array(cells.length);
     for (let i = 0; i < order.length; i++) rank[order[i]] = i + 1;
     return { ...side, sign, order, rank };
   });
-  const table = new TableWriter(GENE_COLUMNS, USUAL_LINE_BYTES * cells.length);
+  const table = new TableWriter(
+    [...GENE_COLUMNS, ...(test.regional ? [REGIONAL_COLUMN] : [])],
+    USUAL_LINE_BYTES * cells.length,
+  );
   for (const gene of sides[0].order) {
     const guides = tested[gene];
     table.text(cells[gene]).number(guides.length || rows[gene].length);
@@ -114,19 +105,20 @@ export function summariseGenes(
       // As in MAGeCK, a lower score is a stronger gene in either direction.
       table.brief(-score[gene]).brief(p[gene]).brief(fdr[gene]).number(rank[gene]).number(good).brief(test.lfc[gene]);
     }
-    table
-      .brief(guides.length > 0 ? fisher.log10p[gene] : 0)
-      .brief(guides.length > 0 ? fisher.fdr[gene] : 1)
-      .endRow();
+    table.brief(guides.length > 0 ? fisher.log10p[gene] : 0).brief(guides.length > 0 ? fisher.fdr[gene] : 1);
+    if (test.regional) writeKnown(table, test.regional[gene]);
+    table.endRow();
   }
-  return moved({ table: table.bytes, view: viewOf(gathered, comparison, test, fisher) }, table.bytes);
+  const view = viewOf(gathered, comparison, test, fisher);
+  return moved({ table: table.bytes, view, warnings: doubtOfGenome(view) }, table.bytes);
 }
 
 export function summariseGuides(
   gathered: Gathered,
-  { control, treatment }: Comparison,
+  comparison: Comparison,
   { guides, normalised }: ByGuide,
-): Uint8Array {
+): { table: Uint8Array; warnings: string[] } {
+  const { control, treatment } = comparison;
   const { quantile, score, lfc, controlMean, treatmentMean } = guides;
   const twoSided = tabulate(quantile.length, (row) => 2 * Math.min(quantile[row], 1 - quantile[row]));
   const fdr = benjaminiHochberg(twoSided);
@@ -141,10 +133,13 @@ export function summariseGuides(
     label(row);
     for (let sample = 0; sample < normalised.length; sample++) {
       if (sample !== 0 && sample !== control.length) table.joinWith("/");
-      table.brief(normalised[sample][row]);
+      writeKnown(table, normalised[sample][row]);
     }
-    table.brief(controlMean[row]).brief(treatmentMean[row]).brief(lfc[row]).brief(score[row]);
+    writeKnown(table, controlMean[row]);
+    writeKnown(table, treatmentMean[row]);
     table
+      .brief(lfc[row])
+      .brief(score[row])
       .brief(quantile[row])
       .brief(1 - quantile[row])
       .brief(twoSided[row])
@@ -159,6 +154,6 @@ export function summariseGuides(
   }
 
   for (let row = 0; row < score.length; row++) writeRow(row);
-  const { bytes } = table;
-  return moved(bytes, bytes);
+  const ofCounted = tabulate(lfc.length, (row) => (controlMean[row] * treatmentMean[row] > 0 ? lfc[row] : Number.NaN));
+  return moved({ table: table.bytes, warnings: doubtOfPools(gathered.rows, comparison, ofCounted) }, table.bytes);
 }

@@ -3,7 +3,8 @@ import { type Child, facts } from "../../../report/browser/elements.ts";
 import { showReport } from "../../../report/browser/frame.ts";
 import { sum } from "../../../stats/summaries.ts";
 import { genesSection } from "./genes-section.ts";
-import { qualitySections, readSections } from "./sample-sections.ts";
+import { qualitySection } from "./quality-section.ts";
+import { readSections } from "./sample-sections.ts";
 import { hitsOf, type ScreenView } from "./views.ts";
 
 function headline({ samples, quality, comparisons, fromReads }: ScreenView): Child {
@@ -28,7 +29,7 @@ function headline({ samples, quality, comparisons, fromReads }: ScreenView): Chi
 
 showReport<ScreenView>("CRISPR screen", (view) => [
   headline(view),
-  view.comparisons.length > 0 && genesSection(view.comparisons),
+  view.comparisons.length > 0 && genesSection(view),
   ...(view.fromReads ? readSections(view) : []),
-  ...qualitySections(view),
+  qualitySection(view.quality),
 ]);

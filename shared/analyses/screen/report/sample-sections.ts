@@ -3,10 +3,11 @@ import * as Plot from "@observablehq/plot";
 import { formatPercent } from "../../../base/units.ts";
 import { COLOURS, chart } from "../../../report/browser/charts.ts";
 import { type Child, columns, section } from "../../../report/browser/elements.ts";
+import { nameAxis } from "../../../report/browser/labels.ts";
 import { table } from "../../../report/browser/table.ts";
 import type { SampleRecord } from "../survey/sample-record.ts";
 import { barcodeSection, layoutSection } from "./layout-section.ts";
-import { BIN_WIDTH, type ScreenView } from "./views.ts";
+import type { ScreenView } from "./views.ts";
 
 const FATES = {
   exact: COLOURS.blue,
@@ -16,11 +17,6 @@ const FATES = {
   unmatched: COLOURS.grey,
 };
 const share = (value: number): string => formatPercent(value);
-
-/** Room for the longest name at the left of a chart. */
-function marginFor(names: string[]): number {
-  return Math.min(170, 20 + 7 * Math.max(...names.map(({ length }) => length)));
-}
 
 export function readSections({ samples, lanes, quality }: ScreenView): Child[] {
   const names = samples.map(({ name }) => name);
@@ -41,8 +37,8 @@ export function readSections({ samples, lanes, quality }: ScreenView): Child[] {
   );
   const rowsFor = (labels: string[]): Plot.PlotOptions => ({
     height: 80 + (labels.length > 20 ? 16 : 30) * labels.length,
-    marginLeft: marginFor(labels),
-    y: { label: null, domain: labels },
+    marginLeft: nameAxis(labels).margin,
+    y: nameAxis(labels).axis,
   });
   return [
     lanes.length > 0 && layoutSection(lanes),
@@ -119,47 +115,6 @@ export function readSections({ samples, lanes, quality }: ScreenView): Child[] {
               format: (value) => `${(100 * value).toPrecision(2)}%`,
             },
           ]),
-    ),
-  ];
-}
-
-export function qualitySections({ quality }: ScreenView): Child[] {
-  const names = quality.samples.map(({ name }) => name);
-  const bins = quality.samples.flatMap(({ name, histogram }) =>
-    [...histogram, 0].map((guides, bin) => ({ sample: name, guides, count: 2 ** (bin * BIN_WIDTH) })),
-  );
-  const pairs = quality.agreement.filter(({ r }) => r !== null);
-  return [
-    section(
-      "Samples",
-      "A plasmid or early sample usually has a Gini index near 0.1 and almost no zeros. Selection raises both. Replicates should agree with each other more than with the other samples.",
-      columns(
-        chart("Reads per guide", {
-          x: { type: "log", label: "reads + 1" },
-          y: { label: "guides", grid: true },
-          color: { domain: names, legend: true },
-          marks: [Plot.line(bins, { x: "count", y: "guides", stroke: "sample", curve: "step-after" }), Plot.ruleY([0])],
-        }),
-        pairs.length > 0 &&
-          chart("Agreement between samples (r of log counts)", {
-            height: 70 + Math.min(60, 500 / names.length) * (names.length - 1),
-            marginLeft: marginFor(names),
-            x: { label: null, domain: names.slice(0, -1), tickRotate: names.length > 5 ? -30 : 0 },
-            y: { label: null, domain: names.slice(1) },
-            color: { range: ["#fff", COLOURS.sky], domain: [0, 1], type: "pow", exponent: 3, clamp: true },
-            marks: [
-              Plot.cell(pairs, { x: "b", y: "a", fill: "r", stroke: "#dde2e9", tip: true }),
-              names.length <= 12 && Plot.text(pairs, { x: "b", y: "a", text: ({ r }) => r.toFixed(2) }),
-            ].filter((mark) => mark !== false),
-          }),
-      ),
-      table(quality.samples, [
-        { title: "Sample", value: ({ name }) => name },
-        { title: "Median reads per guide", value: ({ medianCount }) => medianCount },
-        { title: "Guides with no reads", value: ({ zeroGuides }) => zeroGuides },
-        { title: "Share with none", value: ({ zeroGuides }) => zeroGuides / quality.guides, format: share },
-        { title: "Gini index", value: ({ gini }) => gini, format: (value) => value.toFixed(3) },
-      ]),
     ),
   ];
 }

@@ -1,4 +1,5 @@
 // The JSON that the report draws.
+import type { Cluster } from "../statistics/copy-number.ts";
 import type { LaneRecord, SampleRecord } from "../survey/sample-record.ts";
 
 export const HIT_FDR = 0.05;
@@ -31,7 +32,10 @@ export interface ComparisonView {
   control: string[];
   treatment: string[];
   nullFrom: "data" | "controls";
+  paired?: boolean;
   nullGuides: number;
+  /** The share of an unchanged guide's variance that it has in common with the other guides of its gene. */
+  sharedVariance: number;
   genes: string[];
   guides: number[];
   lfc: number[];
@@ -41,6 +45,29 @@ export interface ComparisonView {
   fdr: number[];
   /** How many genes Fisher's test would call at the same FDR. */
   fisherHits: number;
+  genome?: GenomeView;
+  /** As `GuideCounts.rows`, for the best genes, where the report cannot hold all. */
+  guideRows?: string;
+}
+
+/** Where a comparison's genes lie, in their order. */
+export interface GenomeView {
+  /** Whether `regional` has been taken out of the genes' changes. */
+  corrected: boolean;
+  chromosomes: string[];
+  /** -1 if it is not known. */
+  chromosome: number[];
+  megabase: number[];
+  /** The change that a gene's neighbours share. */
+  regional: (number | null)[];
+  clusters: Cluster[];
+}
+
+export interface GuideCounts {
+  /** By sub-pool and sample: what counts are divided by to put them on one scale. */
+  factors: number[][];
+  /** For each gene a line ">GENE", and for each of its guides a line of its sub-pool, counts and ID, joined by commas. */
+  rows?: string;
 }
 
 export interface ScreenView {
@@ -48,7 +75,14 @@ export interface ScreenView {
   samples: SampleRecord[];
   lanes: LaneRecord[];
   quality: QualityView;
+  guideCounts?: GuideCounts;
   comparisons: ComparisonView[];
+}
+
+/** What was compared with what, and how. */
+export function titleOf({ control, treatment, paired, genome }: ComparisonView): string {
+  const ways = [paired && ", in pairs", genome?.corrected && ", corrected for copy number"].filter(Boolean);
+  return `${treatment.join(", ")} against ${control.join(", ")}${ways.join("")}`;
 }
 
 export function hitsOf({ genes, sign, fdr }: ComparisonView, direction: number): string[] {

@@ -1,27 +1,25 @@
 // The gene test. docs/statistics.md gives the reasoning.
 
 import { benjaminiHochberg } from "../../../stats/fdr.ts";
-import { indexes } from "../../../stats/order.ts";
+import { indexes, orderBy } from "../../../stats/order.ts";
 import { median, tabulate } from "../../../stats/summaries.ts";
-import {
-  type GuideChanges,
-  type GuideScores,
-  guideChanges,
-  scoreGuides,
-  standardise,
-  stratify,
-} from "./guide-scores.ts";
-import { samplesWithReads, sizeFactors } from "./normalise.ts";
-import { NullSums } from "./null-sums.ts";
+import type { Positions } from "../input/positions.ts";
+import { regionalChanges } from "./copy-number.ts";
+import { Distances } from "./distances.ts";
+import { type GuideChanges, guideChanges, measurable, type Samples, type SubPool } from "./guide-changes.ts";
+import { type GuideScores, mergeSmall, type Strata, scoreGuides, stratify } from "./guide-scores.ts";
+import { NullSums, winsorisedMean } from "./null-sums.ts";
+import { fitSharedEffects, likelyEffects, type SharedEffects } from "./shared-effects.ts";
 
-export interface Design {
-  /** Counts by guide, for each replicate. */
-  control: Float64Array[];
-  treatment: Float64Array[];
+export interface Design extends Samples {
   /** The guides of each gene that is to be tested. */
   genes: number[][];
   /** Control guides to take the null from. Without them it is taken from the genes' own guides. */
   nullGuides?: number[];
+  /** By guide: the number of its sub-pool. */
+  poolOf?: Uint8Array;
+  /** If given, what neighbouring genes share is taken out of their changes. */
+  correctBy?: Positions;
 }
 
 /** One direction of change, by gene. */
@@ -32,15 +30,30 @@ export interface Side {
   fdr: Float64Array;
 }
 
-export interface GeneTest {
-  guides: GuideChanges & GuideScores;
-  /** For each replicate, the controls' first. */
-  normalised: Float64Array[];
+export interface GeneResults {
   /** The median over the gene's guides. */
   lfc: Float64Array;
+  /** By gene, if a correction was asked for: the change that was taken out, or NaN if none could be. */
+  regional?: Float64Array;
   depletion: Side;
   enrichment: Side;
   nullSize: number;
+  /** The share of an unchanged guide's variance that it has in common with the other guides of its gene. */
+  sharedVariance: number;
+}
+
+export interface GeneTest extends GeneResults {
+  guides: Pick<GuideChanges, "controlMean" | "treatmentMean" | "lfc"> & GuideScores;
+  /** For each replicate, the controls' first. */
+  normalised: Float64Array[];
+}
+
+/** What the genes are held against. */
+interface Null {
+  guides: number[];
+  scores: GuideScores;
+  distances: Distances;
+  effects: SharedEffects;
 }
 
 /** A guide that moves against its gene counts no worse than this, so that one cannot hide a hit either. */
@@ -48,12 +61,24 @@ const LEAST_SUPPORT = -1;
 const ROUNDS = 2;
 /** A guide is taken as null if the other guides of its gene lie within this many standard deviations of no change. */
 const QUIET_SIBLINGS = 1.5;
+/** A median of fewer guides than this is too rough for a size factor. */
+const LEAST_SCALING_GUIDES = 20;
 
 /** As `flat`, which takes ten times as long. */
 function joined(genes: number[][]): number[] {
   const all: number[] = [];
   for (const guides of genes) for (const guide of guides) all.push(guide);
   return all;
+}
+
+function subPools(guideCount: number, basis: number[], poolOf?: Uint8Array): SubPool[] {
+  const pools: SubPool[] = [];
+  for (let guide = 0; guide < guideCount; guide++) {
+    pools[poolOf?.[guide] ?? 0] ??= { guides: [], basis: [] };
+    pools[poolOf?.[guide] ?? 0].guides.push(guide);
+  }
+  for (const guide of basis) pools[poolOf?.[guide] ?? 0].basis.push(guide);
+  return pools.filter(Boolean);
 }
 
 /**
@@ -71,60 +96,109 @@ function quietGuides(genes: number[][], score: Float64Array): number[] {
   return quiet;
 }
 
-function testSide(genes: number[][], score: Float64Array, pool: number[], sign: number): Omit<Side, "fdr"> {
+function fitNull(strata: Strata, genes: number[][], basis: number[], fromControls: boolean): Null {
+  const isNull = new Uint8Array(strata.changes.length);
+  const scoreAgainst = (guides: number[]): GuideScores => {
+    isNull.fill(0);
+    for (const guide of guides) isNull[guide] = 1;
+    return scoreGuides(strata, isNull);
+  };
+  let guides = basis;
+  let scores = scoreAgainst(guides);
+  for (let round = 0; round < ROUNDS && !fromControls; round++) {
+    const quiet = quietGuides(genes, scores.score);
+    if (4 * quiet.length < basis.length) break;
+    guides = quiet;
+    scores = scoreAgainst(guides);
+  }
+  const distances = new Distances(strata, isNull, scores.score);
+  return { guides, scores, distances, effects: fitSharedEffects(genes, distances.values, guides, fromControls) };
+}
+
+/** A gene's p-value is that of its guides once a shared effect is taken out of them, averaged over such effects. */
+function testSide(
+  genes: number[][],
+  { guides: pool, scores, distances, effects }: Null,
+  sign: number,
+): Omit<Side, "fdr"> {
   const side = { score: new Float64Array(genes.length), p: new Float64Array(genes.length).fill(1) };
   if (pool.length === 0) return side;
-  const support = (guide: number): number => Math.max(LEAST_SUPPORT, sign * score[guide]);
-  const sums = new NullSums(tabulate(pool.length, (i) => support(pool[i])));
+  const support = (score: number): number => Math.max(LEAST_SUPPORT, sign * score);
+  const sums = new NullSums(tabulate(pool.length, (i) => support(scores.score[pool[i]])));
+  const bySize: { likely: ReturnType<typeof likelyEffects>; rest: Float64Array }[] = [];
   genes.forEach((guides, gene) => {
-    const { mean, p } = sums.test(guides.map(support));
-    side.score[gene] = mean;
-    side.p[gene] = p;
+    if (guides.length === 0) return;
+    bySize[guides.length] ??= { likely: likelyEffects(effects, guides.length), rest: new Float64Array(guides.length) };
+    const { likely, rest } = bySize[guides.length];
+    let p = 0;
+    for (const { effect, chance } of likely) {
+      for (let i = 0; i < guides.length; i++)
+        rest[i] = support(distances.scoreOf(guides[i], -effects.centre - sign * effect));
+      p += chance * sums.chanceOf(rest);
+    }
+    side.p[gene] = Math.min(1, p);
+    side.score[gene] = winsorisedMean(guides.map((guide) => support(scores.score[guide])));
   });
   return side;
 }
 
-export function testGenes({ control, treatment, genes: allGenes, nullGuides }: Design): GeneTest {
-  const samples = [...control, ...treatment];
-  // A guide that no sample has was never in the pool of cells, and says nothing of its gene.
-  const seen = samplesWithReads(samples);
-  const present = (guide: number): boolean => seen[guide] > 0;
-  const measured = seen.includes(0) ? indexes(seen.length).filter(present) : indexes(seen.length);
-  const genes = allGenes.map((guides) => (guides.every(present) ? guides : guides.filter(present)));
-  const basis = nullGuides?.filter(present) ?? joined(genes);
-
-  const factors = sizeFactors(samples, basis);
-  const normalised = samples.map((counts, sample) =>
-    tabulate(counts.length, (guide) => counts[guide] / factors[sample]),
-  );
-  const changes = guideChanges(normalised.slice(0, control.length), normalised.slice(control.length));
-  const standardised = standardise(changes, basis, [control.length, treatment.length]);
-  const strata = stratify(standardised, changes.controlMean, measured, basis);
-  let pool = basis;
-  let scores = scoreGuides(strata, standardised, pool);
-  for (let round = 0; round < ROUNDS && !nullGuides; round++) {
-    const quiet = quietGuides(genes, scores.score);
-    if (4 * quiet.length < basis.length) break;
-    pool = quiet;
-    scores = scoreGuides(strata, standardised, pool);
-  }
-
-  const [depletion, enrichment] = [-1, 1].map((sign) => testSide(genes, scores.score, pool, sign));
-  // Both directions form one family, so the rate holds for all hits together. A gene without guides is no test.
+/**
+ * The rate must hold for all hits together, and for each direction alone: many depleted genes must not lower the bar
+ * for a few enriched ones. A gene without guides is no test.
+ */
+function withRates(genes: number[][], sides: Omit<Side, "fdr">[]): Side[] {
   const tested = indexes(genes.length).filter((gene) => genes[gene].length > 0);
-  const family = tabulate(2 * tested.length, (i) => (i % 2 === 0 ? depletion : enrichment).p[tested[i >> 1]]);
-  const adjusted = benjaminiHochberg(family);
-  const fdrFrom = (start: number): Float64Array => {
+  const together = benjaminiHochberg(tabulate(2 * tested.length, (i) => sides[i % 2].p[tested[i >> 1]]));
+  return sides.map((side, start) => {
+    const alone = benjaminiHochberg(tabulate(tested.length, (i) => side.p[tested[i]]));
     const fdr = new Float64Array(genes.length).fill(1);
-    for (let i = 0; i < tested.length; i++) fdr[tested[i]] = adjusted[start + 2 * i];
-    return fdr;
-  };
+    for (let i = 0; i < tested.length; i++) fdr[tested[i]] = Math.max(alone[i], together[start + 2 * i]);
+    return { ...side, fdr };
+  });
+}
+
+export function testGenes(design: Design): GeneTest {
+  // A guide that no sample has was never in the pool of cells, and says nothing of its gene.
+  const isMeasured = measurable(design);
+  const measured = (guide: number): boolean => isMeasured[guide] === 1;
+  const genes = design.genes.map((guides) => (guides.every(measured) ? guides : guides.filter(measured)));
+  const basis = design.nullGuides?.filter(measured) ?? joined(genes);
+  const pools = mergeSmall(subPools(isMeasured.length, basis, design.poolOf), LEAST_SCALING_GUIDES);
+
+  const changes = guideChanges(design, pools, genes);
+  const { normalised, controlMean, treatmentMean, lfc } = changes;
+  const byGene = (): Float64Array =>
+    tabulate(genes.length, (gene) => median(genes[gene].map((guide) => lfc[guide])) || 0);
+  const regional = design.correctBy && regionalChanges(design.correctBy, genes, byGene());
+  regional?.forEach((change, gene) => {
+    for (const guide of genes[gene]) lfc[guide] -= change || 0;
+  });
+  const strata = stratify(
+    changes,
+    pools.map((pool) => ({ ...pool, guides: pool.guides.filter(measured) })),
+  );
+  const fitted = fitNull(strata, genes, basis, design.nullGuides !== undefined);
+  const [depletion, enrichment] = withRates(
+    genes,
+    [-1, 1].map((sign) => testSide(genes, fitted, sign)),
+  );
+  const { shared, own } = fitted.effects;
   return {
-    guides: { ...changes, ...scores },
+    guides: { controlMean, treatmentMean, lfc, ...fitted.scores },
     normalised,
-    lfc: tabulate(genes.length, (gene) => median(genes[gene].map((guide) => changes.lfc[guide])) || 0),
-    depletion: { ...depletion, fdr: fdrFrom(0) },
-    enrichment: { ...enrichment, fdr: fdrFrom(1) },
-    nullSize: pool.length,
+    lfc: byGene(),
+    regional,
+    depletion,
+    enrichment,
+    nullSize: fitted.guides.length,
+    sharedVariance: shared / (shared + own),
   };
+}
+
+/** Genes by p-value, then by the strength of their change, and those that were not tested last. */
+export function ranked(p: Float64Array, strength: (gene: number) => number, tested: number[][]): Uint32Array {
+  return orderBy(
+    p,
+    orderBy(tabulate(p.length, (gene) => (tested[gene].length > 0 ? -strength(gene) : Number.POSITIVE_INFINITY))),
+  );
 }

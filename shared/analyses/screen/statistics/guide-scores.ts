@@ -2,16 +2,9 @@
 import erfcinv from "@stdlib/math-base-special-erfcinv";
 import { countBelow, orderBy } from "../../../stats/order.ts";
 import { median, tabulate } from "../../../stats/summaries.ts";
-import { meanOf } from "./normalise.ts";
+import type { GuideChanges, SubPool } from "./guide-changes.ts";
 
-export interface GuideChanges {
-  /** Means of normalised counts. */
-  controlMean: Float64Array;
-  treatmentMean: Float64Array;
-  /** The mean log2 count under treatment less that in the control, so that no one replicate dominates. */
-  lfc: Float64Array;
-}
-
+/** By guide. */
 export interface GuideScores {
   /** The share of null guides that changed less: a one-sided p-value for depletion. */
   quantile: Float64Array;
@@ -19,66 +12,75 @@ export interface GuideScores {
   score: Float64Array;
 }
 
-const PSEUDOCOUNT = 1;
+/** Guides in groups of like noise. */
+export interface Strata {
+  /** By guide: its change in units of its expected noise. */
+  changes: Float64Array;
+  /** Each group's guides, sorted by change. */
+  groups: number[][];
+}
+
 const STRATUM_GUIDES = 500;
 const MOST_STRATA = 24;
-const MAD_TO_SD = 1.4826;
+/** A sub-pool with fewer null guides than this is ranked together with the other small ones. */
+const LEAST_POOL_GUIDES = 100;
 
-export function guideChanges(control: Float64Array[], treatment: Float64Array[]): GuideChanges {
-  const logOf = (counts: Float64Array): Float64Array =>
-    tabulate(counts.length, (guide) => Math.log2(counts[guide] + PSEUDOCOUNT));
-  const [before, after] = [control, treatment].map((samples) => meanOf(samples.map(logOf)));
-  return {
-    controlMean: meanOf(control),
-    treatmentMean: meanOf(treatment),
-    lfc: tabulate(after.length, (guide) => after[guide] - before[guide]),
-  };
+export function normalQuantile(share: number): number {
+  return -Math.SQRT2 * erfcinv(2 * share);
 }
 
-/**
- * Each change in units of its expected noise: counting noise, which falls with abundance, plus a constant part
- * that is fitted to the commoner guides. A guide that vanished ties with all others that did, at minus infinity.
- */
-export function standardise(
-  { controlMean, treatmentMean, lfc }: GuideChanges,
-  basis: number[],
-  replicates: [number, number],
-): Float64Array {
-  const perRead = (1 / replicates[0] + 1 / replicates[1]) / Math.LN2 ** 2;
-  const counting = tabulate(lfc.length, (guide) => perRead / (controlMean[guide] + PSEUDOCOUNT));
-  const middle = median(tabulate(basis.length, (i) => controlMean[basis[i]]));
-  const common = basis.filter((guide) => controlMean[guide] >= middle);
-  const typical = (value: (guide: number) => number): number =>
-    median(tabulate(common.length, (i) => value(common[i]))) || 0;
-  const centre = typical((guide) => lfc[guide]);
-  const spread = MAD_TO_SD * typical((guide) => Math.abs(lfc[guide] - centre));
-  const constant = Math.max(0, spread ** 2 - typical((guide) => counting[guide]));
-  return tabulate(lfc.length, (guide) =>
-    treatmentMean[guide] === 0
-      ? Number.NEGATIVE_INFINITY
-      : (lfc[guide] - centre) / Math.sqrt(counting[guide] + constant),
-  );
+/** After a bottleneck it is chance which guides vanished, so they all tie, at minus infinity. */
+function standardise({ lfc, noise, treatmentMean, bottleneck }: GuideChanges, pools: SubPool[]): Float64Array {
+  const changes = new Float64Array(lfc.length);
+  for (const { guides, basis } of pools) {
+    const middle = median(tabulate(basis.length, (i) => noise[basis[i]]));
+    const common = basis.filter((guide) => noise[guide] <= middle);
+    const centre = median(tabulate(common.length, (i) => lfc[common[i]])) || 0;
+    for (const guide of guides)
+      changes[guide] =
+        bottleneck && treatmentMean[guide] === 0
+          ? Number.NEGATIVE_INFINITY
+          : (lfc[guide] - centre) / Math.sqrt(noise[guide]);
+  }
+  return changes;
 }
 
-/** Groups the `measured` guides by abundance, with the `basis` guides spread evenly, and sorts each group by change. */
-export function stratify(
-  changes: Float64Array,
-  abundance: Float64Array,
-  measured: Uint32Array,
-  basis: number[],
-): number[][] {
-  const order = orderBy(abundance, new Uint32Array(basis));
-  const wanted = Math.max(1, Math.min(MOST_STRATA, Math.floor(basis.length / STRATUM_GUIDES)));
+/** The ranks at which strata end. Noise changes fastest among the rarest guides, so the last strata are smaller. */
+function cutsFor(guides: number): number[] {
+  const wanted = Math.max(1, Math.min(MOST_STRATA, Math.floor(guides / STRATUM_GUIDES)));
+  const cuts = Array.from({ length: wanted - 1 }, (_, i) => Math.floor(((i + 1) * guides) / wanted));
+
+  for (let rest = guides / wanted / 2; rest >= STRATUM_GUIDES; rest /= 2) cuts.push(Math.floor(guides - rest));
+  return cuts;
+}
+
+function cutPool({ guides, basis }: SubPool, noise: Float64Array, changes: Float64Array): number[][] {
+  const order = orderBy(noise, new Uint32Array(basis));
   // A stratum ends with its edge. Where many guides have the same count, edges coincide and strata merge.
-  const cuts = Array.from(
-    { length: wanted - 1 },
-    (_, i) => abundance[order[Math.floor(((i + 1) * basis.length) / wanted)]],
+  const cuts = new Set(cutsFor(basis.length).map((rank) => noise[order[rank]]));
+  const edges = [...cuts].filter((edge) => edge < noise[order[basis.length - STRATUM_GUIDES / 2]]);
+  const groups = Array.from({ length: edges.length + 1 }, (): number[] => []);
+  const byChange = orderBy(changes, new Uint32Array(guides));
+  for (let i = 0; i < byChange.length; i++) groups[countBelow(edges, noise[byChange[i]])].push(byChange[i]);
+  return groups;
+}
+
+/** Groups each sub-pool's guides by their noise, with its basis spread evenly. */
+export function stratify(measured: GuideChanges, pools: SubPool[]): Strata {
+  const changes = standardise(measured, pools);
+  const ranked = mergeSmall(pools, LEAST_POOL_GUIDES);
+  return { changes, groups: ranked.flatMap((pool) => cutPool(pool, measured.noise, changes)) };
+}
+
+/** The pools, with those whose basis is smaller than `least` joined to each other and, if need be, to the next. */
+export function mergeSmall(pools: SubPool[], least: number): SubPool[] {
+  const [smallest, ...others] = pools.toSorted((a, b) => a.basis.length - b.basis.length);
+  if (others.length === 0 || smallest.basis.length >= least) return pools;
+  const [next, ...rest] = others;
+  return mergeSmall(
+    [{ guides: smallest.guides.concat(next.guides), basis: smallest.basis.concat(next.basis) }, ...rest],
+    least,
   );
-  const edges = [...new Set(cuts)].filter((edge) => edge < abundance[order[basis.length - STRATUM_GUIDES / 2]]);
-  const strata = Array.from({ length: edges.length + 1 }, (): number[] => []);
-  const byChange = orderBy(changes, measured);
-  for (let i = 0; i < byChange.length; i++) strata[countBelow(edges, abundance[byChange[i]])].push(byChange[i]);
-  return strata;
 }
 
 function scoreStratum(
@@ -96,17 +98,15 @@ function scoreStratum(
     for (let i = start; i < end; i++) {
       const guide = guides[i];
       quantile[guide] = 0.5 + (2 * below + tied - size) / (2 * (size + 1 - isNull[guide]));
-      score[guide] = -Math.SQRT2 * erfcinv(2 * quantile[guide]);
+      score[guide] = normalQuantile(quantile[guide]);
     }
     below += tied;
   }
 }
 
-/** Ranks each guide among the other guides of `pool` in its stratum. Ties share the middle rank. */
-export function scoreGuides(strata: number[][], changes: Float64Array, pool: number[]): GuideScores {
-  const isNull = new Uint8Array(changes.length);
-  for (let i = 0; i < pool.length; i++) isNull[pool[i]] = 1;
+/** Ranks each guide among the other null guides of its stratum. Ties share the middle rank. */
+export function scoreGuides({ changes, groups }: Strata, isNull: Uint8Array): GuideScores {
   const scores = { quantile: new Float64Array(changes.length).fill(0.5), score: new Float64Array(changes.length) };
-  for (const guides of strata) scoreStratum(guides, changes, isNull, scores);
+  for (const guides of groups) scoreStratum(guides, changes, isNull, scores);
   return scores;
 }

@@ -1,5 +1,6 @@
 // The exact distribution of a gene's statistic when its guides are drawn at random from the null guides.
 // Scores are rounded to a grid, so a sum's distribution is a convolution. Nothing is sampled.
+import { pow } from "../../../stats/portable-math.ts";
 
 const GRID_STEP = 0.125;
 /** Up to this many guides the highest score is lowered to the second highest. Beyond it no one guide matters. */
@@ -41,6 +42,24 @@ function sumsOf(chances: Float64Array): (draws: number) => Distribution {
   };
 }
 
+/** The most that any of a gene's scores counts for. */
+function capOf(scores: ArrayLike<number>): number {
+  let highest = Number.NEGATIVE_INFINITY;
+  let second = highest;
+  for (let i = 0; i < scores.length; i++) {
+    if (scores[i] > highest) {
+      second = highest;
+      highest = scores[i];
+    } else if (scores[i] > second) second = scores[i];
+  }
+  return scores.length >= 2 && scores.length <= MOST_WINSORISED ? second : highest;
+}
+
+export function winsorisedMean(scores: number[]): number {
+  const cap = capOf(scores);
+  return scores.reduce((mean, score) => mean + Math.min(score, cap) / scores.length, 0);
+}
+
 /** Tests whether a gene's guides score high. For depletion, give it the scores with their signs changed. */
 export class NullSums {
   readonly #lowest: number;
@@ -66,30 +85,21 @@ export class NullSums {
     this.#sumsBelow = Array.from(this.#chances, (_, level) => sumsOf(this.#chances.subarray(0, level)));
   }
 
-  /** The gene's winsorised mean score, and the chance that null guides reach it. */
-  test(scores: number[]): { mean: number; p: number } {
-    if (scores.length === 0) return { mean: 0, p: 1 };
+  /** The chance that as many null guides reach the winsorised mean of these scores. */
+  chanceOf(scores: ArrayLike<number>): number {
     const guides = Math.min(scores.length, MOST_GUIDES);
-    let highest = Number.NEGATIVE_INFINITY;
-    let second = highest;
-    for (const score of scores) {
-      second = Math.max(second, Math.min(highest, score));
-      highest = Math.max(highest, score);
-    }
-    const cap = guides >= 2 && guides <= MOST_WINSORISED ? second : highest;
-    let mean = 0;
+    const cap = capOf(scores);
     let levels = 0;
-    for (const score of scores) {
-      const level = Math.round(Math.min(score, cap) / GRID_STEP) - this.#lowest;
+    for (let i = 0; i < scores.length; i++) {
+      const level = Math.floor(Math.min(scores[i], cap) / GRID_STEP + 0.5) - this.#lowest;
       levels += Math.max(0, Math.min(level, this.#chances.length - 1));
-      mean += Math.min(score, cap) / scores.length;
     }
     const tail = this.#tails.get(guides) ?? this.#buildTail(guides);
     // The null guides are themselves a sample, which adds guides / poolSize to the relative variance.
     // What falls between two levels of the grid is rounded against the gene.
     const excess = ((levels * guides) / scores.length - tail.mean) / Math.sqrt(1 + guides / this.#poolSize);
     const reached = Math.floor(tail.mean + excess + 0.01) - tail.first;
-    return { mean, p: Math.min(1, tail.chances[Math.max(0, Math.min(reached, tail.chances.length - 1))]) };
+    return Math.min(1, tail.chances[Math.max(0, Math.min(reached, tail.chances.length - 1))]);
   }
 
   /** If the second highest level is v, then k >= 2 guides count as v, at most one of them lay above it, and the rest lie below. */
@@ -99,7 +109,7 @@ export class NullSums {
     for (let level = this.#chances.length - 1; level >= 0; above += this.#chances[level--]) {
       const at = this.#chances[level];
       for (let k = 2, ways = (guides * (guides - 1)) / 2; k <= guides && at > 0; ways *= (guides - k) / (k + 1), k++) {
-        const weight = ways * (at ** k + k * above * at ** (k - 1));
+        const weight = ways * pow(at, k - 1) * (at + k * above);
         const rest = this.#sumsBelow[level](guides - k);
         for (let i = 0; i < rest.chances.length; i++) chances[k * level + rest.first + i] += weight * rest.chances[i];
       }

@@ -8,7 +8,7 @@ const LEAST_FLAGGED_READS = 5;
 
 export interface SampleCounts {
   record: SampleRecord;
-  /** By row of the library. `counts` includes `rescued`. */
+  /** By row of the library. `counts` includes `rescued`, and is NaN where a table has no count. */
   counts: ArrayLike<number>;
   rescued: ArrayLike<number>;
 }

@@ -5,7 +5,7 @@ import type { Finished, Outcome } from "../../../pipeline/rounds.ts";
 import { distinctNames } from "../input/sample-names.ts";
 import type { ScreenJob } from "../job.ts";
 import type { Part, Reduced } from "../output/reduced.ts";
-import { type ComparisonView, HIT_FDR, hitsOf, type QualityView, type ScreenView } from "../report/views.ts";
+import { type ComparisonView, HIT_FDR, hitsOf, type QualityView, type ScreenView, titleOf } from "../report/views.ts";
 import type { Gathered } from "../statistics/sample-counts.ts";
 import { describeBarcodes, describeSample } from "../survey/sample-record.ts";
 
@@ -20,10 +20,7 @@ function describeComparison(view: ComparisonView): string[] {
     const hits = hitsOf(view, sign);
     return `  ${formatCount(hits.length)} ${direction}${hits.length > 0 ? `: ${formatSome(hits, TOP_GENES)}` : ""}`;
   });
-  return [
-    `${view.treatment.join(", ")} against ${view.control.join(", ")}, of ${plural(view.genes.length, "gene")} at ${100 * HIT_FDR}% FDR:`,
-    ...lines,
-  ];
+  return [`${titleOf(view)}, of ${plural(view.genes.length, "gene")} at ${100 * HIT_FDR}% FDR:`, ...lines];
 }
 
 function warnOfQuality({ quality, comparisons }: ScreenView, warn: Context["warn"]): void {
@@ -70,25 +67,46 @@ export async function publish(
     gathered.comparisons.map(({ name }) => `.${name.replace(/[^\p{L}\p{N}_.+-]+/gu, "_")}`),
   );
   const comparisons: ComparisonView[] = [];
-  let quality: QualityView | undefined;
+  let counts: Reduced | undefined;
+  const warnings = new Set<string>();
   for await (const { task, value } of reduced) {
     const infix = task !== "counts" && infixes.length > 1 ? infixes[task] : "";
     for (const [suffix, content] of value.files) {
       // MAGeCK's users test PREFIX.count.txt under the same prefix. That table stays as it is.
       if (gathered.fromReads || suffix !== ".count.txt" || !results.isInput(suffix))
-        await results.write(infix + suffix, content);
+        await (await results.create(infix + suffix)).append(content);
     }
     if (value.comparison) comparisons.push(value.comparison);
-    quality ??= value.quality;
+    else counts = value;
+    for (const message of value.warnings) warnings.add(message);
   }
   const samples = gathered.samples.map(({ record }) => record);
   const { fromReads, lanes } = gathered;
   const barcodes = lanes.flatMap((lane) => lane.barcodes ?? []);
-  const page: ScreenView = { fromReads, samples, lanes, quality: quality as QualityView, comparisons };
+  const page: ScreenView = {
+    fromReads,
+    samples,
+    lanes,
+    quality: counts?.quality as QualityView,
+    guideCounts: counts?.guideCounts,
+    comparisons,
+  };
+  for (const message of warnings) warn(message);
   warnOfQuality(page, warn);
   const outcomes = comparisons.map((view) => {
-    const { name, control, treatment, nullFrom } = view;
-    return { name, control, treatment, nullFrom, depleted: hitsOf(view, -1).length, enriched: hitsOf(view, 1).length };
+    const { name, control, treatment, nullFrom, paired = false, sharedVariance, genome } = view;
+    const [depleted, enriched] = [-1, 1].map((sign) => hitsOf(view, sign).length);
+    return {
+      name,
+      control,
+      treatment,
+      nullFrom,
+      depleted,
+      enriched,
+      paired,
+      sharedVariance,
+      clusters: genome?.clusters,
+    };
   });
   const { guides, genes, controls } = page.quality;
   return {

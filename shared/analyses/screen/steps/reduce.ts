@@ -5,23 +5,48 @@ import type { Part, Reduced } from "../output/reduced.ts";
 import type { Gathered } from "../statistics/sample-counts.ts";
 import type * as Work from "../work.ts";
 
-export async function reduce(gathered: Gathered, part: Part, context: Context<ScreenJob>): Promise<Reduced> {
-  const work = context.threads.work<typeof Work>();
-  resident(gathered);
-  if (part === "counts") return work.describeCounts(gathered);
-  const comparison = gathered.comparisons[part];
+type Written = Omit<Reduced, "files"> & { tables: Record<string, Uint8Array | undefined> };
+
+async function describeCounts(gathered: Gathered, { threads }: Context<ScreenJob>): Promise<Written> {
+  const work = threads.work<typeof Work>();
+  const [counts, rescues, quality, guideCounts] = await Promise.all([
+    work.countTable(gathered),
+    gathered.fromReads ? work.rescueTable(gathered) : undefined,
+    work.measureQuality(gathered),
+    gathered.comparisons.length > 0 ? work.guideCounts(gathered) : undefined,
+  ]);
+  return { tables: { ".count.txt": counts, ".rescue.txt": rescues }, quality, guideCounts, warnings: [] };
+}
+
+async function compare(gathered: Gathered, number: number, { job, threads }: Context<ScreenJob>): Promise<Written> {
+  const work = threads.work<typeof Work>();
+  const comparison = gathered.comparisons[number];
   const [{ byGuide, byGene }, { csv, ...fisher }] = await Promise.all([
-    work.testComparison(gathered, comparison),
+    work.testComparison(gathered, comparison, job.correctCopyNumber),
     work.testEnrichment(gathered, comparison),
   ]);
-  const [guideTable, { table, view }] = await Promise.all([
+  const [guides, genes] = await Promise.all([
     work.summariseGuides(gathered, comparison, moved(byGuide, ...Object.values(byGuide.guides), ...byGuide.normalised)),
     work.summariseGenes(gathered, comparison, byGene, fisher),
   ]);
-  const files: Reduced["files"] = [
-    [".gene_summary.txt", table],
-    [".sgrna_summary.txt", guideTable],
-    ["_gene_enrichment_calculation.csv", csv],
-  ];
-  return { files, comparison: view };
+  return {
+    tables: {
+      ".gene_summary.txt": genes.table,
+      ".sgrna_summary.txt": guides.table,
+      "_gene_enrichment_calculation.csv": csv,
+    },
+    comparison: genes.view,
+    warnings: [...guides.warnings, ...genes.warnings],
+  };
+}
+
+export async function reduce(gathered: Gathered, part: Part, context: Context<ScreenJob>): Promise<Reduced> {
+  resident(gathered);
+  const { tables, ...shown } = await (part === "counts"
+    ? describeCounts(gathered, context)
+    : compare(gathered, part, context));
+  const files: Reduced["files"] = [];
+  for (const [suffix, bytes] of Object.entries(tables))
+    if (bytes) files.push([suffix, await context.pieces.put(`${part}${suffix}`, [bytes])]);
+  return { files, ...shown };
 }
