@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 /** The property tests of kernels that have a wide build. They run again on the narrow one. */
-const OF_WIDE_KERNELS = ["test/align/kernels.test.ts"];
+const OF_WIDE_KERNELS = ["test/align/kernels.test.ts", "test/correlate/statistics.test.ts"];
 
 const test = { setupFiles: ["test/support/setup.ts"], testTimeout: 120_000, hookTimeout: 120_000 };
 

@@ -4,7 +4,7 @@ import { longestSpan, type Scoring } from "../substitution/scoring.ts";
 import { type AlignKernel, withKernel } from "./kernel-exports.ts";
 import { fillTile } from "./tile.ts";
 
-/** A range of a parcel's letters, all of one chunk. */
+/** A range of the letters, all of one chunk. */
 export interface Stretch {
   chunk: number;
   start: number;

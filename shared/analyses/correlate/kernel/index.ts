@@ -1,4 +1,6 @@
+export { vectorBytes } from "../../../threads/kernel/vectors";
 export { resumeAt } from "./cells";
+export { checkVectors } from "./check";
 export { setPowers } from "./digits";
 export { namesEnd, parseRows } from "./matrix";
 export { pValue, setPValueTables } from "./p-value";

@@ -10,7 +10,7 @@
 //   centred    as values, with 0 where missing
 //   gaps       for every gene, the patients that it lacks, as offsets into centred
 //
-// The sizes and the place of the values are mirrored in tiles.ts and band.ts of shared/analyses/correlate.
+// The sizes and the place of the values are mirrored in tiling.ts and band.ts of ../tiles.
 
 /** A centred value is (value x SCALE - ORIGIN) - MEAN. Taking off one of the gene's own values first is exact. */
 export const SCALE: usize = 0;
@@ -27,7 +27,10 @@ export const MISSING: usize = 192;
 export const VARIED: usize = 208;
 export const HAS_GAPS: usize = 212;
 const EXPANDED: usize = 216;
-/** By stage, laid out as two patients: the length of the quantised values after it, over the root of 2, twice. */
+/**
+ * By stage, laid out as two patients: the length of the quantised values after it, over the root of 2, twice.
+ * After the last stage it is 0.
+ */
 export const TAILS: usize = 224;
 export const QUANTISED: usize = 384;
 

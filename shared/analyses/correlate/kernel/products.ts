@@ -1,40 +1,56 @@
 // Sums of products for a block of pairs, with every accumulator in a register.
 // Results are stored by pair, at 4 x row + column.
-import { patients, QUANTISED, STAGES, stageEnd, TAILS } from "./panel";
+import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
+import { panelBytes, patients, QUANTISED, STAGES, stageEnd, TAILS, valuesAt } from "./panel";
 
-/** Two blocks of 16 sums of 32 bits. */
-export const ROUGH = memory.data(128, 16);
+/** The screen takes two vectors of columns at a time, which is this many panels. */
+export const SCREENED_PANELS: usize = VECTOR_BYTES / 8;
+
+/** One block of 16 sums of 32 bits. */
+export const ROUGH = memory.data(64, 16);
 /** One block of 16 doubles. */
-export const EXACT = memory.data(128, 16);
+export const EXACT = memory.data(128, 32);
+/** The screen's sums: for each row, four for each panel. */
+const SUMS = memory.data(256, 32);
+const VERDICTS = memory.data(32, 32);
+
+/**
+ * Lays the tails and the quantised values of up to SCREENED_PANELS panels side by side, so that one load serves
+ * several. What lies at `at` in the first panel goes to `at` times SCREENED_PANELS.
+ */
+export function interleavePanels(panels: usize, count: usize, columns: usize): void {
+  for (let panel: usize = 0; panel < SCREENED_PANELS; panel++) {
+    for (let at = TAILS, end = valuesAt; at < end; at += 16) {
+      const values = panel < count ? v128.load(panels + panel * panelBytes + at) : i32x4.splat(0);
+      v128.store(columns + at * SCREENED_PANELS + panel * 16, values);
+    }
+  }
+}
 
 // @inline
 function addDot(sums: v128, a: v128, b: v128): v128 {
   return i32x4.add(sums, i32x4.dot_i16x8_s(a, b));
 }
 
-/** Stores a row's sums, and gives a bit for each that reaches the limit: 4 bits from bit 0, and 4 from bit 16. */
-// @inline
-function finishRow(to: usize, left: v128, right: v128, limit: v128): i32 {
-  v128.store(to, left);
-  v128.store(to, right, 64);
-  return i32x4.bitmask(i32x4.gt_s(i32x4.abs(left), limit)) | (i32x4.bitmask(i32x4.gt_s(i32x4.abs(right), limit)) << 16);
-}
-
 /** Whether a row's sums so far, with the product of the lengths that are still to come, can exceed its limit. */
 // @inline
-function mayExceed(left: v128, right: v128, rowTail: usize, leftTails: v128, rightTails: v128, limit: usize): v128 {
-  const tail = v128.load32_splat(rowTail);
+function mayExceed(left: v128, right: v128, tail: v128, leftTails: v128, rightTails: v128, limit: v128): v128 {
   const most = i32x4.max_s(addDot(i32x4.abs(left), tail, leftTails), addDot(i32x4.abs(right), tail, rightTails));
-  return i32x4.gt_s(most, v128.load32_splat(limit));
+  return i32x4.gt_s(most, limit);
+}
+
+// @inline
+function anyVerdict(): bool {
+  return v128.any_true(v128.or(v128.load(VERDICTS), v128.load(VERDICTS, VECTOR_BYTES - 16)));
 }
 
 /**
- * One panel of rows against two of columns, in 16 bits. Gives a bit for each pair whose sum exceeds its row's limit.
- * From `firstStage` on it stops as soon as none can, and then stores nothing.
+ * One panel of rows against interleaved columns, in 16 bits. Says whether some pair's sum exceeds its row's limit.
+ * From `firstStage` on it stops as soon as none can, and then its sums are not complete.
  * No sum overflows: by Cauchy-Schwarz each is at most about UNIT squared, which is 2 to the 30.
  */
-// @inline
-export function roughProducts(rows: usize, left: usize, right: usize, limits: usize, firstStage: i32): i32 {
+// @paired
+export function roughProducts(rows: usize, columns: usize, limits: usize, firstStage: i32): bool {
   let left0 = i32x4.splat(0);
   let left1 = left0;
   let left2 = left0;
@@ -43,44 +59,58 @@ export function roughProducts(rows: usize, left: usize, right: usize, limits: us
   let right1 = left0;
   let right2 = left0;
   let right3 = left0;
-  let at = QUANTISED;
-  for (let stage = firstStage; ; stage++) {
-    for (const end = stageEnd(stage); at < end; at += 16) {
-      const a = v128.load(left + at);
-      const b = v128.load(right + at);
-      let row = v128.load32_splat(rows + at, 0);
-      left0 = addDot(left0, row, a);
-      right0 = addDot(right0, row, b);
-      row = v128.load32_splat(rows + at, 4);
-      left1 = addDot(left1, row, a);
-      right1 = addDot(right1, row, b);
-      row = v128.load32_splat(rows + at, 8);
-      left2 = addDot(left2, row, a);
-      right2 = addDot(right2, row, b);
-      row = v128.load32_splat(rows + at, 12);
-      left3 = addDot(left3, row, a);
-      right3 = addDot(right3, row, b);
+  let row = rows + QUANTISED;
+  let column = columns + QUANTISED * SCREENED_PANELS;
+  let isOpen = true;
+  for (let stage = firstStage; isOpen && stage <= STAGES; stage++) {
+    for (const end = rows + stageEnd(stage); row < end; row += 16, column += 2 * VECTOR_BYTES) {
+      const a = v128.load(column);
+      const b = v128.load(column, VECTOR_BYTES);
+      let value = v128.load32_splat(row, 0);
+      left0 = addDot(left0, value, a);
+      right0 = addDot(right0, value, b);
+      value = v128.load32_splat(row, 4);
+      left1 = addDot(left1, value, a);
+      right1 = addDot(right1, value, b);
+      value = v128.load32_splat(row, 8);
+      left2 = addDot(left2, value, a);
+      right2 = addDot(right2, value, b);
+      value = v128.load32_splat(row, 12);
+      left3 = addDot(left3, value, a);
+      right3 = addDot(right3, value, b);
     }
-    if (stage == STAGES) break;
-    const tails = TAILS + <usize>stage * 16;
-    const a = v128.load(left + tails);
-    const b = v128.load(right + tails);
-    const first = v128.or(
-      mayExceed(left0, right0, rows + tails, a, b, limits),
-      mayExceed(left1, right1, rows + tails + 4, a, b, limits + 4),
-    );
-    const second = v128.or(
-      mayExceed(left2, right2, rows + tails + 8, a, b, limits + 8),
-      mayExceed(left3, right3, rows + tails + 12, a, b, limits + 12),
-    );
-    if (!v128.any_true(v128.or(first, second))) return 0;
+    const tails = rows + TAILS + <usize>stage * 16;
+    const columnTails = columns + (tails - rows) * SCREENED_PANELS;
+    const c = v128.load(columnTails);
+    const d = v128.load(columnTails, VECTOR_BYTES);
+    let may = mayExceed(left0, right0, v128.load32_splat(tails), c, d, v128.load32_splat(limits));
+    may = v128.or(may, mayExceed(left1, right1, v128.load32_splat(tails, 4), c, d, v128.load32_splat(limits, 4)));
+    may = v128.or(may, mayExceed(left2, right2, v128.load32_splat(tails, 8), c, d, v128.load32_splat(limits, 8)));
+    may = v128.or(may, mayExceed(left3, right3, v128.load32_splat(tails, 12), c, d, v128.load32_splat(limits, 12)));
+    v128.store(VERDICTS, may);
+    isOpen = anyVerdict();
   }
-  return (
-    finishRow(ROUGH, left0, right0, v128.load32_splat(limits)) |
-    (finishRow(ROUGH + 16, left1, right1, v128.load32_splat(limits, 4)) << 4) |
-    (finishRow(ROUGH + 32, left2, right2, v128.load32_splat(limits, 8)) << 8) |
-    (finishRow(ROUGH + 48, left3, right3, v128.load32_splat(limits, 12)) << 12)
-  );
+  v128.store(SUMS, left0);
+  v128.store(SUMS, right0, VECTOR_BYTES);
+  v128.store(SUMS, left1, 64);
+  v128.store(SUMS, right1, 64 + VECTOR_BYTES);
+  v128.store(SUMS, left2, 128);
+  v128.store(SUMS, right2, 128 + VECTOR_BYTES);
+  v128.store(SUMS, left3, 192);
+  v128.store(SUMS, right3, 192 + VECTOR_BYTES);
+  return isOpen;
+}
+
+/** Puts the sums of one of the screened panels in ROUGH, and gives a bit for each that exceeds its row's limit. */
+// @inline
+export function takeRoughBlock(panel: usize, limits: usize): i32 {
+  let large = 0;
+  for (let row: usize = 0; row < 4; row++) {
+    const sums = v128.load(SUMS + row * 64 + panel * 16);
+    v128.store(ROUGH + row * 16, sums);
+    large |= i32x4.bitmask(i32x4.gt_s(i32x4.abs(sums), v128.load32_splat(limits + row * 4))) << (4 * <i32>row);
+  }
+  return large;
 }
 
 // @inline
@@ -88,7 +118,10 @@ function addProduct(sums: v128, a: v128, b: v128): v128 {
   return f64x2.add(sums, f64x2.mul(a, b));
 }
 
-/** The centred values of two panels, in doubles. Each sum runs over the patients in order, wherever its pair lies. */
+/**
+ * The centred values of two panels, in doubles. Each sum runs over the patients in order, wherever its pair lies.
+ * Four columns are a pair of vectors as they stand, so the wide build fuses this without rewriting it.
+ */
 export function exactProducts(rows: usize, columns: usize): void {
   let low0 = f64x2.splat(0);
   let low1 = low0;

@@ -1,11 +1,11 @@
-// Correlates a run of row panels with eight column genes at a time. A block is 4 x 4 pairs, with a bit for each.
+// Correlates a run of row panels with two vectors of column genes at a time. A block is 4 x 4 pairs, with a bit for each.
 //
 // A kept pair is 32 bytes: r and p as doubles, then its row gene, its column gene and n in 32 bits each.
 import { correlationOf, margin, screenWithGaps, setMethod } from "./block";
 import { sharedPatients, sumOverlaps } from "./overlap";
 import { boundFor, mostP, pValue } from "./p-value";
 import { centredOf, HAS_GAPS, panelBytes, patients, STAGES, UNIT, VARIED } from "./panel";
-import { exactProducts, ROUGH, roughProducts } from "./products";
+import { exactProducts, interleavePanels, ROUGH, roughProducts, SCREENED_PANELS, takeRoughBlock } from "./products";
 
 let filtered = false;
 let bothTriangles = false;
@@ -143,42 +143,37 @@ function wholeBlock(rows: usize, row: i32, columns: usize, column: i32, output: 
   return finishBlock(rows, row, columns, column, pairs, true, output);
 }
 
-function screenedBlock(
-  rows: usize,
-  row: i32,
-  columns: usize,
-  column: i32,
-  rough: usize,
-  large: i32,
-  output: usize,
-): usize {
+function screenedBlock(rows: usize, row: i32, columns: usize, column: i32, large: i32, output: usize): usize {
   const hasGaps = load<i32>(rows, HAS_GAPS) | load<i32>(columns, HAS_GAPS);
   let pairs = wantedPairs(row, column) & variedPairs(rows, columns) & (hasGaps ? 0xffff : large);
   pairs &= bothTriangles ? (row == column ? 0x7bde : 0xffff) : aboveDiagonal(row, column);
   if (!pairs) return output;
   sumOverlaps(rows, columns);
-  if (hasGaps) pairs = screenWithGaps(rows, floors + <usize>(row - firstRow) * 8, columns, rough, pairs);
+  if (hasGaps) pairs = screenWithGaps(rows, floors + <usize>(row - firstRow) * 8, columns, ROUGH, pairs);
   return pairs ? finishBlock(rows, row, columns, column, pairs, false, output) : output;
 }
 
-/** All rows against the two panels at `left`, whose first gene is `column`. */
-function correlateEight(left: usize, column: i32, output: usize): usize {
-  const right = left + panelBytes;
-  const columnGaps = load<i32>(left, HAS_GAPS) | load<i32>(right, HAS_GAPS);
-  const end = bothTriangles ? firstRow + rowCount : min(firstRow + rowCount, column + 8);
+/** All rows against `count` panels, at most SCREENED_PANELS, whose first gene is `column`. */
+function correlatePanels(panels: usize, count: usize, column: i32, scratch: usize, output: usize): usize {
+  const end = bothTriangles ? firstRow + rowCount : min(firstRow + rowCount, column + 4 * <i32>count);
+  let columnGaps = 0;
+  for (let panel: usize = 0; panel < count; panel++) columnGaps |= load<i32>(panels + panel * panelBytes, HAS_GAPS);
+  if (filtered) interleavePanels(panels, count, scratch);
   let to = output;
   for (let row = firstRow, rows = rowPanels; row < end; row += 4, rows += panelBytes) {
-    if (!filtered) {
-      to = wholeBlock(rows, row, right, column + 4, wholeBlock(rows, row, left, column, to));
-      continue;
+    const rowLimits = limits + <usize>(row - firstRow) * 4;
+    if (filtered) {
+      const hasGaps = columnGaps | load<i32>(rows, HAS_GAPS);
+      const stages = load<u32>(firstStages + <usize>(row - firstRow));
+      const firstStage = hasGaps ? STAGES : popcnt((stages | (stages >> 8) | (stages >> 16) | (stages >> 24)) & 255);
+      if (!roughProducts(rows, scratch, rowLimits, firstStage) && !hasGaps) continue;
     }
-    const hasGaps = columnGaps | load<i32>(rows, HAS_GAPS);
-    const stages = load<u32>(firstStages + <usize>(row - firstRow));
-    const firstStage = hasGaps ? STAGES : popcnt((stages | (stages >> 8) | (stages >> 16) | (stages >> 24)) & 255);
-    const large = roughProducts(rows, left, right, limits + <usize>(row - firstRow) * 4, firstStage);
-    if (!(large | hasGaps)) continue;
-    to = screenedBlock(rows, row, left, column, ROUGH, large & 0xffff, to);
-    to = screenedBlock(rows, row, right, column + 4, ROUGH + 64, large >>> 16, to);
+    for (let panel: usize = 0; panel < count; panel++) {
+      const columns = panels + panel * panelBytes;
+      const first = column + 4 * <i32>panel;
+      if (filtered) to = screenedBlock(rows, row, columns, first, takeRoughBlock(panel, rowLimits), to);
+      else to = wholeBlock(rows, row, columns, first, to);
+    }
   }
   return to;
 }
@@ -201,12 +196,18 @@ function sampleEight(left: usize, column: i32, output: usize): void {
   untested = before;
 }
 
-/** All rows against `count` genes, of which the first is `first`. Gives the address after the kept pairs. */
-export function correlateColumns(panels: usize, first: i32, count: i32, output: usize): usize {
+/**
+ * All rows against `count` genes, a multiple of 8, of which the first is `first`. Gives the address after the kept
+ * pairs. `scratch` has room for SCREENED_PANELS panels.
+ */
+export function correlateColumns(panels: usize, first: i32, count: i32, scratch: usize, output: usize): usize {
+  const panelCount = <usize>count / 4;
+  for (let panel: usize = 0; panel < panelCount; panel += 2)
+    sampleEight(panels + panel * panelBytes, first + 4 * <i32>panel, output);
   let to = output;
-  for (let column = first, left = panels; column < first + count; column += 8, left += 2 * panelBytes) {
-    sampleEight(left, column, to);
-    to = correlateEight(left, column, to);
+  for (let panel: usize = 0; panel < panelCount; panel += SCREENED_PANELS) {
+    const some = min(SCREENED_PANELS, panelCount - panel);
+    to = correlatePanels(panels + panel * panelBytes, some, first + 4 * <i32>panel, scratch, to);
   }
   return to;
 }

@@ -5,16 +5,7 @@ import { moved } from "../../../threads/thread-messages.ts";
 import { type CorrelateKernel, withKernel } from "./kernel-exports.ts";
 import { columnsOf, countsToStarts, newPairs, type Pairs } from "./pairs.ts";
 import { Partners } from "./partners.ts";
-import {
-  COLUMN_GENES,
-  type Filter,
-  isFiltered,
-  PANEL_GENES,
-  pairCount,
-  panelLayout,
-  roundUp,
-  type Shape,
-} from "./tiling.ts";
+import { type Filter, isFiltered, PANEL_GENES, pairCount, panelLayout, roundUp, type Shape } from "./tiling.ts";
 
 export interface Rules extends Filter, Shape {
   ranked: boolean;
@@ -98,8 +89,10 @@ export function correlateSlice(slice: Slice, rules: Rules): SliceResult {
     const { minAbsR = 0, topK } = rules;
     const geneBytes = panelLayout(rules.patients).bytes / PANEL_GENES;
     const [rowCount, columnCount] = [slice.rows.length / geneBytes, columns.length / geneBytes];
+    // The screen takes two vectors of columns at a time, with four bytes for each gene.
+    const screened = exports.vectorBytes() / 2;
     // The floors of `topK` rise from one group to the next, so its groups are as small as can be.
-    const groupGenes = topK ? COLUMN_GENES : roundUp(COLUMN_BYTES / geneBytes, COLUMN_GENES);
+    const groupGenes = topK ? screened : roundUp(COLUMN_BYTES / geneBytes, screened);
 
     const panels = kernel.allocate((rowCount + groupGenes) * geneBytes);
     const group = panels + slice.rows.length;
@@ -109,6 +102,7 @@ export function correlateSlice(slice: Slice, rules: Rules): SliceResult {
     exports.setRows(panels, firstRow, rowCount, kernel.allocate(13 * rowCount));
     const floorOf = (row: number): number => Math.max(minAbsR, floors?.[row] ?? 0);
     for (let row = 0; row < rowCount; row++) exports.setFloor(row, floorOf(row));
+    const scratch = kernel.allocate(screened * geneBytes);
     const counts = kernel.allocate(4 * BINS);
     exports.setHistogram(counts, BINS, Math.ceil(pairCount(rules) / SAMPLED_PAIRS));
 
@@ -129,7 +123,7 @@ export function correlateSlice(slice: Slice, rules: Rules): SliceResult {
       if (end + groupOutputBytes > kernel.top) kernel.allocate(groupOutputBytes + (end - output) / 4 + MIB);
       const count = Math.min(groupGenes, columnCount - first);
       kernel.write(group, columns.subarray(first * geneBytes, (first + count) * geneBytes));
-      const filled = exports.correlateColumns(group, firstColumn + first, count, end);
+      const filled = exports.correlateColumns(group, firstColumn + first, count, scratch, end);
       if (partners) takePartners(partners, entriesOf(kernel, end, filled));
       else end = filled;
     }

@@ -41,7 +41,8 @@ interface Exports {
   setRows(panels: number, first: number, count: number, tables: number): void;
   setFloor(row: number, floor: number): void;
   setHistogram(counts: number, bins: number, stride: number): void;
-  correlateColumns(panels: number, first: number, count: number, output: number): number;
+  correlateColumns(panels: number, first: number, count: number, scratch: number, output: number): number;
+  vectorBytes(): number;
   untested: { value: number };
 
   setPowers(table: number): void;
