@@ -8,6 +8,8 @@ const REFERENCES = 32;
 /** Of the query, and of each reference. */
 const LENGTH = 64;
 const MISMATCH = 3;
+/** As many as protein has, so that a row of scores takes several shuffles. */
+const CODE_COUNT = 25;
 
 const CODES = memory.data(256);
 const SCORES = memory.data(MAX_CODES * MAX_CODES * 4, 4);
@@ -45,15 +47,16 @@ function checkStripes(corner: i32, before: u32): u32 {
 }
 
 function checkScheme(open: i32, extend: i32, before: u32): u32 {
-  configure(CODES, SCORES, 5, open, extend, open);
+  configure(CODES, SCORES, CODE_COUNT, open, extend, open);
   return checkLanes(4, checkLanes(2, checkLanes(1, before)));
 }
 
 export function checkVectors(): u32 {
-  for (let letter = 0; letter < 256; letter++) store<u8>(CODES + letter, letter & 3);
+  for (let letter = 0; letter < 256; letter++)
+    store<u8>(CODES + letter, letter & 1 ? letter & 2 : letter % (CODE_COUNT - 1));
   for (let at = 0; at < (REFERENCES + 1) * LENGTH; at++) store<u8>(LETTERS + at, mixed(at) >> 8);
   for (let pair = 0; pair < MAX_CODES * MAX_CODES; pair++)
-    store<i32>(SCORES + pair * 4, pair % (MAX_CODES + 1) == 0 && pair < 4 * MAX_CODES ? 4 : -MISMATCH);
+    store<i32>(SCORES + pair * 4, pair % (MAX_CODES + 1) == 0 && pair < (CODE_COUNT - 1) * MAX_CODES ? 4 : -MISMATCH);
   // Linear gaps, joined ones, and the general case.
   const digest = checkScheme(5, 1, checkScheme(5, 2, checkScheme(4, 4, 0)));
   return checkStripes(1 << 20, checkStripes(1000, checkStripes(0, digest)));
