@@ -157,8 +157,13 @@ export function runLocally(checked: CheckedJob, { onWarning, onProgress }: RunOp
 }
 
 /** Samples a job's inputs and times its kernel on one thread of this machine. */
-export function forecastLocally(checked: CheckedJob): ReturnType<typeof forecastStep> {
-  return withLocalRun(checked, new ThreadPool(1, checked.job.analysis), forecastStep);
+export function forecastLocally(
+  checked: CheckedJob,
+  memoryMb: number = LAMBDA.mostMb,
+): ReturnType<typeof forecastStep> {
+  return withLocalRun(checked, new ThreadPool(1, checked.job.analysis), (run) =>
+    forecastStep({ ...run, capacity: lambdaCapacity(memoryMb) }),
+  );
 }
 
 /** Lends an analysis's context outside a run, as the benchmarks need to scale a forecast. */
