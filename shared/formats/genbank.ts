@@ -1,23 +1,16 @@
 // GenBank's flat files, turned into FASTA as they are read.
 import { InputError } from "../base/errors.ts";
-import { formatCount, plural } from "../base/units.ts";
+import { KIB, plural } from "../base/units.ts";
+import { asBuffer } from "../storage/bytes.ts";
 import { describeByte, excerpt } from "./text.ts";
 
-const [LF, SPACE, ZERO, NINE] = [10, 32, 48, 57];
-/** What is being read of a line. */
-const [NOTHING_YET, KEYWORD, LETTERS, PASSED_OVER] = [0, 1, 2, 3];
-/** Only the start of a keyword's line is kept, however long it is. */
-const KEYWORD_BYTES = 1024;
-/** Of LOCUS, DEFINITION, VERSION, ORIGIN and //, of a stray title of FASTA or FASTQ, and of a byte-order mark. */
-const INITIALS = byteTable(/[LDVO/>@\xef]/);
-/** GenBank writes every letter in lower case, which in FASTA would mark a repeat. */
-const CAPITALS = byteTable(/[A-Za-z.*-]/);
-
-/** For each byte that matches, its capital; and 0 for any other. */
-function byteTable(pattern: RegExp): Uint8Array {
-  const chars = Array.from({ length: 256 }, (_, byte) => String.fromCharCode(byte));
-  return Uint8Array.from(chars, (char) => (pattern.test(char) ? char.toUpperCase().charCodeAt(0) : 0));
-}
+/** Only the start of a line is kept, unless it holds letters. */
+const LINE_LENGTH = 1024;
+const JUDGED_LENGTH = 256 * KIB;
+/** The lines that matter before ORIGIN, and a stray title of FASTA or FASTQ. A byte-order mark may precede them. */
+const FIELD = /^(?:\xef\xbb\xbf)?((?:LOCUS|DEFINITION|VERSION|ORIGIN|\/\/|[>@]).*)/gm;
+/** A line of sequence begins with its position. Any other ends the sequence. */
+const END_OF_SEQUENCE = /^([^\s\d].*)/gm;
 
 /** Judges by a file's first text. A release of GenBank has a preamble, and a table may have a column headed LOCUS. */
 export function isGenbank(text: string): boolean {
@@ -44,10 +37,8 @@ function recordOf(locus: string): OpenRecord {
 /** Takes a file's text in chunks that may end anywhere. Its memory does not grow with the file. */
 export class GenbankConverter {
   readonly #uri: string;
-  readonly #keyword = Buffer.alloc(KEYWORD_BYTES);
-  #keywordLength = 0;
-  #reading = NOTHING_YET;
-  #line = 1;
+  #unendedLine = "";
+  #lastName = "";
   #record: OpenRecord | undefined;
 
   constructor(uri: string) {
@@ -56,57 +47,51 @@ export class GenbankConverter {
 
   /** The FASTA that this chunk completes. */
   convert(chunk: Uint8Array): Buffer {
-    const fasta: Uint8Array[] = [];
-    const letters = Buffer.allocUnsafe(chunk.length);
-    let [kept, handedOn, reading] = [0, 0, this.#reading];
-    const handOn = (): void => {
-      if (this.#record?.letters !== undefined) this.#record.letters += kept - handedOn;
-      if (kept > handedOn) fasta.push(letters.subarray(handedOn, kept));
-      handedOn = kept;
-    };
-    for (let at = 0; at < chunk.length; at++) {
-      const byte = chunk[at];
-      if (byte === LF) {
-        if (reading === KEYWORD) {
-          handOn();
-          fasta.push(Buffer.from(this.#takeKeyword(), "latin1"));
-        }
-        reading = NOTHING_YET;
-        this.#line++;
-        continue;
-      }
-      if (reading === NOTHING_YET) reading = this.#kindOfLine(byte);
-      if (reading === LETTERS) {
-        if (CAPITALS[byte]) letters[kept++] = CAPITALS[byte];
-        else if (byte > SPACE && (byte < ZERO || byte > NINE))
-          throw this.#fault(`has ${describeByte(byte)} in its sequence`);
-      } else if (reading === KEYWORD && this.#keywordLength < KEYWORD_BYTES)
-        this.#keyword[this.#keywordLength++] = byte;
-    }
-    this.#reading = reading;
-    handOn();
-    return Buffer.concat(fasta);
+    const text = this.#unendedLine + asBuffer(chunk).toString("latin1");
+    const end = text.lastIndexOf("\n") + 1;
+    let fasta = this.#takeLines(text.slice(0, end));
+    const rest = text.slice(end);
+    const holdsLetters = this.#record?.letters !== undefined && /^[\s\d]/.test(rest);
+    if (holdsLetters) fasta += this.#takeLetters(rest);
+    this.#unendedLine = holdsLetters ? " " : rest.slice(0, LINE_LENGTH);
+    return Buffer.from(fasta, "latin1");
   }
 
   /** What is left once the file has ended. */
   finish(): Buffer {
-    const rest = this.#reading === KEYWORD ? this.#takeKeyword() : "";
-    return Buffer.from(rest + this.#endRecord(false), "latin1");
+    return Buffer.from(this.#takeLines(this.#unendedLine) + this.#endRecord(false), "latin1");
   }
 
-  #kindOfLine(first: number): number {
-    const numbered = first <= SPACE || (first >= ZERO && first <= NINE);
-    if (this.#record?.letters !== undefined) return numbered ? LETTERS : KEYWORD;
-    return INITIALS[first] ? KEYWORD : PASSED_OVER;
+  #takeLines(text: string): string {
+    let fasta = "";
+    for (let at = 0; at < text.length; ) {
+      const pattern = this.#record?.letters === undefined ? FIELD : END_OF_SEQUENCE;
+      pattern.lastIndex = at;
+      const found = pattern.exec(text);
+      fasta += this.#takeLetters(text.slice(at, found?.index));
+      if (!found) break;
+      at = pattern.lastIndex;
+      fasta += this.#takeField(found[1].slice(0, LINE_LENGTH).trim());
+    }
+    return fasta;
   }
 
-  /** Acts on the line that has been collected, and gives the FASTA that it stands for. */
-  #takeKeyword(): string {
-    const line = this.#keyword
-      .toString("latin1", 0, this.#keywordLength)
-      .replace(/^\xef\xbb\xbf/, "")
-      .trim();
-    this.#keywordLength = 0;
+  /** GenBank writes every letter in lower case, which in FASTA would mark a repeat. */
+  #takeLetters(lines: string): string {
+    const record = this.#record;
+    if (record?.letters === undefined) return "";
+    const letters = lines.replace(/[\s\d]+/g, "");
+    const stray = letters.search(/[^A-Za-z.*-]/);
+    if (stray >= 0)
+      throw this.#fault(
+        `has ${describeByte(letters.charCodeAt(stray))} after ${plural(record.letters + stray, "letter")} of its sequence`,
+      );
+    record.letters += letters.length;
+    return letters.toUpperCase();
+  }
+
+  /** Gives the FASTA that a line stands for. */
+  #takeField(line: string): string {
     const [keyword] = line.split(/\s/, 1);
     const value = line.slice(keyword.length).trim();
     const record = this.#record;
@@ -147,13 +132,14 @@ export class GenbankConverter {
     if (length && !fits) {
       throw this.#fault(`has ${plural(letters ?? 0, "letter")}, and its LOCUS line says ${length.digits}`);
     }
+    this.#lastName = this.#record.name;
     this.#record = undefined;
     return "\n";
   }
 
   #fault(cause: string, cure = "Mend the record, or copy the file again"): InputError {
-    const name = this.#record ? `the record ${excerpt(this.#record.name)}` : "a record";
-    return new InputError(`${this.#uri}, line ${formatCount(this.#line)}: ${name} ${cause}. ${cure}.`);
+    const name = this.#record ? excerpt(this.#record.name) : `after ${excerpt(this.#lastName)}`;
+    return new InputError(`${this.#uri}: the record ${name} ${cause}. ${cure}.`);
   }
 }
 
@@ -165,7 +151,7 @@ export async function* genbankAsFasta(uri: string, chunks: AsyncIterable<Uint8Ar
 
 /** For a file that is held whole. Any other text is given back as it is. */
 export function textAsFasta(uri: string, text: string): string {
-  if (!isGenbank(text.slice(0, 1 << 18))) return text;
+  if (!isGenbank(text.slice(0, JUDGED_LENGTH))) return text;
   const converter = new GenbankConverter(uri);
   return Buffer.concat([converter.convert(Buffer.from(text.replace(/\r\n?/g, "\n"))), converter.finish()]).toString();
 }

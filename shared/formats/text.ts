@@ -4,6 +4,8 @@ import { asBuffer } from "../storage/bytes.ts";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
+const [LF, CR] = [10, 13];
+
 export function hasUtf8Mark(bytes: Uint8Array): boolean {
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
 }
@@ -42,19 +44,32 @@ export function decodeText(bytes: Uint8Array): string {
     .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252[char.charCodeAt(0) - 0x80]);
 }
 
-/** Turns a stream in any `encoding`, with any line ends, into UTF-8 with LF. */
+/** CR and CRLF become LF. `afterReturn` is for text that follows a CR. */
+function withLineFeeds(text: Buffer, afterReturn: boolean): Buffer {
+  if (!afterReturn && !text.includes(CR)) return text;
+  const converted = Buffer.allocUnsafe(text.length);
+  let length = 0;
+  for (let at = 0, before = afterReturn ? CR : 0; at < text.length; at++) {
+    const byte = text[at];
+    if (byte !== LF || before !== CR) converted[length++] = byte === CR ? LF : byte;
+    before = byte;
+  }
+  return converted.subarray(0, length);
+}
+
+/** Turns a stream in any `encoding`, with any line ends, into UTF-8 with LF. Other 8-bit text passes unchanged. */
 export async function* normaliseText(
   chunks: AsyncIterable<Uint8Array>,
   encoding: Encoding,
 ): AsyncGenerator<Uint8Array> {
-  // Latin-1 carries 8-bit text through unchanged, whatever it really is.
   const decoder = encoding === "utf-8" ? undefined : new TextDecoder(encoding);
   let afterReturn = false;
   for await (const chunk of chunks) {
-    const text: string = decoder?.decode(chunk, { stream: true }) ?? asBuffer(chunk).toString("latin1");
-    const rest = afterReturn && text.startsWith("\n") ? text.slice(1) : text;
-    if (text) afterReturn = text.endsWith("\r");
-    yield Buffer.from(rest.replace(/\r\n?/g, "\n"), decoder ? "utf8" : "latin1");
+    const text = decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : asBuffer(chunk);
+    if (text.length === 0) continue;
+    const converted = withLineFeeds(text, afterReturn);
+    afterReturn = text[text.length - 1] === CR;
+    yield converted;
   }
 }
 

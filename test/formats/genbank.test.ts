@@ -86,18 +86,14 @@ const WHOLE = genbank("first", "ACGT") + genbank("second", "ACGT".repeat(40));
 test.each([
   ["a cut file", WHOLE.slice(0, -20), /"second" stops before its end/],
   ["a file cut among its features", WHOLE.slice(0, -260), /"second" stops before its end/],
-  [
-    "a lost line",
-    WHOLE.replace(/ +61 .*\n/, ""),
-    /line 21: the record "second" has 100 letters, and its LOCUS line says 160/,
-  ],
-  ["a stray sign", WHOLE.replace("61 a", "61 ?"), /line 20: the record "second" has "\?" in its sequence/],
+  ["a lost line", WHOLE.replace(/ +61 .*\n/, ""), /the record "second" has 100 letters, and its LOCUS line says 160/],
+  ["a stray sign", WHOLE.replace("61 a", "61 ?"), /the record "second" has "\?" after 60 letters of its sequence/],
   [
     "contigs in place of letters",
     WHOLE.replace(/ORIGIN +\n.*/, "CONTIG      join(A1.1:1..4)"),
     /"first" has no sequence.*full/,
   ],
-  ["FASTA joined on", `${WHOLE}>third\nACGT\n`, /line 23: a record is not in GenBank's format/],
+  ["FASTA joined on", `${WHOLE}>third\nACGT\n`, /the record after "second" is not in GenBank's format/],
 ])("%s is refused", async (_, content, cause) => {
   await expect(read(content)).rejects.toMatchObject({ name: "InputError", message: expect.stringMatching(cause) });
 });

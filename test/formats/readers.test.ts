@@ -126,6 +126,7 @@ describe.each(Object.keys(WRITERS))("%s", (kind) => {
       (content) => gzipSync(Buffer.from(`\ufeff${content}`, "utf16le").swap16()),
       (content) => content.replace(/\r?\n/g, "\r"),
       (content) => `\n\n${content}\n\n`,
+      (content) => `${"\r\n \t\n".repeat(9)}${content}${"\n\r\n".repeat(20)}`,
     );
     await fc.assert(
       fc.asyncProperty(

@@ -116,11 +116,16 @@ function skipBlanks(from: usize): usize {
 }
 
 /** From a blank line to a later line, over as many blank ones as can be passed quickly. */
-// @inline
 function skipBlankLines(from: usize, end: usize): usize {
-  let at = skipBlanks(from) + 1;
-  while (at + 16 <= end && i8x16.all_true(i8x16.eq(v128.load(at), i8x16.splat(LF)))) at += 16;
-  return at;
+  let line = skipBlanks(from) + 1;
+  for (let at = line; at + 16 <= end; at += 16) {
+    const bytes = v128.load(at);
+    const ends = i8x16.eq(bytes, i8x16.splat(LF));
+    const spaces = v128.or(i8x16.eq(bytes, i8x16.splat(SPACE)), i8x16.eq(bytes, i8x16.splat(TAB)));
+    if (!i8x16.all_true(v128.or(v128.or(ends, spaces), i8x16.eq(bytes, i8x16.splat(CR))))) break;
+    if (v128.any_true(ends)) line = at + 32 - clz(i8x16.bitmask(ends));
+  }
+  return line;
 }
 
 function trimmedEnd(start: usize, end: usize): usize {
@@ -296,7 +301,7 @@ function parseFasta(start: usize, end: usize, table: usize, tableEnd: usize): us
         at = lineEnd(at) + 1;
         continue;
       }
-      if (load<u8>(at) == LF) {
+      if (load<u8>(at) <= SPACE && load<u8>(skipBlanks(at)) == LF) {
         at = skipBlankLines(at, end);
         continue;
       }
