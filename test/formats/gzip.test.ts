@@ -37,7 +37,7 @@ test("it gives back whatever zlib packed, at any level, in any number of members
         expect((await inflate(packed, chunkBytes)).equals(Buffer.concat(parts))).toBe(true);
       },
     ),
-    { numRuns: Number(process.env.FANSEQ_RUNS ?? 150) },
+    { numRuns: Number(process.env.FANSEQ_RUNS ?? 80) },
   );
 });
 

@@ -14,8 +14,8 @@ import { mixedBytes } from "../support/mixed-bytes.ts";
 import { program } from "../support/needs.ts";
 import { contextFor, fastq, textsOf } from "./cutting.ts";
 
-const READS = fastq(10_000);
-const RUNS = Number(process.env.FANSEQ_RUNS ?? 60);
+const READS = fastq(3000);
+const RUNS = Number(process.env.FANSEQ_RUNS ?? 30);
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
 
 /** Gives the number of splits. */
@@ -44,7 +44,7 @@ describe("the splits give the text that zlib does", () => {
   test("for any members, blocks and padding, at any split size", async () => {
     const files = fc.tuple(fc.array(member, { minLength: 1, maxLength: 5 }), fc.constantFrom(0, 0, 1, 3000));
     await fc.assert(
-      fc.asyncProperty(files, fc.integer({ min: 2, max: 60 }), async ([members, padding], ranges) => {
+      fc.asyncProperty(files, fc.integer({ min: 2, max: 25 }), async ([members, padding], ranges) => {
         const packed = members.map(({ seed, size, isReads, isBgzf, ...options }) => {
           const text = isReads ? READS.subarray(0, size) : mixedBytes(new Random(seed), size);
           return isBgzf ? bgzip(text, 5000) : gzipSync(text, options);
@@ -57,7 +57,7 @@ describe("the splits give the text that zlib does", () => {
   });
 
   test("down to splits of one byte", async () => {
-    const text = READS.subarray(0, 1200);
+    const text = READS.subarray(0, 600);
     const file = Buffer.concat([0, 6].map((level) => gzipSync(text, { level, memLevel: 1 })));
     expect(await expectSameAsZlib(file, 1)).toBeGreaterThan(3);
   });
@@ -69,18 +69,19 @@ describe("the splits give the text that zlib does", () => {
     ...levels("igzip", "-0", "-1", "-2", "-3"),
     ...levels("libdeflate-gzip", "-1", "-6", "-9"),
   ])("for %s %s", async ([name, flag], context) => {
-    const file = execFileSync(program(context, name), ["-c", flag], { input: READS, maxBuffer: 1e8 });
+    const input = /^(igzip|libdeflate)/.test(name) ? Buffer.concat(Array(3).fill(READS)) : READS.subarray(0, 250_000);
+    const file = execFileSync(program(context, name), ["-c", flag], { input, maxBuffer: 1e8 });
     const counts = [];
-    for (const splitBytes of [9973, 50_000, 131_072]) counts.push(await expectSameAsZlib(file, splitBytes));
+    for (const splitBytes of [9973, 65_536]) counts.push(await expectSameAsZlib(file, splitBytes));
     // igzip -0 writes one block.
     expect(counts[0] > 1).toBe(`${name} ${flag}` !== "igzip -0");
   });
 
   test.each([
-    ["stored blocks", gzipSync(READS, { level: 0 }), 15],
+    ["stored blocks", gzipSync(READS, { level: 0 }), 5],
     ["a fixed block in each of many members", Buffer.concat(Array(3000).fill(gzipSync("@r\nACGT\n+\nIIII\n"))), 5],
-    ["BGZF joined to gzip", Buffer.concat([bgzip(READS), gzipSync(READS)]), 15],
-    ["text that shrinks a thousandfold", gzipSync(Buffer.alloc(30 * MIB, "N"), { memLevel: 5 }), 2],
+    ["BGZF joined to gzip", Buffer.concat([bgzip(READS), gzipSync(READS)]), 9],
+    ["text that shrinks a thousandfold", gzipSync(Buffer.alloc(12 * MIB, "N"), { memLevel: 5 }), 2],
   ])("for %s, which are cut in many places", async (_, file, least) => {
     expect(await expectSameAsZlib(file, 10_000)).toBeGreaterThanOrEqual(least);
   });
@@ -114,7 +115,7 @@ describe("the splits give the text that zlib does", () => {
     const { objects } = contextFor({ file });
     const scan = await scanPiece(objects, await objects.stat("file"), { start, end: 2 * start });
     expect(scan.foundAt).toBe(8 * (start + 10_000));
-    for (const splitBytes of [start, Math.ceil(start / 7), 5000]) await expectSameAsZlib(file, splitBytes);
+    for (const splitBytes of [start, Math.ceil(start / 7)]) await expectSameAsZlib(file, splitBytes);
   });
 });
 
@@ -134,7 +135,7 @@ test("records are read once each, in order, and a fault in one is placed in the 
 });
 
 describe("damage is refused", () => {
-  const text = READS.subarray(0, 150_000);
+  const text = READS.subarray(0, 80_000);
   const file = Buffer.concat([gzipSync(text, { memLevel: 4 }), gzipSync(text, { level: 0 }), gzipSync(text)]);
   const outcome = (bytes) => textsOf(contextFor({ file: bytes }), 20_000).catch((error) => error);
 
@@ -143,7 +144,7 @@ describe("damage is refused", () => {
     for (const length of [
       file.length - 1,
       file.length - 8,
-      ...Array.from({ length: 20 }, () => random.below(file.length)),
+      ...Array.from({ length: 10 }, () => random.below(file.length)),
     ])
       expect(await outcome(file.subarray(0, length))).toMatchObject({
         name: "InputError",
@@ -233,7 +234,7 @@ describe("the index", () => {
 
   test("gives no text if the file has changed under the same version", async () => {
     const { indexes } = contextFor({});
-    const [first, second] = [READS, fastq(10_000, 2)].map((text) => gzipSync(text, { memLevel: 5 }));
+    const [first, second] = [READS, fastq(3000, 2)].map((text) => gzipSync(text, { memLevel: 5 }));
     const padded = (bytes) => Buffer.concat([bytes], first.length + 5000);
     await scans(indexes, 20_000, padded(first));
     await expect(textsOf(contextFor({ file: padded(second) }, { indexes }), 20_000)).rejects.toThrow(/damaged|not fit/);

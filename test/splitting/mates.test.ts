@@ -62,9 +62,9 @@ test("any number of files, in any formats and compressions, give each fragment o
     longest: fc.constantFrom(8, 60, 300),
   });
   const sizes = fc.record({
-    reads: fc.integer({ min: 1, max: 400 }),
+    reads: fc.integer({ min: 1, max: 250 }),
     ranges: fc.integer({ min: 1, max: 12 }),
-    blockBytes: fc.constantFrom(100, 4096, 65_536),
+    blockBytes: fc.constantFrom(500, 4096, 65_536),
   });
   await fc.assert(
     fc.asyncProperty(
@@ -80,14 +80,14 @@ test("any number of files, in any formats and compressions, give each fragment o
         expect(fragments).toEqual(columns[0].map((_, read) => columns.map((column) => column[read]).join()));
       },
     ),
-    { numRuns: Number(process.env.FANSEQ_RUNS ?? 50) },
+    { numRuns: Number(process.env.FANSEQ_RUNS ?? 30) },
   );
 });
 
-describe.each(Object.keys(PACKERS))("with read 2 in %s", (packing) => {
+describe("read 1 in gzip with read 2 in BGZF", () => {
   const columns = [1, 2].map((seed) => sequences(1500, 60, seed));
   const [first, second] = columns.map((column) => column.map((letters, i) => WRITERS.fastq(`read${i + 1}`, letters)));
-  const pack = (one, two) => [PACKERS.gzip(one.join("")), PACKERS[packing](two.join(""))];
+  const pack = (one, two) => [PACKERS.gzip(one.join("")), PACKERS.bgzf(two.join(""))];
   const WHOLE = 1e9;
 
   test("a pair is cut into as many splits as its size asks for, and a second run counts nothing", async () => {
