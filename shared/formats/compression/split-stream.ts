@@ -1,7 +1,7 @@
 // The text of a split, and as much after it as its last record needs.
-import { KIB, MIB } from "../../base/units.ts";
+import { KIB } from "../../base/units.ts";
 import { chunksOf, sourceOf } from "../../storage/bytes.ts";
-import type { ByteSource, ObjectStore, StoredFile } from "../../storage/stores.ts";
+import type { ByteSource, StoredFile } from "../../storage/stores.ts";
 import { genbankAsFasta } from "../genbank.ts";
 import { normaliseText } from "../text.ts";
 import { MAX_BLOCK_BYTES } from "./bgzf.ts";
@@ -10,6 +10,7 @@ import type { LooseEnds } from "./checksums.ts";
 import { byteOf } from "./decoder.ts";
 import { openGzip, scanGzip } from "./gzip-source.ts";
 import type { Piece } from "./inflater.ts";
+import { type Onward, type Opener, readOnward } from "./requests.ts";
 import type { Scan, ScanRequest } from "./scanner.ts";
 import type { TextFile } from "./text-file.ts";
 
@@ -29,35 +30,6 @@ export const OVERRUN_BYTES = 32 * KIB;
 export const COMPRESSED_OVERRUN_BYTES = 256 * KIB;
 const COMPRESSED_CHUNK_BYTES = 256 * KIB;
 
-type Onward = ByteSource & { eagerBytes: number; readonly share: number };
-
-/** Reads a range and `overrun` more in one request and then, only if asked to, on to the file's end in ever larger ones. */
-function readOnward(objects: ObjectStore, file: StoredFile, start: number, end: number, overrun: number): Onward {
-  let position = start;
-  let requested = Math.min(file.size, end + overrun);
-  let step = MIB;
-  let source = objects.open(file, start, requested);
-  return {
-    eagerBytes: requested - start,
-    get share() {
-      return Math.min(1, (position - start) / Math.max(1, end - start));
-    },
-    async read(target) {
-      if (position === file.size) return 0;
-      if (position === requested) {
-        await source.close();
-        requested = Math.min(file.size, requested + step);
-        step *= 8;
-        source = objects.open(file, position, requested);
-      }
-      const count = await source.read(target);
-      position += count;
-      return count;
-    },
-    close: () => source.close(),
-  };
-}
-
 function streamOf(source: ByteSource, raw: Onward, limit: () => number): SplitStream {
   return {
     read: (target) => source.read(target),
@@ -66,7 +38,7 @@ function streamOf(source: ByteSource, raw: Onward, limit: () => number): SplitSt
       return limit();
     },
     get share() {
-      return raw.share;
+      return raw.share();
     },
   };
 }
@@ -83,7 +55,7 @@ async function* sparingChunks(raw: Onward): AsyncGenerator<Buffer> {
   yield* chunksOf(raw, MAX_BLOCK_BYTES);
 }
 
-function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: number): SplitStream {
+function openBgzf(objects: Opener, file: TextFile, start: number, end: number): SplitStream {
   const raw = readOnward(objects, file, start, end, COMPRESSED_OVERRUN_BYTES);
   let [delivered, limit] = [0, Number.POSITIVE_INFINITY];
   const text = sourceOf(
@@ -100,7 +72,7 @@ function openBgzf(objects: ObjectStore, file: TextFile, start: number, end: numb
 }
 
 /** Opens a range of a file as inflated UTF-8. Ordinary gzip and converted text must be opened whole. Reads must be into shared memory. */
-export function openSplitStream(objects: ObjectStore, file: TextFile, start = 0, end = file.size): SplitStream {
+export function openSplitStream(objects: Opener, file: TextFile, start = 0, end = file.size): SplitStream {
   if (file.compression === "bgzf" && !file.convertFrom) return openBgzf(objects, file, start, end);
   const from = Math.max(0, start - 1);
   const isPlain = file.compression === "none" && !file.convertFrom;
@@ -115,7 +87,7 @@ export function openSplitStream(objects: ObjectStore, file: TextFile, start = 0,
 
 /** As `openSplitStream`, for a piece of ordinary gzip. `onLooseEnds` is called once the piece has been read. */
 export function openPiece(
-  objects: ObjectStore,
+  objects: Opener,
   file: StoredFile,
   piece: Piece,
   onLooseEnds: (ends: LooseEnds) => void,
@@ -130,7 +102,7 @@ export function openPiece(
 }
 
 /** Scans a range of ordinary gzip for the piece that begins in it. */
-export function scanRange(objects: ObjectStore, file: StoredFile, request: ScanRequest): Promise<Scan | undefined> {
+export function scanRange(objects: Opener, file: StoredFile, request: ScanRequest): Promise<Scan | undefined> {
   const { from, endBit } = request;
   const start = byteOf(typeof from === "number" ? from : from.bit);
   return scanGzip(file, readOnward(objects, file, start, byteOf(endBit), COMPRESSED_OVERRUN_BYTES), request);

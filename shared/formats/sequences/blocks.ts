@@ -6,6 +6,7 @@ import { formatBytes, KIB, MIB } from "../../base/units.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 import type { ObjectStore } from "../../storage/stores.ts";
 import { borrow, giveBack } from "../../threads/shared-memory.ts";
+import { sampling } from "../compression/requests.ts";
 import { openSplitStream, type SplitStream } from "../compression/split-stream.ts";
 import type { Compression } from "../compression/text-file.ts";
 import { hasUtf8Mark } from "../text.ts";
@@ -103,7 +104,10 @@ class Window {
  * A split begins at the first record boundary at or after its start, and ends at the first at or after its end.
  */
 export async function* readBlocks(objects: ObjectStore, split: Split, blockBytes?: number): AsyncGenerator<Block> {
-  yield* cutBlocks(openSplitStream(objects, split.file, split.start, split.end), split, blockBytes);
+  const { file, start, end } = split;
+  // Of a whole file, a step that runs alone wants only the start.
+  const opener = end - start === file.size ? sampling(objects) : objects;
+  yield* cutBlocks(openSplitStream(opener, file, start, end), split, blockBytes);
 }
 
 /** As `readBlocks`, from a split that is open. */

@@ -7,7 +7,9 @@ import { bgzip } from "../../support/bgzf.ts";
 import { expectSameTables } from "../harness/cloud.ts";
 import { stateError } from "../harness/lambdas.ts";
 
-const READS = 20_000;
+const READS = 5000;
+/** So many members make a file of over 16 MiB, which is well more than a sample. */
+const COPIES = 170;
 
 /** A library of two guides to a construct, and the texts of read 1 and read 2. */
 function simulate() {
@@ -46,26 +48,23 @@ export function gzip(cloud, folder) {
   });
 
   test("a file fans out, no lone step reads more than a sample, and a copy of it needs no index round", async () => {
-    // Stored blocks make a file that is much larger than a sample, at little cost.
-    const text = reads[0].repeat(14);
-    const file = Buffer.concat([gzipSync(reads[0]), gzipSync(text.slice(reads[0].length), { level: 0 })]);
-    const job = (name) => ({ ...jobOf(name), sequenceColumn: "guide_a", splitSize: 6 << 20 });
-    folder.write("long.fastq", text);
+    const file = Buffer.concat(Array(COPIES).fill(gzipSync(reads[0], { level: 1 })));
+    const job = (name) => ({ ...jobOf(name), sequenceColumn: "guide_a", splitSize: 8 << 20 });
     const local = folder.path("long");
-    await runFile(folder.write("long.json", JSON.stringify(job("long.fastq"))), { output: local });
+    const whole = { ...job(folder.write("long.fastq.gz", file)), splitSize: undefined, threads: 1 };
+    await runFile(folder.write("long.json", JSON.stringify(whole)), { output: local });
     for (const name of ["long.fastq.gz", "copy.fastq.gz"]) await cloud.put(`inbox/gzip/${name}`, file);
 
     const first = await submit(job("long.fastq.gz"));
     expectSameTables(first, local);
-    expect(tasksOf(first)).toMatchObject({ index: Math.ceil(file.length / (4 << 20)), pair: 0, map: 4 });
+    expect(tasksOf(first)).toMatchObject({ index: 3, pair: 0, map: 3 });
     const { plan, ...later } = cloud.readAlone(/long\.fastq/);
     expect(later).toEqual({ gather: 0, publish: 0 });
-    expect(plan).toBeGreaterThan(0);
-    expect(cloud.gateway.calls.filter(({ caller, key }) => caller === "plan" && /long\.fastq/.test(key)).length).toBeLessThan(12);
+    expect(plan / file.length).toBeLessThan(0.4);
 
     const second = await submit(job("copy.fastq.gz"));
     expectSameTables(second, local);
-    expect(tasksOf(second)).toMatchObject({ index: 0, map: 4 });
+    expect(tasksOf(second)).toMatchObject({ index: 0, map: 3 });
   });
 
   test("a pair gives the plain files' tables though every step runs twice, and a second run skips both rounds", async () => {
