@@ -11,8 +11,6 @@ export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
 }
 
-export { refuseOtherFormats } from "../other-formats.ts";
-
 function explain(uri: string, error: unknown): unknown {
   if (codeOf(error) === "Z_BUF_ERROR") return truncatedFault(uri);
   if (!codeOf(error)?.startsWith("Z_")) return error;

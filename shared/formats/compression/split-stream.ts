@@ -26,8 +26,8 @@ export interface SplitStream extends ByteSource {
 }
 
 /** What is asked for beyond a split's end in the first request. It is nearly always enough. */
-export const OVERRUN_BYTES = 32 * KIB;
-export const COMPRESSED_OVERRUN_BYTES = 256 * KIB;
+const OVERRUN_BYTES = 32 * KIB;
+const COMPRESSED_OVERRUN_BYTES = 256 * KIB;
 const COMPRESSED_CHUNK_BYTES = 256 * KIB;
 
 function streamOf(source: ByteSource, raw: Onward, limit: () => number): SplitStream {

@@ -29,11 +29,9 @@ export interface Block {
   skipBadRecords?: boolean;
 }
 
-export type BlockSource = Split;
-
 export const BLOCK_BYTES = MIB;
 /** How far beyond a split's end to read before looking for its last record's end. */
-export const LOOKAHEAD_BYTES = 4 * KIB;
+const LOOKAHEAD_BYTES = 4 * KIB;
 const MOST_WINDOW_BYTES = LIMITS.recordBytes + LOOKAHEAD_BYTES;
 
 /** Gives a block's memory back, once no thread is reading it. */
