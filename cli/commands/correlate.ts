@@ -11,6 +11,8 @@ export function correlateCommand(program: Command): void {
     .option("--against <inputs...>", "correlate each gene of the inputs with each of these, joined by patient")
     .option("--reference <r1..r4>", "the records to use: r1 normal, r2 disease, r3 paired or r4 none")
     .option("--transpose", "matrices have a row for each sample and a column for each gene")
+    .option("--transpose-against", "only the matrices of --against do")
+    .option("--no-transpose-against", "with --transpose: those of --against do not")
     .option("--sample-columns <regex>", "the headings of the samples (default: told from the values)")
     .option("--gene-column <name>", "the heading or number of the column that names the genes")
     .option("--value-column <name>", "the column of values, in a long table or a file for each sample")

@@ -24,6 +24,8 @@ export const schema = jobSchema("correlate", {
   against: z.optional(listOf(path).check(z.minLength(1))),
   reference: z.optional(z.enum(REFERENCES)),
   transpose: z.optional(z.boolean()),
+  /** As `transpose` if left out. */
+  transposeAgainst: z.optional(z.boolean()),
   sampleColumns: z.optional(pattern),
   geneColumn: z.optional(column),
   valueColumn: z.optional(column),

@@ -20,6 +20,8 @@ export interface LargeTable {
   text?: Buffer;
 }
 
+const PLACES = 12;
+
 /** A store for one file, whose first bytes are known. */
 function withFirstBytes(objects: ObjectStore, first: Buffer): ObjectStore {
   return {
@@ -91,39 +93,39 @@ export function canBeProbed({ file }: LargeTable): boolean {
   return file.compression !== "gzip" && !file.convertFrom;
 }
 
-/** The lines that begin within `bytes` of each of some places, evenly spread over the file from the byte `from` on. */
-export function probe(table: LargeTable, from: number, places: number, bytes: number): Promise<Buffer[]> {
-  const { file } = table;
-  const step = (file.size - from) / places;
-  // A split of BGZF has lines only if a block begins in it.
-  const length = Math.ceil(Math.min(step, file.compression === "bgzf" ? Math.max(bytes, 64 * KIB) : bytes));
-  return mapInOrder(new Array(places).keys(), places, async (place) => {
-    const end = Math.floor(from + (place + 1) * step);
-    const found: Buffer[] = [];
-    for await (const block of blocksOf(table, { file, start: Math.max(from, end - length), end }))
-      found.push(Buffer.from(block.bytes));
-    return Buffer.concat(found);
-  });
-}
-
-/** About `bytes` of whole lines from the byte `from` of the text on: from a few places or, if that cannot be, the first. */
+/**
+ * About `bytes` of whole lines after the byte `from` of the text, from a dozen places all through the file. One that
+ * cannot be probed gives as much from each block, up to `reach` bytes on.
+ */
 export async function sampleText(
   table: LargeTable,
   from: number,
   bytes: number,
+  reach = bytes,
 ): Promise<{ texts: Buffer[]; isAll: boolean }> {
-  if (table.text) return { texts: [table.text.subarray(from)], isAll: true };
-  const places = 4;
-  const probed =
-    canBeProbed(table) && 4 * from < table.file.size ? await probe(table, 2 * from + 1, places, bytes / places) : [];
-  if (probed.length > 0 && probed.every(({ length }) => length > 0)) return { texts: probed, isAll: false };
-  const texts: Buffer[] = [];
-  for await (const block of blocksOf(table)) {
-    if (block.offset > from + bytes) return { texts, isAll: false };
-    if (block.offset + block.bytes.length > from)
-      texts.push(Buffer.from(block.bytes.subarray(Math.max(0, from - block.offset))));
+  const { file, text } = table;
+  if (text) return { texts: [text.subarray(from)], isAll: true };
+  if (canBeProbed(table) && 4 * from < file.size) {
+    // In BGZF, the text up to `from` is stored in no more than twice its size, and lines are found by whole blocks.
+    const [first, least] = file.compression === "bgzf" ? [2 * from, 64 * KIB] : [from, 1];
+    const length = Math.floor(Math.min((file.size - first) / PLACES, Math.max(bytes / PLACES, least)));
+    const probed = await mapInOrder(new Array(PLACES).keys(), PLACES, async (place) => {
+      const start = first + Math.floor((place * (file.size - first - length)) / (PLACES - 1));
+      const found: Buffer[] = [];
+      for await (const block of blocksOf(table, { file, start, end: start + length }))
+        found.push(Buffer.from(block.bytes));
+      return found;
+    });
+    if (probed.flat().length > 1) return { texts: probed.flat(), isAll: false };
   }
-  return { texts, isAll: true };
+  const texts: Buffer[] = [];
+  for await (const { bytes: block, offset } of blocksOf(table)) {
+    if (offset > from + reach) return { texts, isAll: false };
+    const start = Math.max(0, from - offset);
+    const end = reach > bytes ? block.indexOf(LF, start + Math.ceil(bytes / PLACES)) + 1 : 0;
+    if (start < block.length) texts.push(Buffer.from(block.subarray(start, end || block.length)));
+  }
+  return { texts, isAll: reach === bytes };
 }
 
 /** The number of the first line from the byte `from` on that is `line`. Only a fault asks, so it reads the file again. */

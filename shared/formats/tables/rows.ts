@@ -20,18 +20,21 @@ export function detectDelimiter(text: string): string {
     .replace(/"[^"]*"/g, "x")
     .split("\n", SAMPLE_LINES)
     .filter((line) => line.trim());
-  const agreement = DELIMITERS.map((delimiter) => {
-    const widths = new Map<number, number>();
-    for (const line of lines) {
-      const width = splitPlain(line, delimiter).length;
-      if (width > 1) widths.set(width, (widths.get(width) ?? 0) + 1);
-    }
-    return Math.max(0, ...widths.values());
+  const [tabs, semicolons, commas, bars, spaces] = DELIMITERS.map((delimiter) => {
+    const widths = Map.groupBy(lines, (line) => splitPlain(line, delimiter).length);
+    const counts = Array.from(widths, ([width, { length }]) => ({
+      delimiter,
+      width,
+      agreeing: width > 1 ? length : 0,
+    }));
+    return counts.sort((a, b) => b.agreeing - a.agreeing)[0] ?? { delimiter, width: 0, agreeing: 0 };
   });
-  // An earlier delimiter wins unless it is clearly worse: commas also stand in numbers, and spaces in names.
-  const best = Math.max(...agreement.slice(0, -1));
-  if (2 * best < (agreement.at(-1) as number) || best === 0) return agreement.at(-1) ? " " : "\t";
-  return DELIMITERS[agreement.findIndex((count) => count >= 0.9 * best)];
+  // An earlier delimiter wins unless it is clearly worse: commas also stand in numbers, but only one in each.
+  const isCsv = commas.width > semicolons.width && commas.agreeing >= semicolons.agreeing;
+  const marks = isCsv ? [tabs, commas, bars] : [tabs, semicolons, commas, bars];
+  const best = Math.max(...marks.map(({ agreeing }) => agreeing));
+  if (2 * best < spaces.agreeing) return " ";
+  return marks.find(({ agreeing }) => agreeing >= 0.9 * best)?.delimiter ?? "\t";
 }
 
 function splitPlain(line: string, delimiter: string, most?: number): string[] {
@@ -74,28 +77,35 @@ export function readRow(
   return { cells, end };
 }
 
+const REPEAT_BYTES = 2048;
 const [BLANK, COMMENT] = [1, 2];
-/** What a line's first byte can mean. Comments begin with #, and GEO's with !. */
+/** What a byte can mean in a line without data. Comments begin with #, and GEO's with !. */
 const OPENINGS = Uint8Array.from({ length: 256 }, (_, byte) => {
   const char = String.fromCharCode(byte);
   return " \t\r\n,;".includes(char) ? BLANK : "#!".includes(char) ? COMMENT : 0;
 });
 
-/** The start of the first line from `start` on that is neither empty nor a comment, or `end`. It must be quick on gigabytes. */
-export function skipNotes(bytes: Uint8Array, start: number, end = bytes.length): number {
-  let [line, isFirstCell] = [start, true];
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at];
-    if (byte !== LF) {
-      if (isFirstCell && OPENINGS[byte === 34 ? bytes[at + 1] : byte] === COMMENT) {
-        while (at < end && bytes[at] !== LF) at++;
-      } else if (OPENINGS[byte] === BLANK) {
-        isFirstCell &&= byte === 32;
-        continue;
-      } else return line;
-    }
-    line = at + 1;
-    isFirstCell = true;
+/** Where the line at `start` ends, if it is empty or a comment, and otherwise -1. */
+function noteEnd(bytes: Buffer, start: number, end: number): number {
+  let at = start;
+  while (at < end && bytes[at] === 32) at++;
+  const isComment = OPENINGS[bytes[at + Number(bytes[at] === 34)]] === COMMENT;
+  for (; at < end && bytes[at] !== LF; at++) if (!isComment && OPENINGS[bytes[at]] !== BLANK) return -1;
+  return at;
+}
+
+/** The start of the first line from `start` on that is neither empty nor a comment, or `end`. */
+export function skipNotes(bytes: Buffer, start: number, end = bytes.length): number {
+  let [line, from] = [start, start];
+  while (line < end) {
+    const last = noteEnd(bytes, line, end);
+    if (last < 0) return line;
+    line = last + 1;
+    const length = line - from;
+    if (length < REPEAT_BYTES) continue;
+    // Gigabytes of such lines come out of a small gzip file, so they repeat, and comparing is many times quicker.
+    while (line + length <= end && bytes.compare(bytes, from, from + length, line, line + length) === 0) line += length;
+    from = line;
   }
   return end;
 }

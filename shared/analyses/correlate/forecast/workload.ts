@@ -2,14 +2,7 @@
 import { MIB } from "../../../base/units.ts";
 import { HEAD_BYTES } from "../../../formats/compression/text-file.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import {
-  addWork,
-  countTasks,
-  type RoundWork,
-  repeatWork,
-  type Work,
-  type Workload,
-} from "../../../pipeline/forecast.ts";
+import { addWork, countTasks, repeatWork, type Work, type Workload } from "../../../pipeline/forecast.ts";
 import { type FileRates, forecastSplits } from "../../../pipeline/splitting/forecast.ts";
 import { sum } from "../../../stats/summaries.ts";
 import { tally } from "../../../storage/traffic.ts";
@@ -25,17 +18,7 @@ import { packFiles } from "../steps/map.ts";
 import { splitBytesFor } from "../steps/plan.ts";
 import { keepsLowestP } from "../steps/sort.ts";
 import { isWrittenAsFound, shareCount } from "../steps/tiles.ts";
-import { newBands } from "../tiles/correlate-spans.ts";
-import {
-  cutStretches,
-  cutTiles,
-  isFiltered,
-  PAIR_BYTES,
-  packedBytes,
-  pairCount,
-  type Span,
-  type Tiling,
-} from "../tiles/tiling.ts";
+import { cutTiles, isFiltered, PAIR_BYTES, packedBytes, pairCount, type Tiling } from "../tiles/tiling.ts";
 
 /** Of the inputs, or of those of `--against`. */
 export interface SideRates extends Record<"genes" | "patients" | "nameBytes" | "dataStart", number> {
@@ -60,181 +43,126 @@ export interface CorrelateRates extends Pick<Context<CorrelateJob>, "job" | "cap
 }
 
 // Costs that do not depend on the values, as measured on the machine of docs/benchmarks.md.
-const SECONDS = {
-  warmUp: 0.1,
-  name: 3e-7,
-  sortedByte: 2.5e-9,
-  mergedByte: 2.7e-9,
-  bandByte: 8e-10,
-  movedPair: 5e-8,
-  sortedPair: 2e-7,
-  row: { tsv: 2.1e-7, parquet: 1.1e-7 },
-};
-const BYTES = { task: 200, notedGene: 12, notedPairs: 30_000, run: 12 * RUN_VALUES };
+const SECONDS = { warmUp: 0.1, name: 3e-7, valueByte: 2.6e-9, bandByte: 8e-10, movedPair: 5e-8, sortedPair: 2e-7 };
+const ROW_SECONDS = { tsv: 2.1e-7, parquet: 1.1e-7 };
+const BYTES = { task: 200, highlights: 60_000, run: 12 * RUN_VALUES };
 
-/** Adds the parsing and sorting of `bytes` of files to the work of reading them. */
-function mapWork(reading: Work, bytes: number, { genes, patients, nameBytes, byGene, perByte }: SideRates): Work {
-  const tasks = countTasks([reading]);
-  const stored = (bytes * perByte.stored) / tasks;
+/** Adds the parsing and sorting of some files to the work of reading them. */
+function parsing(reading: Work, files: InputFile[], { genes, patients, nameBytes, byGene, perByte }: SideRates): Work {
+  const [tasks, bytes] = [countTasks([reading]), sum(files.map(({ stored }) => stored.size))];
+  const stored = (bytes * perByte.stored) / (tasks || 1);
   const chunks = Math.floor(stored / BYTES.run) * chunkCount(BYTES.run) + chunkCount(stored % BYTES.run);
-  const names = byGene ? patients + stored / (8 * patients) : genes;
-  const each = {
-    serialSeconds: stored * SECONDS.sortedByte,
-    outputBytes: names * (nameBytes + 2),
-    partialWrites: tally(chunks, stored),
-  };
+  const outputBytes = (byGene ? patients + stored / (8 * patients) : genes) * (nameBytes + 2);
+  const partialWrites = tally(chunks, stored + outputBytes + chunks * patients * nameBytes);
+  const each = { serialSeconds: stored * SECONDS.valueByte, outputBytes, partialWrites };
   const memory = { memoryBytes: 3 * Math.min(BYTES.run, stored), threadMemoryBytes: 16 * MIB };
-  return addWork(reading, repeatWork(each, tasks), {
-    ...memory,
-    parallelSeconds: bytes * perByte.seconds + SECONDS.warmUp,
-  });
+  return addWork(reading, repeatWork(each, tasks), memory, { parallelSeconds: bytes * perByte.seconds });
 }
 
-/** Plan, and the rounds up to the matrix's bands. */
-function readingWorkload(
-  { job, capacity, listing, sides, tiling, seconds }: CorrelateRates,
-  splitBytes: number,
-): Workload {
-  const large = sides.flatMap((side) =>
-    side.files.filter(({ stored }) => stored.size > splitBytes).map(({ stored }) => ({ side, stored })),
-  );
-  const inputs = large.map(({ side: { reading, dataStart }, stored }) => ({
-    files: [{ ...reading, file: { ...reading.file, ...stored } }],
+/** Plan, the rounds that cut large files, and the tasks of map. */
+function reading({ job, capacity, listing, sides }: CorrelateRates, splitBytes: number) {
+  const isLarge = ({ stored }: InputFile): boolean => stored.size > splitBytes;
+  const large = sides.flatMap((side) => side.files.filter(isLarge).map((file) => ({ side, file })));
+  const inputs = large.map(({ side: { reading, dataStart }, file }) => ({
+    files: [{ ...reading, file: { ...reading.file, ...file.stored } }],
     splitBytes: splitBytesFor(reading.file, dataStart, splitBytes),
   }));
-  const planning = addWork(listing, ...large.map(({ side }) => side.opening), {
-    outputBytes: BYTES.task * sum(sides.map(({ files }) => files.length)),
-  });
-  const { plan, rounds, reading } = forecastSplits({ job, capacity }, inputs, planning);
-  const packed = sides.flatMap((side) => {
-    const small = side.files.filter(({ stored }) => stored.size <= splitBytes);
+  const listed = { outputBytes: BYTES.task * sum(sides.map(({ files }) => files.length)) };
+  const cut = forecastSplits(
+    { job, capacity },
+    inputs,
+    addWork(listing, listed, ...large.map(({ side }) => side.opening)),
+  );
+  const packed = sides.map((side) => {
+    const small = side.files.filter((file) => !isLarge(file));
     const rests = small.map(({ stored }) => stored.size - HEAD_BYTES).filter((rest) => rest > 0);
-    const work = {
-      tasks: packFiles(small, splitBytes).length,
-      reads: tally(rests.length, sum(rests)),
-      serialSeconds: sum(rests) * side.reading.inflateSeconds,
-    };
-    return small.length > 0
-      ? mapWork(
-          addWork(work, repeatWork(side.opening, small.length)),
-          sum(small.map(({ stored }) => stored.size)),
-          side,
-        )
-      : [];
+    const rest = { reads: tally(rests.length, sum(rests)), serialSeconds: sum(rests) * side.reading.inflateSeconds };
+    const tasks = packFiles(small, splitBytes).length;
+    return parsing(addWork({ tasks }, rest, repeatWork(side.opening, small.length)), small, side);
   });
-  const map = [...large.map(({ side, stored }, i) => mapWork(reading[i], stored.size, side)), ...packed];
-  const { outputBytes = 0, partialWrites: chunks = tally(0, 0) } = addWork({}, ...map);
-  const names: Work = { outputBytes: (tiling.genes + tiling.patients) * (sides[0].nameBytes + 2) };
+  return { ...cut, map: [...large.map(({ side, file }, i) => parsing(cut.reading[i], [file], side)), ...packed] };
+}
 
+function merging({ tiling, seconds }: CorrelateRates, map: Work[], splitBytes: number): Work {
+  const { genes, patients, bands, bandGenes } = tiling;
+  const { partialWrites: chunks = tally(0, 0) } = addWork({}, ...map);
+  const tasks = Math.ceil(bands / bandsPerTask(tiling, splitBytes));
   // Where two tasks meet, both read a chunk of every run.
-  const tasks = Math.ceil(tiling.bands / bandsPerTask(tiling, splitBytes));
-  const readAgain = 1 + ((tasks - 1) * countTasks(map)) / chunks.count;
-  const bandBytes = packedBytes(tiling.bandGenes, tiling.patients);
-  const bands: Work = {
-    tasks,
-    serialSeconds: SECONDS.mergedByte * chunks.bytes,
-    parallelSeconds: seconds.cell * tiling.genes * tiling.patients + SECONDS.warmUp,
-    partialReads: tally(readAgain * chunks.count, readAgain * chunks.bytes),
-    partialWrites: tally(tiling.bands, packedBytes(tiling.genes, tiling.patients)),
-    memoryBytes: (countTasks(map) * chunks.bytes) / chunks.count + 6 * bandBytes,
-    threadMemoryBytes: 3 * bandBytes,
-  };
-  const gather = { ...names, serialSeconds: (SECONDS.name * outputBytes) / (sides[0].nameBytes + 2) };
+  const reads = chunks.count + (tasks - 1) * countTasks(map);
   return {
-    plan,
-    rounds: [...rounds, { name: "map", tasks: map, gather }, { name: "bands", tasks: [bands], gather: names }],
+    tasks,
+    serialSeconds: SECONDS.valueByte * chunks.bytes,
+    parallelSeconds: seconds.cell * genes * patients + SECONDS.warmUp,
+    partialReads: tally(reads, (reads * chunks.bytes) / chunks.count),
+    partialWrites: tally(bands, packedBytes(genes, patients)),
+    memoryBytes: (countTasks(map) * chunks.bytes) / chunks.count + 6 * packedBytes(bandGenes, patients),
+    threadMemoryBytes: 3 * packedBytes(bandGenes, patients),
   };
 }
 
-function correlating({ job, tiling, seconds }: CorrelateRates, tasks: Span[][]): Work {
+/** Every tile, by tasks that read so many bands between them. */
+function correlating({ job, tiling, seconds }: CorrelateRates, tasks: number, reads: number): Work {
   const { genes, patients, rowGenes, columnsFrom, bandGenes, wholeRows } = tiling;
-  const reads = sum(
-    tasks.map(
-      (spans) => spans.flatMap((span, i) => newBands(span, spans[i - 1])).filter((band) => band !== undefined).length,
-    ),
-  );
   const [bandBytes, partners] = [packedBytes(bandGenes, patients), Math.min(job.topK ?? 0, genes)];
   const improvements = partners && rowGenes * partners * (1 + Math.log(genes / partners));
-  const pairs = wholeRows ? rowGenes * (genes - columnsFrom) : pairCount(tiling);
+  const pairSeconds = seconds.pair * (wholeRows ? rowGenes * (genes - columnsFrom) : pairCount(tiling));
   return {
-    tasks: tasks.length,
+    tasks,
     serialSeconds: SECONDS.bandByte * reads * bandBytes,
-    parallelSeconds: seconds.pair * pairs + seconds.partner * improvements + SECONDS.warmUp,
-    vectorSeconds: isFiltered(job) ? seconds.pair * pairs : 0,
+    parallelSeconds: pairSeconds + seconds.partner * improvements + SECONDS.warmUp,
+    vectorSeconds: isFiltered(job) ? pairSeconds : 0,
     partialReads: tally(reads, reads * bandBytes),
     memoryBytes: 8 * bandBytes + 3 * PAIR_BYTES * BLOCK_ROWS + HELD_PAIR_BYTES * bandGenes * partners,
     threadMemoryBytes: 2 * bandBytes + 32 * MIB,
   };
 }
 
-/** The rounds from the bands to the result. */
-function resultRounds(rates: CorrelateRates, splitBytes: number): RoundWork[] {
-  const {
-    job,
-    tiling,
-    sides: [{ nameBytes }],
-  } = rates;
-  const rows = job.topK
-    ? tiling.rowGenes * Math.min(job.topK, tiling.genes - 1)
-    : pairCount(tiling) * (isFiltered(job) ? rates.keptShare : 1);
-  const starts = pieceStarts(rows, job.format, Math.floor(nameBytes), splitBytes);
-  const isSorted = job.topK !== undefined || rows <= HELD_PAIRS;
-  const [tiles, shares] = [cutTiles(tiling, job, splitBytes), shareCount(tiling, job, splitBytes)];
-  const blocksOf = (writers: number) =>
-    tally(writers * Math.max(1, Math.ceil(rows / writers / BLOCK_ROWS)), PAIR_BYTES * rows);
-  const [kept, moving] = [blocksOf(tiles.length * shares), { serialSeconds: SECONDS.movedPair * rows }];
-  const sorting = {
-    serialSeconds: SECONDS.sortedPair * rows,
-    partialReads: kept,
-    memoryBytes: (HELD_PAIR_BYTES * rows) / shares,
-  };
-  const hasSort = isSorted && starts.length > 1;
-  const last = hasSort ? blocksOf(shares) : kept;
-  const asFound = isWrittenAsFound(tiling, job);
-  const straddling = starts.filter((start) => !hasSort || start % BLOCK_ROWS > 0).length;
-  const source = asFound
-    ? correlating(
-        rates,
-        cutStretches(tiling, starts).map(({ spans }) => spans),
-      )
-    : isSorted && !hasSort
-      ? sorting
-      : { partialReads: tally(last.count + straddling, last.bytes) };
-
-  const pieces = tally(
-    starts.length,
-    rows * rowBytes(job.format, nameBytes, tiling.patients, isSorted && keepsLowestP(job, rates.hasGaps)),
-  );
-  const noted =
-    BYTES.notedPairs +
-    BYTES.notedGene * Math.min(tiling.genes, rows / starts.length / (asFound ? tiling.bandGenes / 2 : 1));
-  const writing: Work = {
-    tasks: starts.length,
-    parallelSeconds: SECONDS.row[job.format] * rows,
-    writes: pieces,
-    outputBytes: starts.length * noted,
-    memoryBytes: 96 * MIB,
-  };
-  const shown = Math.min(HEAT_MAP_GENES, tiling.genes, 2 * rows) + 2 * Math.min(SCATTERED_PAIRS, rows);
-  const publish = {
-    parallelSeconds: SECONDS.warmUp,
-    joins: pieces,
-    results: tally(3, MIB),
-    partialReads: tally(shown, 32 * shown * tiling.patients),
-  };
-  const gather = { outputBytes: tiling.genes * (nameBytes + 2) + BYTES.task * (tiles.length + starts.length) };
-  return [
-    {
-      name: "tiles",
-      tasks: asFound ? [] : [addWork(correlating(rates, tiles), moving, { partialWrites: kept })],
-      gather,
-    },
-    { name: "sort", tasks: hasSort ? [{ ...sorting, tasks: shares, partialWrites: last }] : [], gather },
-    { name: "reduce", tasks: [addWork(writing, source, moving)], gather: publish },
-  ];
+/** The tasks of tiles and of sort, and what `pieces` reduce tasks do to get their rows. */
+function finding(rates: CorrelateRates, rows: number, pieces: number, splitBytes: number): [Work[], Work[], Work] {
+  const { job, tiling } = rates;
+  const tasks = cutTiles(tiling, job, splitBytes);
+  const columnReads = tasks.flat().filter(({ row, column }) => row !== column).length;
+  if (isWrittenAsFound(tiling, job)) return [[], [], correlating(rates, pieces, columnReads + 2 * pieces)];
+  const rowReads = sum(tasks.map((spans) => new Set(spans.map(({ row }) => row)).size));
+  const shares = shareCount(tiling, job, splitBytes);
+  const blocksOf = (writers: number) => tally(writers * Math.ceil(rows / writers / BLOCK_ROWS || 1), PAIR_BYTES * rows);
+  const [kept, sorted] = [blocksOf(tasks.length * shares), blocksOf(shares)];
+  const storing = { serialSeconds: SECONDS.movedPair * rows, partialWrites: kept };
+  const tiles = [addWork(correlating(rates, tasks.length, rowReads + columnReads), storing)];
+  if (!job.topK && rows > HELD_PAIRS) return [tiles, [], { partialReads: tally(kept.count + pieces, kept.bytes) }];
+  const memoryBytes = (HELD_PAIR_BYTES * rows) / shares;
+  const sorting = { tasks: shares, serialSeconds: SECONDS.sortedPair * rows, partialReads: kept, memoryBytes };
+  return pieces > 1 ? [tiles, [{ ...sorting, partialWrites: sorted }], { partialReads: sorted }] : [tiles, [], sorting];
 }
 
 export function correlateWorkload(rates: CorrelateRates, splitBytes: number): Workload {
-  const { plan, rounds } = readingWorkload(rates, splitBytes);
-  return { plan, rounds: [...rounds, ...resultRounds(rates, splitBytes)] };
+  const { job, tiling, keptShare, hasGaps } = rates;
+  const [{ genes, patients, rowGenes, bandGenes }, { nameBytes }] = [tiling, rates.sides[0]];
+  const { plan, rounds, map } = reading(rates, splitBytes);
+  const rows = job.topK
+    ? rowGenes * Math.min(job.topK, genes - 1)
+    : pairCount(tiling) * (isFiltered(job) ? keptShare : 1);
+  const tasks = pieceStarts(rows, job.format, Math.floor(nameBytes), splitBytes).length;
+  const [tiles, sort, fetching] = finding(rates, rows, tasks, splitBytes);
+  const hasQ = rows <= HELD_PAIRS && keepsLowestP(job, hasGaps);
+  const pieces = tally(tasks, rows * rowBytes(job.format, nameBytes, patients, hasQ));
+  const writing = { tasks, parallelSeconds: ROW_SECONDS[job.format] * rows, writes: pieces, memoryBytes: 96 * MIB };
+  const noting = {
+    serialSeconds: SECONDS.movedPair * rows,
+    outputBytes: Math.min(tasks * BYTES.highlights, 64 * rows),
+  };
+  // The report fetches some genes, each with the requests that a large value takes if its band is one.
+  const shown = Math.min(HEAT_MAP_GENES, genes, 2 * rows) + 2 * Math.min(SCATTERED_PAIRS, rows);
+  const partialReads = tally(shown, shown * Math.min(packedBytes(bandGenes, patients), MIB / 8));
+  const publish = { parallelSeconds: SECONDS.warmUp, joins: pieces, results: tally(3, MIB), partialReads };
+  const gather = { outputBytes: (genes + patients) * (nameBytes + 2) };
+  const naming = { serialSeconds: (SECONDS.name * sum(map.map(({ outputBytes = 0 }) => outputBytes))) / nameBytes };
+  const own = [
+    { name: "map", tasks: map, gather: { ...gather, ...naming } },
+    { name: "bands", tasks: [merging(rates, map, splitBytes)], gather },
+    { name: "tiles", tasks: tiles, gather },
+    { name: "sort", tasks: sort, gather },
+    { name: "reduce", tasks: [addWork(writing, fetching, noting)], gather: publish },
+  ];
+  return { plan, rounds: [...rounds, ...own] };
 }

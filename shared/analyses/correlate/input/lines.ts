@@ -4,7 +4,7 @@ import { type DecimalMark, isInfinite, isMissing, parseNumber } from "../../../f
 import { LF, LineFault, readRow } from "../../../formats/tables/rows.ts";
 import { MOST_COLUMNS } from "../../../formats/tables/table.ts";
 import { decodeText, excerpt } from "../../../formats/text.ts";
-import type { Grid } from "../layout/layout.ts";
+import type { Grid } from "../layout/grid.ts";
 import type { CorrelateKernel } from "../tiles/kernel-exports.ts";
 
 export interface Text {

@@ -1,7 +1,7 @@
 import { KIB } from "../../../base/units.ts";
 import { LF, LineFault, skipNotes } from "../../../formats/tables/rows.ts";
 import { moved } from "../../../threads/thread-messages.ts";
-import type { Grid } from "../layout/layout.ts";
+import type { Grid } from "../layout/grid.ts";
 import { withKernel } from "../tiles/kernel-exports.ts";
 import {
   cellsOf,

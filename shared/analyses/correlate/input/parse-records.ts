@@ -2,7 +2,7 @@ import { LF, LineFault, skipNotes } from "../../../formats/tables/rows.ts";
 import { decodeText, excerpt } from "../../../formats/text.ts";
 import { moved } from "../../../threads/thread-messages.ts";
 import { REFERENCES } from "../job.ts";
-import type { Grid } from "../layout/layout.ts";
+import type { Grid } from "../layout/grid.ts";
 import { withKernel } from "../tiles/kernel-exports.ts";
 import {
   cellsOf,

@@ -4,8 +4,8 @@ import { formatSome, plural } from "../../../base/units.ts";
 import { excerpt } from "../../../formats/text.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import { type CorrelateJob, REFERENCES } from "../job.ts";
+import type { Reading } from "../layout/grid.ts";
 import { listHeadings, measureRank } from "../layout/headings.ts";
-import type { Reading } from "../layout/layout.ts";
 
 /** Files that were understood alike. `uri` is the first. */
 export interface Group extends Reading {
@@ -77,7 +77,7 @@ export function sayReadings(
     );
     const names = patients[Number(isAgainst)];
     const range = `; ${plural(names.length, "sample")} in all, ${excerpt(names[0])} to ${excerpt(names[names.length - 1])}`;
-    sayRead((files > 1 && folder) || uri, describe(group) + (kind === "matrix" && !job.transpose ? "" : range));
+    sayRead((files > 1 && folder) || uri, describe(group) + (kind === "matrix" && !group.transposed ? "" : range));
     if (kind === "matrix" && ignored.length > 0)
       warn(`${uri}: columns of text or annotation were left out: ${listHeadings(ignored)}.`);
   }

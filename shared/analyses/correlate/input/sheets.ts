@@ -11,7 +11,8 @@ import type { InputSplit } from "../../../pipeline/splitting/inputs.ts";
 import type { SplitReader } from "../../../pipeline/splitting/reading.ts";
 import { isShared } from "../../../threads/shared-memory.ts";
 import { type CorrelateJob, REFERENCES } from "../job.ts";
-import { type Layout, readLayout } from "../layout/layout.ts";
+import type { Layout } from "../layout/grid.ts";
+import { readLayout } from "../layout/layout.ts";
 import { type InputFile, REQUESTS_AHEAD } from "./files.ts";
 import type { Records } from "./parse-records.ts";
 import { fileSampleKey } from "./sample-names.ts";
@@ -48,9 +49,11 @@ export async function openSource(
   table: LargeTable,
   { job, warn }: Context<CorrelateJob>,
 ): Promise<Source | undefined> {
-  const layout = await readLayout(table, { ...job, isAlone: file.isAlone }, warn);
+  const { isAlone, isAgainst } = file;
+  const transpose = isAgainst ? (job.transposeAgainst ?? job.transpose) : job.transpose;
+  const layout = await readLayout(table, { ...job, transpose, isAlone, isAgainst }, warn);
   if (layout === undefined) warn(`${file.stored.uri} has no data.`);
-  return layout && { table, layout, isAgainst: file.isAgainst };
+  return layout && { table, layout, isAgainst };
 }
 
 async function* linesIn(source: Source, blocks: AsyncIterable<Block>, dataStart: number): AsyncGenerator<Lines> {
@@ -144,7 +147,7 @@ export async function parseBatch(batch: Lines[], { job, threads }: Context<Corre
   }
   if ("gene" in parsed) return parsed;
   const { names, values } = parsed;
-  if (job.transpose) return { genes: columns, patients: names, values, transposed: true };
+  if (reading.transposed) return { genes: columns, patients: names, values, transposed: true };
   const patients = reading.kind === "sample" ? [fileSampleKey(columns[0], batch[0].source.table.file.uri)] : columns;
   return { genes: names, patients, values, transposed: false };
 }

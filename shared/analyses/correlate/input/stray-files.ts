@@ -8,14 +8,14 @@ import { fileName } from "../../../storage/uri.ts";
 /** What each tool calls its table. Where it writes two, that of genes comes first, and is the one that is read. */
 const TOOLS: Record<string, string[]> = {
   salmon: ["quant.genes.sf", "quant.sf"],
-  kallisto: ["abundance.tsv"],
+  kallisto: ["/abundance.tsv"],
   RSEM: ["genes.results", "isoforms.results"],
   STAR: ["ReadsPerGene.out.tab"],
   GDC: ["star_gene_counts.tsv", "htseq.counts", "mirnas.quantification.txt"],
 };
 
 const STRAY =
-  /(\.(json|ya?ml|xml|html?|pdf|png|svg|md|md5|log|out|err|sh|py|r|h5|bam|bai|cram|sam|bw|bigwig|bg|wig|gtf|gff3?|(fast|f)[aq]|rds|rdata|parcel|summary|stat|cnt|model|theta)|SJ\.out\.tab|Log\.\w+|^(readme|manifest|annotations|license|md5sums?|thumbs)\b.*)(\.gz)?$/i;
+  /(\.(json|ya?ml|xml|html?|pdf|png|svg|md|md5|log|err|sh|py|r|h5|bam|bai|cram|sam|bw|bigwig|bg|wig|gtf|gff3?|(fast|f)[aq]|rds|rdata|parcel|summary)|SJ\.out\.tab|Log\.(\w+\.)?out|^(slurm-\d+|nohup)\.out|^(readme|manifest|annotations|license|md5sums?|thumbs)\b.*)(\.gz)?$/i;
 
 function endsIn({ uri }: StoredFile, ending: string): boolean {
   return uri.endsWith(ending) || uri.endsWith(`${ending}.gz`);
@@ -36,7 +36,7 @@ function warnOfFailures(chosen: StoredFile[], others: StoredFile[], ending: stri
   const lacking = others.filter((file) => !folders.has(folderOf(file)) && companions.has(fileName(file.uri)));
   const names = [...new Set(lacking.map(folderOf))];
   if (names.length > 0)
-    warn(`${plural(names.length, "folder has", "folders have")} no ${ending}: ${formatSome(names)}.`);
+    warn(`${plural(names.length, "folder has", "folders have")} no *${ending}: ${formatSome(names)}.`);
 }
 
 /** The files with values. One that was named by itself is kept, unless it is a stray beside a known tool's tables. */

@@ -20,10 +20,19 @@ export interface Excerpt {
   headings: string[];
   hasHeader: boolean;
   rows: string[][];
+  /** Of the whole table. It may be an estimate. */
+  rowCount: number;
 }
+
+/** Annotation stands within so many columns of an end. */
+const EDGE_COLUMNS = 50;
 
 export function cellsIn({ rows }: Excerpt, column: number): string[] {
   return rows.map((row) => row[column] ?? "");
+}
+
+export function headingsBut({ headings }: Excerpt, used: Set<number>): string[] {
+  return headings.filter((heading, column) => heading !== "" && !used.has(column));
 }
 
 /** The column that a flag names by its heading, or by its number from 1. */
@@ -37,7 +46,11 @@ export function findNamed({ headings }: Excerpt, name: string): number | undefin
 
 /** A sample with a few words among its numbers is not text: those must be reported, each in its line. */
 export function holdsText(table: Excerpt, column: number): boolean {
-  if (table.rows.slice(0, 8).every((row) => isNumber(row[column]) && !/^0$/.test(row[column]))) return false;
+  const { headings, rows } = table;
+  // Deep inside a wide table, the first cell that is filled tells enough.
+  const isDeep = Math.min(column, headings.length - column) > EDGE_COLUMNS;
+  if (isDeep ? isNumber(rows.find((row) => row[column])?.[column]) : !rows.some((row) => isText(row[column])))
+    return false;
   const cells = cellsIn(table, column);
   const [texts, numbers] = [cells.filter(isText), new Set(cells.filter(isNumber))];
   return texts.length > 0 && (numbers.size === 0 || new Set(texts).size > numbers.size);
@@ -95,9 +108,11 @@ export function lacksNames(uri: string, value: string): InputError {
 }
 
 /** The column whose cell names a row that has no name of its own, as an Entrez ID does for a blank symbol. */
-export function findStandIn(table: Excerpt, among: number[]): number | undefined {
+export function findStandIn(table: Excerpt, used: Set<number>): number | undefined {
   const isId = (column: number): boolean => table.headings[column] !== "" && namesRows(table.headings[column]);
-  return among.find((column) => isId(column) && 2 * countDistinct(cellsIn(table, column)) > table.rows.length);
+  return [...table.headings.keys()].find(
+    (column) => !used.has(column) && isId(column) && 2 * countDistinct(cellsIn(table, column)) > table.rows.length,
+  );
 }
 
 export function decimalMarkOf(table: Excerpt, columns: number[], warn: (message: string) => void): DecimalMark {

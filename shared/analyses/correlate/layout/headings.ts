@@ -68,6 +68,14 @@ export function familyOf(heading: string): string | undefined {
   return `${stem}#`;
 }
 
+/** "A_#" for both WT_1 and KO_12. */
+export function shapeOf(heading: string): string {
+  return heading
+    .replace(/[a-z]+/g, "a")
+    .replace(/[A-Z]+/g, "A")
+    .replace(/\d+/g, "#");
+}
+
 /** As S1, 17, patient_4 or an accession. */
 export function isSampleName(name: string): boolean {
   return (
@@ -82,6 +90,21 @@ export function isSampleId(name: string): boolean {
   );
 }
 
+const GENE_ID =
+  /^(ENS[A-Z]*[GTP]\d{6}|[NX][MR]_\d|FBgn\d|AT\dG\d{5}|ILMN_\d|cg\d{8}|hsa-|(gene|probe)\W?_?\d)|_at$|^\S+ \(\d+\)$/i;
+/** Nearly every list of human or mouse genes has some of these. */
+const COMMON_GENE =
+  /^(ACTB|GAPDH|TP53|TRP53|MYC|EGFR|KRAS|BRCA[12]|PTEN|ESR1|ERBB2|A1BG|A2M|B2M|CD[48]A?|TNF|IL6|RP[LS]\d+)$/i;
+
+export function areGenes(names: string[]): boolean {
+  const count = (pattern: RegExp): number => new Set(names.filter((name) => pattern.test(name))).size;
+  return 2 * count(GENE_ID) > new Set(names).size || count(COMMON_GENE) >= 3;
+}
+
+export function namesGenes(heading: string): boolean {
+  return namesRows(heading) && /gene|probe|symbol|feature|transcript|protein|entrez|ensembl/i.test(heading);
+}
+
 /** It heads a column of the names of samples. */
 export const namesSamples = keyIs(
   "(sample|patient|subject|donor|individual|specimen|case|library|run|cell|cellline|model|depmap|array)s?(id|name|barcode)?|barcode|variable",
@@ -91,7 +114,7 @@ export const namesSamples = keyIs(
 export function namesRows(heading: string): boolean {
   const key = columnKey(heading);
   if (/type|length|start|end$|chr|strand|descr|title/.test(key)) return false;
-  return /^(x|v1|unnamed0)?$|id$|gene|name|probe|symbol|feature|transcript|protein|accession|entrez|ensembl|idref/.test(
+  return /^(x|unnamed0)?$|id$|gene|name|probe|symbol|feature|transcript|protein|accession|entrez|ensembl|idref/.test(
     key,
   );
 }

@@ -3,24 +3,33 @@ import { InputError } from "../../../base/errors.ts";
 import { isNumber } from "../../../formats/tables/cells.ts";
 import { columnKey } from "../../../formats/tables/table.ts";
 import { excerpt } from "../../../formats/text.ts";
-import { cellsIn, countDistinct, type Excerpt, holdsText } from "./columns.ts";
+import { cellsIn, countDistinct, type Excerpt, headingsBut, holdsText } from "./columns.ts";
+import type { Reading, Roles } from "./grid.ts";
 import {
+  areGenes,
   familyOf,
   isAnnotation,
   isSampleName,
   listHeadings,
   measureRank,
+  namesGenes,
   namesRows,
   namesSamples,
 } from "./headings.ts";
 import type { Named } from "./named-columns.ts";
 
-export interface Fields {
+interface Fields {
   name: number;
   patient: number;
-  value: number;
   reference?: number;
 }
+
+export const RECORDS: Reading = {
+  kind: "records",
+  how: "records of gene, reference, patient and value",
+  ignored: [],
+  mayRepeat: true,
+};
 
 const RECORD_FIELDS = ["gene", "reference", "patient", "value"];
 const MOST_COLUMNS = 40;
@@ -29,94 +38,109 @@ export function namesRecordFields(line: string): boolean {
   return RECORD_FIELDS.every((field) => line.toLowerCase().includes(field));
 }
 
+function rolesOf(table: Excerpt, fields: Fields, value: number): Roles {
+  const [genes, samples, values] = [fields.name, fields.patient, value].map((column) =>
+    excerpt(table.headings[column]),
+  );
+  const how = `a line for each value, with genes in ${genes}, samples in ${samples} and values in ${values}`;
+  const ignored = table.hasHeader ? headingsBut(table, new Set([value, ...Object.values(fields)])) : [];
+  const reading: Reading = fields.reference === undefined ? { kind: "records", how, ignored } : { ...RECORDS, ignored };
+  return {
+    cells: { ...fields, values: Uint32Array.of(value) },
+    columns: [table.headings[value]],
+    reading,
+    isSettled: true,
+  };
+}
+
 /** Records are gene, reference, patient and value, in that order unless the header has those names. */
-export function findRecordFields(table: Excerpt): Fields | undefined {
+export function recordRoles(table: Excerpt): Roles | undefined {
   if (table.headings.length > MOST_COLUMNS) return undefined;
   const [name, reference, patient, value] = RECORD_FIELDS.map((field) => table.headings.map(columnKey).indexOf(field));
-  if (![name, reference, patient, value].includes(-1)) return { name, reference, patient, value };
+  if (![name, reference, patient, value].includes(-1)) return rolesOf(table, { name, reference, patient }, value);
   const [first, second] = table.rows;
   const at = first.findIndex((cell, column) => column > 0 && /^r\d$/i.test(cell));
   if (at < 0 || at > 2 || first.length < at + 3 || first[at + 3] || isNumber(second?.[at])) return undefined;
-  return { name: at - 1, reference: at, patient: at + 1, value: at + 2 };
+  return rolesOf(table, { name: at - 1, reference: at, patient: at + 1 }, at + 2);
+}
+
+function namesIn(table: Excerpt, column: number): number {
+  return countDistinct(cellsIn(table, column));
 }
 
 function repeats(table: Excerpt, column: number): boolean {
-  return countDistinct(cellsIn(table, column)) <= 0.75 * table.rows.length;
+  return namesIn(table, column) <= 0.75 * table.rows.length;
 }
 
-/** Whether the two columns tell the rows apart together, as neither does alone. */
+/** Whether two columns tell the rows apart together, as neither does alone. */
 function formKey(table: Excerpt, a: number, b: number): boolean {
   const pairs = countDistinct(table.rows.map((row) => `${row[a]}\n${row[b]}`));
-  return (
-    [a, b].every((column) => countDistinct(cellsIn(table, column)) <= 0.75 * pairs) && pairs >= 0.3 * table.rows.length
+  return Math.max(namesIn(table, a), namesIn(table, b)) <= 0.75 * pairs && pairs >= 0.3 * table.rows.length;
+}
+
+/** Text, or whole numbers that a heading or their place shows to be names. */
+function holdsNames(table: Excerpt, column: number, all: number[]): boolean {
+  const heading = table.headings[column];
+  if (holdsText(table, column)) return true;
+  if (!cellsIn(table, column).every((cell) => /^\d+$/.test(cell))) return false;
+  if (namesRows(heading) || /^(sample|patient|subject)/i.test(heading)) return !familyOf(heading);
+  return all.length === 3 && column !== all[2] && measureRank(table.headings[all[2]]) >= 0 && repeats(table, column);
+}
+
+/** The column that goes with `name`, if no heading says so. A few rows of a long file may show no gene twice. */
+function findPartner(table: Excerpt, name: number, labels: number[], mustBeLong: boolean): number | undefined {
+  const others = labels.filter((column) => column !== name);
+  if (mustBeLong && others.length === 1 && labels.some((column) => repeats(table, column))) return others[0];
+  return others
+    .filter((column) => formKey(table, name, column))
+    .sort((a, b) => namesIn(table, b) - namesIn(table, a))[0];
+}
+
+/** Which of two columns has the genes, by its heading or its names. */
+function orient(table: Excerpt, a: number, b: number): Fields {
+  const { uri, headings } = table;
+  const signs = (genes: number, samples: number): number =>
+    [
+      namesGenes(headings[genes]),
+      areGenes(cellsIn(table, genes)),
+      namesSamples(headings[samples]),
+      cellsIn(table, samples).every(isSampleName),
+    ].filter(Boolean).length;
+  if (signs(a, b) !== signs(b, a)) return signs(a, b) > signs(b, a) ? { name: a, patient: b } : { name: b, patient: a };
+  throw new InputError(
+    `${uri} has a line for each gene and sample, and either of ${listHeadings([headings[a], headings[b]])} may name the genes. Choose one: --gene-column ${a + 1} or --gene-column ${b + 1}.`,
   );
 }
 
-function findValue(table: Excerpt, numeric: number[]): number {
-  const measures = numeric.filter((column) => measureRank(table.headings[column]) >= 0);
-  const choices = measures.length > 0 ? measures : numeric;
+function findValue({ uri, headings }: Excerpt, choices: number[]): number {
   if (choices.length === 1) return choices[0];
-  const flags = choices.map((column) => `--value-column ${excerpt(table.headings[column])}`);
-  throw new InputError(
-    `${table.uri} has a line for each gene and sample, and several values on it. Choose one: ${flags.join(" or ")}.`,
-  );
+  const flags = choices.map((column) => `--value-column ${excerpt(headings[column])}`).join(" or ");
+  throw new InputError(`${uri} has a line for each gene and sample, and several values on it. Choose one: ${flags}.`);
 }
 
 /** `isAlone` says that no other file can add samples, so that this one must have several. */
-export function findLongFields(table: Excerpt, named: Named, isAlone: boolean): Fields | undefined {
-  const { uri, headings } = table;
-  if (headings.length < 3 || headings.length > MOST_COLUMNS) return undefined;
-  const all = [...headings.keys()].filter((column) => headings[column] !== "" || holdsText(table, column));
-  const free = all.filter((column) => ![named.name, named.patient, named.value].includes(column));
-  const headed = named.patient ?? free.find((column) => namesSamples(headings[column]));
-  const isLabel = (column: number): boolean =>
-    holdsText(table, column) ||
-    (namesRows(headings[column]) && column < headings.length - 1) ||
-    (all.length === 3 &&
-      column < all[2] &&
-      (isAlone || headed !== undefined) &&
-      repeats(table, column) &&
-      !familyOf(headings[column]));
-  const labels = free.filter((column) => column !== headed && isLabel(column));
-  const numeric = free.filter((column) => column !== headed && !isLabel(column) && !isAnnotation(headings[column]));
-  const hasValue = named.value !== undefined || numeric.some((column) => measureRank(headings[column]) >= 0);
-  if ((numeric.length === 0 && !hasValue) || (numeric.length > 1 && !hasValue && headed === undefined))
-    return undefined;
-  if (named.value === undefined && numeric.filter((column) => isSampleName(headings[column])).length > 1)
-    return undefined;
-
-  const genes = named.name === undefined ? labels : [named.name];
-  if (genes.length === 0) return undefined;
-  const nameAmong = (columns: number[]): number =>
-    columns.find((column) => headings[column] !== "" && namesRows(headings[column])) ?? columns[0];
-  const complete = (name: number, patient: number): Fields => ({
-    name,
-    patient,
-    value: named.value ?? findValue(table, numeric),
-  });
-  if (headed !== undefined) {
-    const name = nameAmong(genes);
-    return numeric.length <= 1 || hasValue || formKey(table, name, headed) ? complete(name, headed) : undefined;
-  }
-
-  const name = nameAmong(genes);
-  const partners = labels.filter((column) => column !== name);
-  // In a long file, a few rows from here and there may show no gene twice.
-  const patients = partners.filter(
-    (column) =>
-      formKey(table, name, column) ||
-      (isAlone && partners.length === 1 && (repeats(table, column) || repeats(table, name))),
+export function longRoles(table: Excerpt, named: Named, isAlone: boolean): Roles | undefined {
+  const { headings } = table;
+  if (headings.length > MOST_COLUMNS || named.samples) return undefined;
+  const all = [...headings.keys()].filter(
+    (column) => column !== named.value && (headings[column] || holdsText(table, column)),
   );
-  if (patients.length === 0) return undefined;
-  const count = (column: number): number => countDistinct(cellsIn(table, column));
-  const patient = patients.reduce((best, column) => (count(column) > count(best) ? column : best));
-  const isGeneFirst =
-    named.name !== undefined ||
-    (table.hasHeader && namesRows(headings[name])) ||
-    cellsIn(table, patient).every(isSampleName);
-  if (isGeneFirst) return complete(name, patient);
-  if (cellsIn(table, name).every(isSampleName)) return complete(patient, name);
-  throw new InputError(
-    `${uri} has a line for each gene and sample, and either of ${listHeadings([headings[name], headings[patient]])} may name the genes. Choose one: --gene-column ${name + 1} or --gene-column ${patient + 1}.`,
-  );
+  const labels = all.filter((column) => [named.name, named.patient].includes(column) || holdsNames(table, column, all));
+  const numeric = all.filter((column) => !labels.includes(column) && !isAnnotation(headings[column]));
+  const measures =
+    named.value === undefined ? numeric.filter((column) => measureRank(headings[column]) >= 0) : [named.value];
+  const values = measures.length > 0 ? measures : numeric;
+  const isMatrix = named.value === undefined && numeric.filter((column) => isSampleName(headings[column])).length > 1;
+  if (labels.length < 2 || values.length === 0 || isMatrix) return undefined;
+
+  const headed = named.patient ?? labels.find((column) => column !== named.name && namesSamples(headings[column]));
+  const others = labels.filter((column) => column !== headed);
+  const headedBy = (names: (heading: string) => boolean) => others.find((column) => names(headings[column]));
+  const name = named.name ?? headedBy(namesGenes) ?? headedBy(namesRows) ?? others[0];
+  const hasOneValue = values.length === 1 || measures.length > 0;
+  const patient =
+    headed ?? (hasOneValue ? findPartner(table, name, labels, isAlone && numeric.length <= 2) : undefined);
+  if (patient === undefined || !(hasOneValue || formKey(table, name, patient))) return undefined;
+  const fields = (named.name ?? named.patient) === undefined ? orient(table, name, patient) : { name, patient };
+  return rolesOf(table, fields, findValue(table, values));
 }

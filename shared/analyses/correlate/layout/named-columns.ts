@@ -9,6 +9,7 @@ export interface Rules
   extends Pick<CorrelateJob, "transpose" | "sampleColumns" | "geneColumn" | "valueColumn" | "against"> {
   /** No other file can add samples to this one's. */
   isAlone: boolean;
+  isAgainst: boolean;
 }
 
 export interface Named {

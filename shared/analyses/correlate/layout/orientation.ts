@@ -4,22 +4,13 @@ import { parseNumber } from "../../../formats/tables/cells.ts";
 import { excerpt } from "../../../formats/text.ts";
 import { median, tabulate } from "../../../stats/summaries.ts";
 import { cellsIn, type Excerpt } from "./columns.ts";
-import { isSampleId, isSampleName, namesRows, namesSamples } from "./headings.ts";
+import { areGenes, isSampleId, isSampleName, namesRows, namesSamples } from "./headings.ts";
 import { dot, profileOf } from "./profile.ts";
 
-const GENE_ID =
-  /^(ENS[A-Z]*[GTP]\d{6}|[NX][MR]_\d|FBgn\d|AT\dG\d{5}|ILMN_\d|cg\d{8}|hsa-|(gene|probe)\W?_?\d)|_at$|^\S+ \(\d+\)$/i;
-/** Nearly every list of human or mouse genes has some of these. */
-const COMMON_GENE =
-  /^(ACTB|GAPDH|TP53|TRP53|MYC|EGFR|KRAS|BRCA[12]|PTEN|ESR1|ERBB2|A1BG|A2M|B2M|CD[48]A?|TNF|IL6|RP[LS]\d+)$/i;
 const COMPARED = 24;
 
 function share(names: string[], test: (name: string) => boolean): number {
   return names.filter(test).length / names.length;
-}
-
-function areGenes(names: string[]): boolean {
-  return share(names, (name) => GENE_ID.test(name)) > 0.5 || names.filter((name) => COMMON_GENE.test(name)).length >= 3;
 }
 
 /** How closely neighbours among some lists of cells rise and fall together. */
@@ -39,7 +30,7 @@ function rowsAreAlike(table: Excerpt, values: number[]): boolean {
   );
 }
 
-function whyTransposed(table: Excerpt, name: number, values: number[], rowCount: number): string | undefined {
+function whyTransposed(table: Excerpt, name: number, values: number[]): string | undefined {
   const [headings, names] = [values.map((column) => table.headings[column]), cellsIn(table, name)];
   if (values.length < 2 || areGenes(names) || share(headings, isSampleId) > 0.5) return undefined;
   if (areGenes(headings)) return `its columns are named as genes are, such as ${excerpt(headings[0])}`;
@@ -47,17 +38,16 @@ function whyTransposed(table: Excerpt, name: number, values: number[], rowCount:
   if (share(headings, isSampleName) > 0.8) return undefined;
   const corner = table.headings[name];
   const hasSampleRows = namesSamples(corner) || share(names, (one) => isSampleName(one) && /^\D/.test(one)) > 0.8;
-  const isWide = values.length > rowCount && !(corner && namesRows(corner) && !/^(id|x)$/i.test(corner));
-  if ((hasSampleRows && values.length > rowCount) || ((hasSampleRows || isWide) && rowsAreAlike(table, values)))
+  const isWide = values.length > table.rowCount && !(corner && namesRows(corner) && !/^(id|x)$/i.test(corner));
+  if ((hasSampleRows && values.length > table.rowCount) || ((hasSampleRows || isWide) && rowsAreAlike(table, values)))
     return `its rows, such as ${excerpt(names[0])}, look more like samples than its columns do`;
   return undefined;
 }
 
-/** `rowCount` may be an estimate. */
-export function checkOrientation(table: Excerpt, name: number, values: number[], rowCount: number): void {
-  const reason = whyTransposed(table, name, values, rowCount);
+export function checkOrientation(table: Excerpt, name: number, values: number[], flag: string): void {
+  const reason = whyTransposed(table, name, values);
   if (reason === undefined) return;
   throw new InputError(
-    `${table.uri} seems to have a row for each sample: ${reason}. Choose a reading:\n  genes in columns: --transpose\n  genes in rows: --gene-column ${name + 1}`,
+    `${table.uri} seems to have a row for each sample: ${reason}. Choose a reading:\n  genes in columns: ${flag}\n  genes in rows: --gene-column ${name + 1}`,
   );
 }

@@ -104,6 +104,7 @@ export function differInSign(a: Profile, b: Profile): boolean {
 export function areAlike(a: Profile, b: Profile): boolean {
   const count = Math.min(a.sorted.length, b.sorted.length);
   if (count === 0 || differInWholeness(a, b) || differInSign(a, b)) return false;
+  if (Math.max(a.zero, b.zero) < 0.5 && ratio(a.level, b.level) > 1.5 + 10 / Math.sqrt(count)) return false;
   return distance(a.sorted, b.sorted) <= Math.min(0.8, 0.1 + 2.2 / Math.sqrt(count));
 }
 
@@ -112,7 +113,8 @@ export const MOST_DEPTH_RATIO = 500;
 
 /** `a` could be a count of so few reads, beside `b`, that many genes have none. */
 export function isThinned(a: Profile, b: Profile): boolean {
-  return a.isWhole && b.isWhole && a.negative === 0 && a.zero > b.zero && a.level <= b.level;
+  const isLower = a.level <= b.level && (a.level === 0 || b.level <= MOST_DEPTH_RATIO * a.level);
+  return a.isWhole && b.isWhole && a.negative === 0 && a.zero > Math.max(0.1, b.zero) && isLower;
 }
 
 /** Alike but for depth, which scales a sample's values or shifts their logarithms. */
@@ -120,7 +122,8 @@ export function differInDepth(a: Profile, b: Profile): boolean {
   if (differInWholeness(a, b) || isConstant(a) || isConstant(b)) return false;
   const spreadOf = ({ sorted }: Profile): number => quantile(sorted, 0.9) - quantile(sorted, 0.1);
   const shift = Math.abs(quantile(a.sorted, 0.5) - quantile(b.sorted, 0.5));
-  if (!a.isWhole && ratio(spreadOf(a), spreadOf(b)) <= 1.8 && shift <= 10) return true;
+  const mayBeLogs = !a.isWhole && Math.max(a.negative, b.negative) < 0.35;
+  if (mayBeLogs && ratio(spreadOf(a), spreadOf(b)) <= 1.8 && shift <= 10) return true;
   const hasLikeShape = !differInSign(a, b) && ratio(a.logSpread + 0.3, b.logSpread + 0.3) <= 2;
   return hasLikeShape && ratio(a.level, b.level) <= MOST_DEPTH_RATIO;
 }
@@ -156,10 +159,16 @@ export function isDerived(column: Profile, others: Profile[]): boolean {
   return edges.some((start) => edges.some((end) => end - start >= 2 && follows(others.slice(start, end))));
 }
 
-/** Whether every row adds up to 0, as z-scores do. Then all the columns belong together. */
+/** Small counts tie too often for `isDerived`, which allows for rounding. */
+export function isGreatest(column: Profile, others: Profile[]): boolean {
+  const greatest = (row: number): number => Math.max(...others.map(({ values }) => values[row] || 0));
+  return column.zero < 0.9 && column.values.every((value, row) => value === greatest(row));
+}
+
+/** Whether every row adds up to 0. */
 export function areCentred(columns: Profile[]): boolean {
   const tolerance = columns.reduce((total, { step, level }) => total + step / 2 + 1e-7 * level, 0);
+  if (columns[0].values.length < 8 || !columns.every(({ negative, isWhole }) => negative > 0 && !isWhole)) return false;
   const sums = columns[0].values.map((_, row) => columns.reduce((total, { values }) => total + (values[row] || 0), 0));
-  const isSigned = columns.every(({ negative, isWhole }) => negative > 0 && !isWhole);
-  return isSigned && sums.filter((total) => Math.abs(total) <= tolerance).length >= 0.9 * sums.length;
+  return sums.filter((total) => Math.abs(total) <= tolerance).length >= 0.9 * sums.length;
 }

@@ -4,7 +4,7 @@
 // The block is found first. Each column is then held against it, and needs the more evidence from its values the less
 // its heading and its place speak for it. What is neither plainly in nor plainly out is doubtful, and stops the run.
 import { median, sum, tabulate } from "../../../stats/summaries.ts";
-import { familyOf, isSampleName, namesSummary } from "./headings.ts";
+import { isSampleName, namesSummary, shapeOf } from "./headings.ts";
 import {
   areAlike,
   areCentred,
@@ -14,6 +14,7 @@ import {
   dot,
   isConstant,
   isDerived,
+  isGreatest,
   isThinned,
   MOST_DEPTH_RATIO,
   type Profile,
@@ -23,6 +24,8 @@ import {
 
 export interface Column extends Profile {
   heading: string;
+  /** What its heading shares with others that are numbered alike, or that name the same unit. */
+  family?: string;
   /** Its place in the table. */
   at: number;
   /** A word of its heading is one that annotation has. */
@@ -32,6 +35,8 @@ export interface Column extends Profile {
 export type Verdict = "sample" | "annotation" | "doubtful";
 
 interface Block {
+  /** All that are judged. */
+  columns: Column[];
   members: Column[];
   /** The numbered headings that are those of samples. The first is the largest. */
   families: string[];
@@ -65,12 +70,12 @@ function isIndex(column: Column, columns: Column[]): boolean {
 
 /** The columns that go with `seed`, and how strongly that speaks for their being the samples. */
 function gatherAround(seed: Column, columns: Column[], chance: number): { members: Column[]; score: number } {
-  const family = familyOf(seed.heading);
+  const { family } = seed;
   const members: Column[] = [];
   let score = 0;
   for (const column of columns) {
     if (column.isSuspect) continue;
-    const isKin = family !== undefined && familyOf(column.heading) === family;
+    const isKin = family !== undefined && column.family === family;
     const moves =
       column !== seed && dot(seed.ranks, column.ranks) >= Math.max(0.4, 3 * chance) && couldBeDepth(seed, column);
     const isLike = moves || column === seed || areAlike(seed, column);
@@ -99,7 +104,7 @@ function findBlock(columns: Column[]): Block {
   const cohesion = median(members.map((column) => agreement.get(column) as number));
   const isCohesive = cohesion >= Math.max(0.4, 2.5 * chance);
 
-  const byFamily = Map.groupBy(eligible, ({ heading }) => familyOf(heading));
+  const byFamily = Map.groupBy(eligible, ({ family }) => family);
   const families = [...byFamily]
     .filter(([family, kin]) => {
       if (family === undefined || kin.length < 2) return false;
@@ -110,112 +115,133 @@ function findBlock(columns: Column[]): Block {
     })
     .sort(([, a], [, b]) => b.length - a.length)
     .map(([family]) => family as string);
-  return { members, families, isCohesive, agreement, cohesion, chance };
+  return { columns, members, families, isCohesive, agreement, cohesion, chance };
 }
 
-/** How a column stands to the other members of the block. */
-function compare(column: Column, columns: Column[], block: Block) {
-  const { isCohesive, cohesion, chance } = block;
-  const others = block.members.filter((other) => other !== column && other.level > 0);
+function isKin({ family, isSuspect }: Column, { families }: Block): boolean {
+  return !isSuspect && families.includes(family as string);
+}
+
+function isBetween(column: Column, some: Column[]): boolean {
+  return some.some(({ at }) => at < column.at) && some.some(({ at }) => at > column.at);
+}
+
+/** What a column's values, heading and place show beside the other members of the block. */
+function evidenceOn(column: Column, block: Block) {
+  const { columns, members, isCohesive, cohesion, chance } = block;
+  const others = members.filter((other) => other !== column && other.level > 0);
   const most = (test: (other: Column) => boolean): boolean => 2 * others.filter(test).length > others.length;
-  const agreement = block.agreement.get(column) as number;
+  const agreementOf = (one: Column): number => block.agreement.get(one) as number;
+  const agreement = agreementOf(column);
   const isThin = most((other) => isThinned(column, other));
-  const isAlike = others.some((other) => areAlike(column, other));
-  const differsInKind = most((other) => differInWholeness(column, other));
-  const inDepth = !differsInKind && others.some((other) => couldBeDepth(column, other));
+  const isOtherKind = most((other) => differInWholeness(column, other));
+  const fitsDepth = !isOtherKind && others.some((other) => couldBeDepth(column, other));
   const moves = isCohesive && agreement >= Math.max(2.5 * chance, (isThin ? 0.3 : 0.75) * cohesion);
+  const kin = columns.filter((other) => other !== column && isKin(other, block));
+  const isInside = isBetween(column, kin.length >= 2 ? kin : others);
   return {
-    isAlike,
-    inDepth,
-    isThin,
+    others,
+    fitsDepth,
+    isInside,
+    isAlike: others.some((other) => areAlike(column, other)),
+    /** It has so few values other than 0, or the block has, that they cannot be expected to agree well. */
+    isSparse:
+      (isThin && column.zero >= 0.9) ||
+      (fitsDepth &&
+        most(({ zero }) => zero > 0.3) &&
+        column.zero > 0 &&
+        (agreement > 1.5 * chance || column.zero > 0.7)),
     /** It follows the block as closely as a sample does. */
-    belongs: moves && inDepth,
+    belongs: moves && fitsDepth,
     /** It follows the block more closely than any one sample can, as their mean does. */
-    isCentral:
-      others.length >= 3 && others.every((other) => 1 - agreement < (1 - (block.agreement.get(other) as number)) / 3),
+    isCentral: others.length >= 3 && others.every((other) => 3 * (1 - agreement) < 1 - agreementOf(other)),
     isUnrelated: !moves && (!isCohesive || agreement < Math.max(2 * chance, cohesion / 3)),
-    isOutOfScale:
-      column.level > 0 &&
-      others.length > 0 &&
-      others.every(({ level }) => ratio(level, column.level) > MOST_DEPTH_RATIO),
-    isOtherKind:
-      differsInKind ||
-      (!inDepth && most((other) => differInSign(column, other))) ||
-      (column.hasText && !most((other) => other.hasText)),
+    isOutOfScale: column.level > 0 && most(({ level }) => ratio(level, column.level) > MOST_DEPTH_RATIO) && !fitsDepth,
     isIndex: isIndex(column, columns) && !most((other) => isIndex(other, columns)),
+    isOtherKind:
+      isOtherKind ||
+      (!fitsDepth && most((other) => differInSign(column, other))) ||
+      (column.hasText && !most((other) => other.hasText)),
+    /** The samples are numbered without exception, and this column stands beside them under another heading. */
+    isStranger:
+      !isInside &&
+      kin.length >= 3 &&
+      !(kin.length <= 4 && kin.some(({ heading }) => shapeOf(heading) === shapeOf(column.heading))) &&
+      2 * kin.length > others.length &&
+      !others.some((other) => !isKin(other, block) && isBetween(other, kin)),
   };
 }
 
-function judgeOne(column: Column, columns: Column[], block: Block): Verdict {
-  const { members, families, isCohesive } = block;
-  const others = members.filter((other) => other !== column);
-  const isKin = (one: Column): boolean => !one.isSuspect && families.includes(familyOf(one.heading) as string);
-  const isBetween = (one: Column, some: Column[]): boolean =>
-    some.some(({ at }) => at < one.at) && some.some(({ at }) => at > one.at);
-  const kin = others.filter(isKin);
-  const isInside = isBetween(column, kin.length >= 2 ? kin : others);
-  const seen = compare(column, columns, block);
+type Evidence = ReturnType<typeof evidenceOn>;
 
-  if (column.isSuspect) return seen.belongs && !namesSummary(column.heading) ? "doubtful" : "annotation";
-  if (column.values.length < LEAST_ROWS)
-    return seen.isOutOfScale && !isKin(column) && !isInside ? "doubtful" : "sample";
-  if (isKin(column) && (isInside || isSampleName(column.heading))) return "sample";
-  const isMain = isKin(column) && familyOf(column.heading) === families[0];
-  if (!isMain && !isInside && isDerived(column, others)) return isKin(column) ? "doubtful" : "annotation";
-  if (isKin(column))
-    return !seen.belongs &&
-      (seen.isOutOfScale || seen.isIndex || (seen.isOtherKind && seen.isUnrelated && !seen.inDepth))
-      ? "doubtful"
-      : "sample";
+/** A column that is numbered like the samples is one, however odd, unless all headings may be mere numbers. */
+function judgeKin(column: Column, seen: Evidence, { families }: Block): Verdict {
+  if (seen.isInside || isSampleName(column.heading)) return "sample";
+  if (column.family !== families[0] && isDerived(column, seen.others)) return "doubtful";
+  const isForeign = seen.isOutOfScale || seen.isIndex || (seen.isOtherKind && seen.isUnrelated);
+  return isForeign && !seen.belongs ? "doubtful" : "sample";
+}
 
-  // Where all the samples are numbered, any other heading beside them is a stranger.
-  const isStranger =
-    !isInside &&
-    kin.length >= 2 &&
-    others.every((other) => isKin(other) || !isBetween(other, kin)) &&
-    2 * kin.length > others.length;
+function judgeOther(column: Column, seen: Evidence, block: Block): Verdict {
+  const { columns, members, isCohesive } = block;
+  const { others, isInside, isStranger, isUnrelated, fitsDepth } = seen;
+  const rest = columns.filter((other) => other !== column);
+  if (isStranger && isGreatest(column, others)) return "annotation";
+  if (!isInside && isDerived(column, rest)) return isStranger ? "annotation" : "doubtful";
   if (seen.belongs) return seen.isCentral && !isInside && (isStranger || !column.isWhole) ? "doubtful" : "sample";
   if (column.sorted.length === 0) return isStranger ? "annotation" : "sample";
   const isForeign = seen.isOutOfScale || seen.isOtherKind || seen.isIndex || (isConstant(column) && column.level > 0);
   if (isInside) return isForeign ? "doubtful" : "sample";
-  if (seen.isUnrelated && (kin.length >= 2 || others.length >= 3 || isCohesive)) {
-    if (isForeign || (isStranger && isCohesive && !seen.inDepth)) return "annotation";
-  }
+
+  const isBlockSure = isStranger || others.length >= 3;
+  if (isUnrelated && isBlockSure && (isForeign || (isStranger && isCohesive && !fitsDepth))) return "annotation";
   if (isStranger || isForeign) return "doubtful";
-  if (seen.isThin && column.zero >= 0.9) return "sample";
+  if (seen.isSparse) return "sample";
+  if (isCohesive) return seen.isAlike && !isUnrelated ? "sample" : "doubtful";
   const depthsVary = columns.some((other) => !members.includes(other) && isBetween(other, members));
-  return (isCohesive ? seen.isAlike && seen.isUnrelated === false : seen.isAlike || (seen.inDepth && depthsVary)) ||
-    (others.length === 0 && columns.length === 1)
-    ? "sample"
-    : "doubtful";
+  return seen.isAlike || (fitsDepth && depthsVary) ? "sample" : "doubtful";
 }
 
-/** `annotationAt` has the places of the columns that are known to be annotation. */
+function judge(column: Column, block: Block): Verdict {
+  const seen = evidenceOn(column, block);
+  if (column.isSuspect) return seen.belongs && !namesSummary(column.heading) ? "doubtful" : "annotation";
+  if (column.values.length < LEAST_ROWS)
+    return seen.isOutOfScale && !seen.isInside && !isKin(column, block) ? "doubtful" : "sample";
+  if (block.columns.every((other) => other === column || other.isSuspect)) return "sample";
+  return isKin(column, block) ? judgeKin(column, seen, block) : judgeOther(column, seen, block);
+}
+
+/** Annotation comes in a run. A column beyond plain annotation is a part of that run, or else a reason to ask. */
+function judgeBeyond(column: Column, verdict: Verdict, block: Block): Verdict {
+  const { belongs, fitsDepth, isStranger } = evidenceOn(column, block);
+  const { family } = column;
+  const isNumbered = family && block.columns.some((other) => other !== column && other.family === family);
+  return belongs || (isNumbered && fitsDepth) || (verdict === "sample" && !isStranger) ? "doubtful" : "annotation";
+}
+
+/** The shortest run of all but a few outer columns whose rows add up to 0, as z-scores do. It is all the samples. */
+function findCentred(columns: Column[]): Column[] | undefined {
+  const trims = [3, 2, 1, 0];
+  const runs = trims.flatMap((left) => trims.map((right) => columns.slice(left, Math.max(0, columns.length - right))));
+  const inner = columns.filter(({ heading }) => isSampleName(heading));
+  return runs.find((run) => run.length >= 3 && inner.every((column) => run.includes(column)) && areCentred(run));
+}
+
+/** `annotationAt` has the places of further columns of numbers, which are known to be annotation. */
 export function judgeColumns(columns: Column[], annotationAt: number[]): Verdict[] {
   const block = findBlock(columns);
-  const verdicts = columns.map((column) => judgeOne(column, columns, block));
+  const verdicts = columns.map((column) => judge(column, block));
   const having = (...wanted: Verdict[]): Column[] => columns.filter((_, i) => wanted.includes(verdicts[i]));
   const [samples, possible] = [having("sample"), having("sample", "doubtful")];
-  if (possible.length > samples.length && areCentred(possible))
-    return verdicts.map((verdict) => (verdict === "doubtful" ? "sample" : verdict));
-  if (samples.length === 0) return verdicts;
+  const centred = findCentred(possible);
+  if (centred) return columns.map((column) => (centred.includes(column) ? "sample" : "annotation"));
 
-  // Annotation comes in a run, so a doubtful column beyond one that plainly is annotation is a part of that run.
   const plain = [...annotationAt, ...having("annotation").map(({ at }) => at)];
-  const isCutOff = (column: Column, from: Column[]): boolean =>
-    plain.some((at) => from.every((sample) => (at - column.at) * (sample.at - at) > 0));
-  const kin = samples.filter(({ heading }) => block.families.includes(familyOf(heading) as string));
+  const kin = samples.filter((column) => isKin(column, block));
   return columns.map((column, i) => {
-    const rest = (kin.length >= 2 ? kin : samples).filter((other) => other !== column);
-    if (verdicts[i] === "annotation" || kin.includes(column) || rest.length < 2 || !isCutOff(column, rest))
-      return verdicts[i];
-    const hasKin = columns.some(
-      (other) => other !== column && familyOf(other.heading) === (familyOf(column.heading) ?? ""),
-    );
-    return compare(column, columns, block).belongs ||
-      (hasKin && compare(column, columns, block).inDepth) ||
-      (kin.length < 2 && verdicts[i] === "sample")
-      ? "doubtful"
-      : "annotation";
+    const sure = (kin.length >= 2 ? kin : samples).filter((other) => other !== column);
+    const isBeyond = plain.some((at) => sure.every((sample) => (at - column.at) * (sample.at - at) > 0));
+    const isOpen = verdicts[i] !== "annotation" && !kin.includes(column) && sure.length >= 2;
+    return isOpen && isBeyond ? judgeBeyond(column, verdicts[i], block) : verdicts[i];
   });
 }

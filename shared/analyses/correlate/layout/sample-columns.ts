@@ -2,7 +2,7 @@
 import { InputError } from "../../../base/errors.ts";
 import { plural } from "../../../base/units.ts";
 import { excerpt } from "../../../formats/text.ts";
-import { cellsIn, decimalMarkOf, type Excerpt, lacksNames } from "./columns.ts";
+import { cellsIn, countDistinct, decimalMarkOf, type Excerpt, lacksNames } from "./columns.ts";
 import {
   familyOf,
   isAnnotation,
@@ -20,7 +20,6 @@ import { type Column, judgeColumns } from "./sample-block.ts";
 /** Of a wider table, so many columns are examined at each end, where annotation stands, and so many between. */
 const EXAMINED = 24;
 
-/** `column` is one of the examined, or any other. */
 function toExamine(headings: string[], columns: number[]): number[] {
   if (columns.length <= 3 * EXAMINED) return columns;
   const sizes = new Map<string | undefined, number>();
@@ -58,10 +57,13 @@ export interface Choice {
   isSettled: boolean;
 }
 
-/** `numeric` has every column of numbers but `name`. `described` has the places of the columns of text. */
+/** `numeric` has every column of numbers but `name`. If that has numbers too, it may turn out to be a sample. */
 export function chooseSamples(table: Excerpt, name: number, numeric: number[], isNameNumeric: boolean): Choice {
   const { uri, headings } = table;
-  const hasAnnotation = headings.filter(isAnnotation).length >= 2;
+  const hasAnnotation =
+    headings.filter(
+      (heading, column) => (column < EXAMINED || column >= headings.length - EXAMINED) && isAnnotation(heading),
+    ).length >= 2;
   const isKnown = (column: number): boolean => isAnnotation(headings[column]);
   const open = numeric.filter((column) => !isKnown(column));
   if (open.length === 0) {
@@ -73,9 +75,13 @@ export function chooseSamples(table: Excerpt, name: number, numeric: number[], i
     (hasAnnotation && isShortAnnotation(headings[column]));
   // A matrix may be made of scores or means, and then its headings say so.
   const suspects = new Set(open.filter(hints));
-  if (open.length - suspects.size < Math.min(2, suspects.size)) suspects.clear();
+  if (open.length === suspects.size) suspects.clear();
   const unsuspected = open.filter((column) => !suspects.has(column));
-  checkUnits(table, unsuspected, numeric);
+  checkUnits(
+    table,
+    unsuspected.filter((column) => unitOf(headings[column])),
+    numeric,
+  );
 
   const mayBeSample = isNameNumeric && !namesRows(headings[name]);
   const examined = [
@@ -90,6 +96,7 @@ export function chooseSamples(table: Excerpt, name: number, numeric: number[], i
       (at): Column => ({
         at,
         heading: headings[at],
+        family: familyOf(headings[at]) ?? (unitOf(headings[at]) || undefined),
         isSuspect: suspects.has(at),
         ...profileOf(cellsIn(table, at), decimal),
       }),
@@ -97,7 +104,9 @@ export function chooseSamples(table: Excerpt, name: number, numeric: number[], i
   const verdicts = new Map(
     judgeColumns(columns, numeric.filter(isKnown)).map((verdict, i) => [columns[i].at, verdict]),
   );
-  if (verdicts.get(name) === "sample" && !columns[0].isOrdered) throw lacksNames(uri, table.rows[0][name]);
+  const namesRepeat = mayBeSample && countDistinct(cellsIn(table, name)) < 0.8 * table.rows.length;
+  if (namesRepeat || (verdicts.get(name) === "sample" && !columns[0].isOrdered))
+    throw lacksNames(uri, table.rows[0][name]);
 
   const verdictOf = (column: number): string =>
     verdicts.get(column) ?? (suspects.has(column) ? "annotation" : "sample");
@@ -117,6 +126,7 @@ export function chooseSamples(table: Excerpt, name: number, numeric: number[], i
     const all = [...samples, ...unclear].sort((a, b) => a - b);
     throw chooseReading(table, `the values do not show whether ${subject} or annotation`, [samples, all], numeric);
   }
+  checkUnits(table, samples, numeric);
   const isTelling = columns.every(({ sorted, zero }) => sorted.length * (1 - zero) >= 16);
   return { samples, isSettled: isTelling && samples.length === numeric.length };
 }

@@ -63,7 +63,7 @@ function joinSides([own, other]: string[][], { job, warn }: Context<CorrelateJob
   const shared = own.filter((name) => ofOther.has(name));
   if (shared.length < LEAST_PATIENTS) {
     throw new InputError(
-      `${job.inputs[0] ?? job.list} and ${job.against?.[0]} have ${plural(shared.length, "patient")} in common, and r needs ${LEAST_PATIENTS}. One has ${formatSome(own, 3)}, and the other ${formatSome(other, 3)}. Name the patients alike in both, with a column for each.`,
+      `${job.inputs[0] ?? job.list} and ${job.against?.[0]} have ${plural(shared.length, "patient")} in common, and r needs ${LEAST_PATIENTS}. One has ${formatSome(own, 3)}, and the other ${formatSome(other, 3)}. Name the patients alike in both or, if the second has a row for each, say --transpose-against.`,
     );
   }
   const unshared = [...own.filter((name) => !ofOther.has(name)), ...other.filter((name) => !ofOwn.has(name))];

@@ -1,9 +1,9 @@
 // Kept pairs on their way from one round to the next, in blocks.
-import { deserialize, serialize } from "node:v8";
 import { inOrder } from "../../../base/in-order.ts";
-import { fetchPartial } from "../../../storage/bytes.ts";
+import { copyBytes, fetchPartial } from "../../../storage/bytes.ts";
 import type { PartialStore } from "../../../storage/stores.ts";
-import { type Pairs, rowsOf } from "../tiles/pairs.ts";
+import { columnsOf, type Pairs, pairsOver, rowsOf } from "../tiles/pairs.ts";
+import { PAIR_BYTES } from "../tiles/tiling.ts";
 
 export interface PairBlock {
   key: string;
@@ -13,6 +13,17 @@ export interface PairBlock {
 /** Where blocks end must not depend on the threads, since a repeat of the task stores them under the same keys. */
 export const BLOCK_ROWS = 262_144;
 const BLOCKS_AHEAD = 2;
+
+function joined(pieces: Pairs[], rows: number): Uint8Array {
+  const bytes = new Uint8Array(rows * (PAIR_BYTES + (pieces[0]?.q ? 8 : 0)));
+  const columns = columnsOf(pairsOver(bytes, rows));
+  let filled = 0;
+  for (const piece of pieces) {
+    for (const [i, column] of columnsOf(piece).entries()) copyBytes(column, columns[i].subarray(filled));
+    filled += piece.a.length;
+  }
+  return bytes;
+}
 
 /** Stores one block at the least. */
 export async function storePairs(
@@ -25,7 +36,7 @@ export async function storePairs(
   let rows = 0;
   const store = async (): Promise<void> => {
     const key = `pairs/${name}/${blocks.length}`;
-    await partials.put(key, serialize(held.splice(0)));
+    await partials.put(key, joined(held.splice(0), rows));
     blocks.push({ key, rows });
     rows = 0;
   };
@@ -42,9 +53,8 @@ export async function storePairs(
   return blocks;
 }
 
-export async function* fetchPairs(blocks: PairBlock[], partials: PartialStore): AsyncGenerator<Pairs> {
-  for await (const bytes of inOrder(blocks, BLOCKS_AHEAD, ({ key }) => fetchPartial(partials, key)))
-    yield* deserialize(bytes) as Pairs[];
+export function fetchPairs(blocks: PairBlock[], partials: PartialStore): AsyncGenerator<Pairs> {
+  return inOrder(blocks, BLOCKS_AHEAD, async ({ key, rows }) => pairsOver(await fetchPartial(partials, key), rows));
 }
 
 export function countRows(blocks: PairBlock[]): number {

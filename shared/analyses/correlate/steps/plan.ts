@@ -8,7 +8,7 @@ import type { Planned } from "../../../pipeline/splitting/rounds.ts";
 import { type InputFile, listInputs } from "../input/files.ts";
 import { openSource } from "../input/sheets.ts";
 import type { CorrelateJob } from "../job.ts";
-import type { Layout } from "../layout/layout.ts";
+import type { Layout } from "../layout/grid.ts";
 
 export interface Plan {
   /** Those with a layout are to be cut. */

@@ -42,7 +42,7 @@ export function rulesOf({ genes, patients, rowGenes, columnsFrom }: Shape, job: 
 }
 
 /** The bands that a span needs and the span before it did not: that of its rows, and that of its columns. */
-export function newBands({ row, column }: Span, before: Span | undefined): (number | undefined)[] {
+function newBands({ row, column }: Span, before: Span | undefined): (number | undefined)[] {
   return [row === before?.row ? undefined : row, column === row ? undefined : column];
 }
 

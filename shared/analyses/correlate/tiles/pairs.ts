@@ -2,6 +2,7 @@
 
 import { copyBytes } from "../../../storage/bytes.ts";
 import { borrow } from "../../../threads/shared-memory.ts";
+import { PAIR_BYTES } from "./tiling.ts";
 
 export interface Pairs {
   a: Uint32Array;
@@ -36,11 +37,13 @@ export function rowsOf({ a, b, r, p, n, q }: Pairs, start: number, end: number):
   return { a: cut(a), b: cut(b), r: cut(r), p: cut(p), n: cut(n), q: q && cut(q) };
 }
 
-function borrowPairs(rows: number, hasQ: boolean): Pairs {
-  const { buffer } = borrow(36 * rows);
-  const [r, p, q] = [0, 8, 16].map((at) => new Float64Array(buffer, at * rows, rows));
-  const [a, b, n] = [24, 28, 32].map((at) => new Uint32Array(buffer, at * rows, rows));
-  return { a, b, r, p, n, q: hasQ ? q : undefined };
+/** Columns that lie one after another in `bytes`. There is a q if there is room for it. */
+export function pairsOver(bytes: Uint8Array, rows: number): Pairs {
+  const { buffer, byteOffset } = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
+  const doubles = (at: number): Float64Array => new Float64Array(buffer, byteOffset + at * rows, rows);
+  const wordsAt = bytes.length > PAIR_BYTES * rows ? 24 : 16;
+  const [a, b, n] = [0, 4, 8].map((at) => new Uint32Array(buffer, byteOffset + (wordsAt + at) * rows, rows));
+  return { a, b, r: doubles(0), p: doubles(8), n, q: wordsAt > 16 ? doubles(16) : undefined };
 }
 
 /** Copies of the rows, `size` at a time wherever the pieces end, in shared memory that is to be given back. */
@@ -49,7 +52,7 @@ export async function* inBatches(pieces: Iterable<Pairs> | AsyncIterable<Pairs>,
   let filled = 0;
   for await (const piece of pieces) {
     for (let at = 0; at < piece.a.length; ) {
-      batch ??= borrowPairs(size, piece.q !== undefined);
+      batch ??= pairsOver(borrow(size * (PAIR_BYTES + (piece.q ? 8 : 0))), size);
       const taken = columnsOf(rowsOf(piece, at, at + size - filled));
       for (const [i, column] of columnsOf(batch).entries()) copyBytes(taken[i], column.subarray(filled));
       at += taken[0].length;

@@ -1,10 +1,10 @@
-// Finds where a large table begins, after a preamble of any length, and samples its rows.
-import { KIB, MIB } from "../../base/units.ts";
-import { decodeText, excerpt } from "../text.ts";
-import { isNumber, isText } from "./cells.ts";
-import { blocksOf, canBeProbed, type LargeTable, probe } from "./large-table.ts";
-import { declaredDelimiter, detectDelimiter, LF, readRow, skipNotes } from "./rows.ts";
-import { columnKey, MOST_COLUMNS, tableText, tooWide } from "./table.ts";
+// Finds where a table's header and values begin, after a preamble of any length, and samples its rows.
+import { KIB, MIB } from "../../../base/units.ts";
+import { isNumber, isText } from "../../../formats/tables/cells.ts";
+import { blocksOf, type LargeTable, sampleText } from "../../../formats/tables/large-table.ts";
+import { declaredDelimiter, detectDelimiter, LF, readRow, skipNotes } from "../../../formats/tables/rows.ts";
+import { columnKey, MOST_COLUMNS, tableText, tooWide } from "../../../formats/tables/table.ts";
+import { decodeText, excerpt } from "../../../formats/text.ts";
 
 interface Line {
   bytes: Buffer;
@@ -29,10 +29,9 @@ export interface Head {
 /** So many lines at the end of the head show the table's shape, or fewer if they are long. */
 const SHAPE = { lines: 64, bytes: 256 * KIB, leastLines: 3 };
 /** Of lines that are not marked as comments. */
-const MOST_PREAMBLE_BYTES = 16 * MIB;
+const MOST_PREAMBLE = { lines: 100_000, bytes: 16 * MIB };
 /** A file that cannot be probed is sampled this far. */
 const MOST_STREAMED_BYTES = 32 * MIB;
-const PLACES = 12;
 const NUMBER_CELL = /[\t,;|] *"?-?[\d.]+(e[+-]?\d+)?"?\s*([\t,;|]|$)| [-\d.]+ +[-\d.]+\s*$/i;
 const CORNER = /^$|^x$|^u?id$|...id$|gene|name|probe|symbol|sample|patient|feature|transcript|protein|ref/;
 
@@ -77,8 +76,9 @@ async function readLines(table: LargeTable): Promise<{ lines: Line[]; isAll: boo
     [lines, size] = [lines.concat(found), size + bytes.length];
     const last = shapeLines(lines);
     const numeric = last.filter((line) => NUMBER_CELL.test(line.bytes.toString("latin1", 0, 4 * KIB))).length;
+    const isTooLong = lines.length > MOST_PREAMBLE.lines || size > MOST_PREAMBLE.bytes;
     const isLong = lines.length > SHAPE.lines || size > MIB;
-    isFull = lines.length > SHAPE.leastLines && (size > MOST_PREAMBLE_BYTES || (isLong && 2 * numeric > last.length));
+    isFull = lines.length > SHAPE.leastLines && (isTooLong || (isLong && 2 * numeric > last.length));
   }
   return { lines, isAll: true };
 }
@@ -184,20 +184,16 @@ export function headRows({ lines, delimiter }: Head, count: number): string[][] 
 /** About `count` rows from all through the table, in order. Of ordinary gzip, they are from its first 32 MiB of text. */
 export async function sampleRows(table: LargeTable, head: Head, count: number): Promise<string[][]> {
   if (head.isAll) return headRows(head, count);
-  const [{ start }, end] = [head.lines[0], head.lines[head.lines.length - 1]];
-  const places = [head.lines];
-  if (canBeProbed(table) && 4 * start < table.file.size) {
-    const probes = Math.min(PLACES, count) - 1;
-    const found = await probe(table, 2 * start + 1, probes, (count / probes) * (end.bytes.length + 8));
-    places.push(...found.map((bytes) => linesIn(bytes)));
-  } else {
-    for await (const { bytes, offset } of blocksOf(table)) {
-      if (offset > start + MOST_STREAMED_BYTES) break;
-      if (offset <= end.start) continue;
-      const kept = evenly(linesIn(bytes), count);
-      places.push(kept.map((line) => ({ start: 0, bytes: Buffer.from(line.bytes) })));
-    }
-  }
+  const { lines } = head;
+  const bytes = count * (lines[lines.length - 1].bytes.length + 8);
+  const { texts } = await sampleText(
+    table,
+    lines[0].start,
+    Math.min(bytes, MOST_STREAMED_BYTES / 2),
+    MOST_STREAMED_BYTES,
+  );
+  const places = texts.map((text) => linesIn(text));
   const share = Math.max(2, Math.ceil(count / places.length));
-  return headRows({ ...head, lines: places.flatMap((lines) => evenly(lines, share)) }, count);
+  const spread = [lines[0], ...places.flatMap((some) => evenly(some, share)).slice(1)];
+  return headRows({ ...head, lines: spread }, count);
 }
