@@ -2,7 +2,7 @@ import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Counts } from "../../shared/analyses/correlate/report/overview.ts";
 import { FANSEQ, race, requireAll, shell, target, WORK } from "../harness.ts";
-import { allMatrix, allMatrixWithGaps, simulatedMatrix, simulatedRecords } from "../workloads/correlate.ts";
+import { allMatrix, allMatrixWithGaps, flood, simulatedMatrix, simulatedRecords } from "../workloads/correlate.ts";
 
 const PEERS = join(import.meta.dirname, "../peers");
 const PREFIX = "out/correlate";
@@ -66,4 +66,19 @@ for (const format of ["tsv", "parquet"]) {
   const { seconds } = race({ [format]: correlate(all, `--format ${format}`) }, 1)[format];
   target(`million pairs a second as ${format}`, lastCounts().kept / seconds / 1e6, { atLeast: 3 });
   rmSync(join(WORK, `${PREFIX}.pairs.${format}`));
+}
+
+console.log(" 2 GiB in gzip that hold next to nothing");
+const floods = race(
+  {
+    "blank lines": `${correlate(await flood("blank", "\n", "alone"))} 2>/dev/null; test $? = 2`,
+    "blank lines among the rows": correlate(await flood("blank", "\n", "among")),
+    "comments before the header": correlate(await flood("comments", "# note \n", "before")),
+    "one endless line": `${correlate(await flood("line", "1\t", "alone"))} 2>/dev/null; test $? = 2`,
+  },
+  1,
+);
+for (const [name, { seconds, peakMb }] of Object.entries(floods)) {
+  target(`seconds for ${name}`, seconds, { atMost: 20 });
+  target(`MB for ${name}`, peakMb, { atMost: 500 });
 }

@@ -1,6 +1,7 @@
 // Expression matrices and biomarker records for the correlate benchmarks.
 import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import type { JobInput } from "../../shared/analyses/jobs.ts";
 import { Random } from "../../shared/base/random.ts";
 import { requireAll, shell, WORK, workload } from "../harness.ts";
@@ -65,4 +66,18 @@ export async function costJobs(): Promise<JobInput[]> {
   const inputs = [await simulatedMatrix(11_000, 500), await simulatedMatrix(40_000, 1_000)];
   const output = join(WORK, "out/correlate-cost");
   return inputs.map((input) => ({ version: 1, analysis: "correlate", inputs: [input], minAbsR: 0.7, output }));
+}
+
+/** A small matrix with 2 GiB of `unit` before or among its rows, or nothing but those, in gzip. */
+export function flood(name: string, unit: string, place: "before" | "among" | "alone"): Promise<string> {
+  return workload(`flood-${name}-${place}.tsv.gz`, (path) => {
+    const members = new Array(128).fill(gzipSync(Buffer.alloc(2 ** 24, unit)));
+    const rows = Array.from(simulateGenes(200, 9), ({ name, values }) => `${name}\t${values.join("\t")}\n`);
+    const lines = [`gene\t${Array.from({ length: 9 }, (_, k) => `P${k + 1}`).join("\t")}\n`, ...rows];
+    const at = place === "among" ? 100 : 0;
+    const [head, tail] = [lines.slice(0, at), place === "alone" ? [] : lines.slice(at)].map((some) =>
+      gzipSync(some.join("")),
+    );
+    writeFileSync(path, Buffer.concat([...(at > 0 ? [head] : []), ...members, tail]));
+  });
 }

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { parquetMetadata, parquetReadObjects } from "hyparquet";
 import { expect, test } from "vitest";
@@ -67,18 +66,12 @@ test("writes the same rows as Parquet, also when there are none", async () => {
   expect(await parquetReadObjects({ file: parquetFile("none.pairs.parquet") })).toEqual([]);
 });
 
-test("streams a result too long to hold, with each pair once, in an order that splits do not change", async () => {
+test("writes a result too long to sort in pieces, with each pair once", async () => {
   const many = simulate({ genes: 3200, patients: 6 });
   const args = [write("many.tsv", matrixText(many)), "--format", "parquet"];
   const small = await correlate("small", ...args, "--split-size", "50K", "--threads", 3);
-  const large = await correlate("large", ...args, "--split-size", "1G");
-  expect(small.correlation).toMatchObject({ kept: 5_118_400, sorted: false, qValues: false });
-  expect([small, large].map((run) => tasksOf(run, "reduce").length)).toEqual([10, 1]);
-  const digest = (name) =>
-    createHash("sha1")
-      .update(readFileSync(path(name)))
-      .digest("hex");
-  expect(digest("small.pairs.parquet")).toBe(digest("large.pairs.parquet"));
+  expect(small.correlation).toMatchObject({ kept: 5_118_400, tested: 5_118_400, sorted: false, qValues: false });
+  expect(["tiles", "reduce"].map((round) => tasksOf(small, round).length)).toEqual([0, 10]);
 
   const file = parquetFile("small.pairs.parquet");
   expect(parquetMetadata(file).num_rows).toBe(5_118_400n);

@@ -58,9 +58,19 @@ export function parsePairs(text) {
     });
 }
 
+/** The analysis, with files in memory found by their folder too. */
+function withFolders(files) {
+  function plan({ objects, ...context }) {
+    const paths = (uri) => Object.keys(files).filter((path) => path === uri || path.startsWith(`${uri}/`));
+    const list = (uri) => Promise.all(paths(uri).sort().map(objects.stat));
+    return analysis.plan({ ...context, objects: { ...objects, list } });
+  }
+  return { ...analysis, plan };
+}
+
 export async function runSteps(files, fields = {}, capacity = {}) {
   const job = checkJob(analysis.schema, { version: 1, analysis: "correlate", inputs: Object.keys(files), ...fields });
-  const run = await runInProcess(analysis, work, job, files, capacity);
+  const run = await runInProcess(withFolders(files), work, job, files, capacity);
   const [bytes] = Object.values(run.files);
   return {
     bytes,
