@@ -43,12 +43,6 @@ function withFirstBytes(objects: ObjectStore, first: Buffer): ObjectStore {
   };
 }
 
-function asLine(cells: string[]): string {
-  return cells
-    .map((cell) => cell.replace(/[\t\r\n]+/g, " ").replace(/^".*/, (all) => `"${all.replaceAll('"', '""')}"`))
-    .join("\t");
-}
-
 /** Undefined for a zip file or a workbook, which has no lines to be read in place. */
 export async function openInPlace(store: ObjectStore, stored: StoredFile): Promise<LargeTable | undefined> {
   const first = await readRange(store, stored, 0, HEAD_BYTES);
@@ -70,16 +64,17 @@ export async function openLargeTable(
   if (table) return table;
   const content = await readContent(store, stored);
   for (const warning of content.warnings) warn(warning);
-  const text = Buffer.from("text" in content ? content.text : content.cells.map(asLine).join("\n"));
+  const text = Buffer.from(content.text);
   const file: RecordFile = { ...stored, size: text.length, compression: "none", format: "lines" };
   return { file, objects: withFirstBytes(store, text) };
 }
 
 /** Blocks of whole lines, each valid until the next is asked for. */
 export async function* blocksOf(
-  { file, objects }: LargeTable,
+  { file, objects, text }: LargeTable,
   split: Split = wholeFile(file),
 ): AsyncGenerator<{ bytes: Buffer; offset: number }> {
+  if (text) return yield { bytes: text, offset: 0 };
   for await (const block of readBlocks(objects, split, HEAD_BYTES)) {
     try {
       yield { bytes: asBuffer(block.bytes), offset: block.offset };
@@ -103,9 +98,8 @@ export async function sampleText(
   bytes: number,
   reach = bytes,
 ): Promise<{ texts: Buffer[]; isAll: boolean }> {
-  const { file, text } = table;
-  if (text) return { texts: [text.subarray(from)], isAll: true };
-  if (canBeProbed(table) && 4 * from < file.size) {
+  const { file } = table;
+  if (!table.text && canBeProbed(table) && 4 * from < file.size) {
     // In BGZF, the text up to `from` is stored in no more than twice its size, and lines are found by whole blocks.
     const [first, least] = file.compression === "bgzf" ? [2 * from, 64 * KIB] : [from, 1];
     const length = Math.floor(Math.min((file.size - first) / PLACES, Math.max(bytes / PLACES, least)));
@@ -131,7 +125,7 @@ export async function sampleText(
 /** The number of the first line from the byte `from` on that is `line`. Only a fault asks, so it reads the file again. */
 export async function lineNumberOf(table: LargeTable, line: Uint8Array, from: number): Promise<number> {
   let number = 0;
-  for await (const { bytes, offset } of table.text ? [{ bytes: table.text, offset: 0 }] : blocksOf(table)) {
+  for await (const { bytes, offset } of blocksOf(table)) {
     for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
       end = start;
       while (end < bytes.length && bytes[end] !== LF) end++;

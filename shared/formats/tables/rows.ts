@@ -1,4 +1,5 @@
 // Lines of a table into cells. Every table comes through here, whether it is held whole or read in blocks.
+import { groupBy } from "../../base/group-by.ts";
 
 /** What is wrong with a line. Whoever catches it knows where the line is. */
 export class LineFault extends Error {}
@@ -6,6 +7,8 @@ export class LineFault extends Error {}
 export const LF = 10;
 const DELIMITERS = ["\t", ";", ",", "|", " "];
 const SAMPLE_LINES = 200;
+const MOST_CELLS = 2_000_000;
+const TOO_WIDE = "a line has more than 2,000,000 columns, the limit for a table. Is it the right file?";
 const OPEN_QUOTE = "a quotation mark is not closed where its cell ends. Mend or remove it.";
 
 /** The delimiter that a first line such as sep=; names, as Excel allows. */
@@ -21,7 +24,7 @@ export function detectDelimiter(text: string): string {
     .split("\n", SAMPLE_LINES)
     .filter((line) => line.trim());
   const [tabs, semicolons, commas, bars, spaces] = DELIMITERS.map((delimiter) => {
-    const widths = Map.groupBy(lines, (line) => splitPlain(line, delimiter).length);
+    const widths = groupBy(lines, (line) => splitPlain(line, delimiter).length);
     const counts = Array.from(widths, ([width, { length }]) => ({
       delimiter,
       width,
@@ -37,26 +40,23 @@ export function detectDelimiter(text: string): string {
   return marks.find(({ agreeing }) => agreeing >= 0.9 * best)?.delimiter ?? "\t";
 }
 
-function splitPlain(line: string, delimiter: string, most?: number): string[] {
-  return delimiter === " " ? line.trim().split(/ +/, most) : line.split(delimiter, most);
+function splitPlain(line: string, delimiter: string): string[] {
+  return delimiter === " " ? line.trim().split(/ +/, MOST_CELLS + 1) : line.split(delimiter, MOST_CELLS + 1);
 }
 
 /**
- * The first `most` cells of the row that begins at `start`, trimmed and unquoted, and where the row ends.
- * Only a quoted cell goes on beyond its line. The delimiter " " stands for runs of spaces.
+ * The cells of the row that begins at `start`, trimmed and unquoted, and where the row ends. Only a quoted cell goes on
+ * beyond its line. The delimiter " " stands for runs of spaces.
  */
-export function readRow(
-  text: string,
-  start: number,
-  delimiter: string,
-  most: number,
-): { cells: string[]; end: number } {
+export function readRow(text: string, delimiter: string, start = 0): { cells: string[]; end: number } {
   const lineEnd = (from: number): number => (text.indexOf("\n", from) + 1 || text.length + 1) - 1;
   let end = lineEnd(start);
   const line = text.slice(start, end);
-  if (!line.includes('"')) return { cells: splitPlain(line, delimiter, most).map((cell) => cell.trim()), end };
+  const plain = splitPlain(line, delimiter);
+  if (plain.length > MOST_CELLS) throw new LineFault(TOO_WIDE);
+  if (!line.includes('"')) return { cells: plain.map((cell) => cell.trim()), end };
   const cells: string[] = [];
-  for (let at = start; at <= end && cells.length < most; ) {
+  for (let at = start; at <= end; ) {
     while (text[at] === " ") at++;
     if (delimiter === " " && (at === end || text[at] === "\r")) break;
     let quoted = "";

@@ -1,6 +1,6 @@
 // Reads a whole table, however it was saved: a library, a count table or a sample sheet.
 
-import { InputError, messageOf } from "../../base/errors.ts";
+import { InputError } from "../../base/errors.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { formatBytes, formatCount } from "../../base/units.ts";
 import { asBuffer } from "../../storage/bytes.ts";
@@ -22,7 +22,6 @@ export interface Table {
   warnings: string[];
 }
 
-export const MOST_COLUMNS = 2_000_000;
 const TABLE_SIZE: SizeLimit = {
   bytes: LIMITS.tableBytes,
   fault: (uri) =>
@@ -45,8 +44,11 @@ function checkCount(uri: string, text: Buffer | string, mark: string, most: numb
   }
 }
 
-/** A file's content once gzip or zip is taken off: text with LF line ends, or the cells of a workbook. */
-export type Content = { uri: string; warnings: string[] } & ({ text: string } | { cells: string[][] });
+/** A file's text, with LF line ends, once gzip or zip is taken off. A workbook's has tabs between its cells. */
+export interface Content extends Pick<Table, "uri" | "warnings"> {
+  text: string;
+  isWorkbook?: boolean;
+}
 
 /** A table's file as it is stored. Another thread can parse it. */
 export interface RawTable {
@@ -62,13 +64,8 @@ export async function readRaw(objects: ObjectStore, source: string | StoredFile)
 export async function contentOf({ uri, bytes }: RawTable): Promise<Content> {
   bytes = await inflateWhole(uri, bytes, TABLE_SIZE);
   if (isZip(bytes)) {
-    const { openArchive } = await import("./workbook.ts");
-    const inner = await openArchive(uri, bytes).catch((error) => {
-      throw error instanceof InputError
-        ? error
-        : new InputError(`${uri} is a damaged zip file or workbook (${messageOf(error)}). Save it again.`);
-    });
-    if ("cells" in inner) return { uri, ...inner };
+    const inner = await (await import("./workbook.ts")).openArchive(uri, bytes);
+    if ("text" in inner) return { uri, isWorkbook: true, ...inner };
     bytes = await inflateWhole(uri, inner.bytes, TABLE_SIZE);
   }
   refuseOtherFormats(uri, bytes);
@@ -93,39 +90,25 @@ export async function readContent(objects: ObjectStore, source: string | StoredF
 }
 
 /** `delimiter` overrides the one that would be detected. */
-export async function tableOf(content: Content, delimiter?: string): Promise<Table> {
-  const { uri } = content;
-  const table: Table = { uri, rows: [], lines: [], warnings: content.warnings };
-  const add = (cells: string[], index: number): void => {
-    if (!cells.some(Boolean)) return;
-    if (cells.length > MOST_COLUMNS) throw tooWide(uri);
-    table.rows.push(cells);
-    table.lines.push(index + 1);
-  };
-  if ("cells" in content) content.cells.forEach(add);
-  else {
-    const { text } = content;
-    const declared = declaredDelimiter(text);
-    table.delimiter = delimiter ?? declared ?? detectDelimiter(text);
-    checkCount(uri, text, "\n", LIMITS.tableRows, "rows");
-    checkCount(uri, text, table.delimiter, LIMITS.tableCells, "cells");
-    for (let at = declared ? text.search(/\n|$/) : 0, index = 0; at < text.length; index++) {
-      try {
-        const { cells, end } = readRow(text, at, table.delimiter, MOST_COLUMNS + 1);
-        add(cells, index);
-        at = end + 1;
-      } catch (error) {
-        throw error instanceof LineFault ? new InputError(`${uri}, row ${index + 1}: ${error.message}`) : error;
-      }
+export async function tableOf({ uri, text, warnings, isWorkbook }: Content, delimiter?: string): Promise<Table> {
+  const declared = declaredDelimiter(text);
+  const mark = isWorkbook ? "\t" : (delimiter ?? declared ?? detectDelimiter(text));
+  checkCount(uri, text, "\n", LIMITS.tableRows, "rows");
+  checkCount(uri, text, mark, LIMITS.tableCells, "cells");
+  const table: Table = { uri, rows: [], lines: [], delimiter: isWorkbook ? undefined : mark, warnings };
+  for (let at = declared ? text.search(/\n|$/) : 0, line = 1; at < text.length; line++) {
+    try {
+      const { cells, end } = readRow(text, mark, at);
+      at = end + 1;
+      if (!cells.some(Boolean)) continue;
+      table.rows.push(cells);
+      table.lines.push(line);
+    } catch (error) {
+      throw error instanceof LineFault ? new InputError(`${uri}, row ${line}: ${error.message}`) : error;
     }
   }
   if (table.rows.length === 0) throw new InputError(`${uri} is empty. Check that it was copied whole.`);
   return table;
-}
-
-export function tooWide(uri: string): InputError {
-  const limit = `${formatCount(MOST_COLUMNS)} columns, the limit for a table`;
-  return new InputError(`${uri} has more than ${limit}. Is it the right file?`);
 }
 
 export async function parseTable(raw: RawTable): Promise<Table> {

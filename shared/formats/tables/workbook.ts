@@ -1,17 +1,18 @@
 // Zip archives: an xlsx workbook, or one table that was zipped to be sent.
 import { crc32 } from "node:zlib";
 import { type Unzipped, unzipSync, zipSync } from "fflate";
-import { InputError } from "../../base/errors.ts";
+import { InputError, messageOf } from "../../base/errors.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { formatBytes, formatSome } from "../../base/units.ts";
 import { asBuffer } from "../../storage/bytes.ts";
 
-type Opened = { bytes: Uint8Array } | { cells: string[][]; warnings: string[] };
+type Opened = { bytes: Uint8Array } | { text: string; warnings: string[] };
 
 /** A date is shown as its day, which is also how a gene name that a spreadsheet spoiled is recognised. */
 function cellText(cell: unknown): string {
   if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "" : cell.toISOString().slice(0, 10);
-  return String(cell ?? "").trim();
+  const text = String(cell ?? "").replace(/[\t\r\n]+/g, " ");
+  return text.includes('"') ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** fflate does not check what it unpacks, so each member's checksum must be one that the archive records. */
@@ -33,13 +34,13 @@ async function readWorkbook(uri: string, bytes: Uint8Array): Promise<Opened> {
     { level: 0 },
   );
   const sheets = (await readSheets(asBuffer(sound))).filter(({ data }) => data.length > 0);
-  if (sheets.length === 0) return { cells: [], warnings: [] };
+  if (sheets.length === 0) return { text: "", warnings: [] };
   const { sheet, data } = sheets.reduce((a, b) => (b.data.length > a.data.length ? b : a));
   const warnings = sheets.length > 1 ? [`${uri} has ${sheets.length} sheets. The longest, "${sheet}", was read.`] : [];
-  return { cells: data.map((row) => row.map(cellText)), warnings };
+  return { text: data.map((row) => row.map(cellText).join("\t")).join("\n"), warnings };
 }
 
-export async function openArchive(uri: string, bytes: Uint8Array, nested = false): Promise<Opened> {
+async function readArchive(uri: string, bytes: Uint8Array, nested = false): Promise<Opened> {
   const names: string[] = [];
   let size = 0;
   unzipSync(bytes, {
@@ -62,5 +63,12 @@ export async function openArchive(uri: string, bytes: Uint8Array, nested = false
     );
   }
   const inner = unpack(bytes, (name) => name === names[0])[names[0]];
-  return inner[0] === 0x50 && inner[1] === 0x4b && inner[2] === 3 ? openArchive(uri, inner, true) : { bytes: inner };
+  return inner[0] === 0x50 && inner[1] === 0x4b && inner[2] === 3 ? readArchive(uri, inner, true) : { bytes: inner };
+}
+
+export function openArchive(uri: string, bytes: Uint8Array): Promise<Opened> {
+  return readArchive(uri, bytes).catch((error) => {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`${uri} is a damaged zip file or workbook (${messageOf(error)}). Save it again.`);
+  });
 }

@@ -1,4 +1,5 @@
 // Predicts the work of a job from a sample of its values, on which the real kernels are timed.
+import { groupBy } from "../../../base/group-by.ts";
 import { mapInOrder } from "../../../base/in-order.ts";
 import { GIB, MIB } from "../../../base/units.ts";
 import type { Context } from "../../../pipeline/context.ts";
@@ -54,7 +55,7 @@ async function timeKernels(values: Float64Array, patients: number, widest: numbe
 export async function measureCorrelate(context: Context<CorrelateJob>): Promise<CorrelateRates> {
   const { job, capacity } = context;
   const { value, work: listing } = await measureWork(context, listInputs);
-  const bySide = Map.groupBy(value.files, ({ isAgainst }) => isAgainst).values();
+  const bySide = groupBy(value.files, ({ isAgainst }) => isAgainst).values();
   const sides = await mapInOrder(bySide, 1, (files) => sampleSide(files, context));
   const [{ genes, patients, rows, nameBytes }, other] = sides;
   const rowGenes = Math.min(genes, value.chosen?.length ?? genes);

@@ -14,8 +14,8 @@ export const REQUESTS_AHEAD = 32;
 /** The same job with the lines of `--list` among its inputs. They are relative to the list. */
 export async function expand({ list, ...job }: CorrelateJob, objects: ObjectStore): Promise<CorrelateJob> {
   if (list === undefined) return job;
-  const content = await readContent(objects, list);
-  const lines = "text" in content ? (content.text.match(/\S.*/g) ?? []) : content.cells.map(([first = ""]) => first);
+  const { text, isWorkbook } = await readContent(objects, list);
+  const lines = text.match(isWorkbook ? /^[^\t\n]+/gm : /\S.*/g) ?? [];
   const paths = lines
     .map((line) => line.trim().replace(/^"(.*)"$/, "$1"))
     .filter((line) => line !== "" && !line.startsWith("#"));

@@ -2,7 +2,6 @@
 import { plural } from "../../../base/units.ts";
 import { type DecimalMark, isInfinite, isMissing, parseNumber } from "../../../formats/tables/cells.ts";
 import { LF, LineFault, readRow } from "../../../formats/tables/rows.ts";
-import { MOST_COLUMNS } from "../../../formats/tables/table.ts";
 import { decodeText, excerpt } from "../../../formats/text.ts";
 import type { Grid } from "../layout/grid.ts";
 import type { CorrelateKernel } from "../tiles/kernel-exports.ts";
@@ -51,7 +50,7 @@ export function cellsOf(
   { delimiter, width, name, patient = 0, reference = 0, values }: Grid,
 ): string[] | undefined {
   const line = decodeText(bytes);
-  const { cells } = readRow(line, 0, delimiter, MOST_COLUMNS + 1);
+  const { cells } = readRow(line, delimiter);
   const last = cells.findLastIndex(Boolean);
   if (last < 0) return undefined;
   if (last < width && cells.length > Math.max(name, patient, reference, values[values.length - 1])) return cells;

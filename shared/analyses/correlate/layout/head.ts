@@ -3,7 +3,7 @@ import { KIB, MIB } from "../../../base/units.ts";
 import { isNumber, isText } from "../../../formats/tables/cells.ts";
 import { blocksOf, type LargeTable, sampleText } from "../../../formats/tables/large-table.ts";
 import { declaredDelimiter, detectDelimiter, LF, readRow, skipNotes } from "../../../formats/tables/rows.ts";
-import { columnKey, MOST_COLUMNS, tableText, tooWide } from "../../../formats/tables/table.ts";
+import { columnKey, tableText } from "../../../formats/tables/table.ts";
 import { decodeText, excerpt } from "../../../formats/text.ts";
 
 interface Line {
@@ -46,12 +46,12 @@ function linesIn(block: Buffer, offset = 0): Line[] {
 }
 
 /** A line with an open quotation mark is cut all the same. Whoever parses it will say where it is. */
-export function cellsOf({ bytes }: Pick<Line, "bytes">, delimiter: string): string[] {
+function cellsOf({ bytes }: Pick<Line, "bytes">, delimiter: string): string[] {
   const text = decodeText(bytes);
   try {
-    return readRow(text, 0, delimiter, MOST_COLUMNS + 1).cells;
+    return readRow(text, delimiter).cells;
   } catch {
-    return readRow(text.replaceAll('"', ""), 0, delimiter, MOST_COLUMNS + 1).cells;
+    return readRow(text.replaceAll('"', ""), delimiter).cells;
   }
 }
 
@@ -62,7 +62,6 @@ function shapeLines(lines: Line[]): Line[] {
 
 /** Reads on until the last lines hold numbers. */
 async function readLines(table: LargeTable): Promise<{ lines: Line[]; isAll: boolean }> {
-  if (table.text) return { lines: linesIn(table.text), isAll: true };
   let lines: Line[] = [];
   let [lastLine, size, isFull] = [Buffer.alloc(0), 0, false];
   for await (const { bytes, offset } of blocksOf(table)) {
@@ -130,7 +129,6 @@ export async function readHead(table: LargeTable, warn: (message: string) => voi
   const last = shapeLines(lines);
   const delimiter = declaredDelimiter(opening.text) ?? detectDelimiter(textOf(last));
   const rows = last.map((line) => cellsOf(line, delimiter));
-  if (rows.some((row) => row.length > MOST_COLUMNS)) throw tooWide(uri);
   const { cells, width, numeric } = shapeOf(rows);
   const from = (index: number, row?: string[], skippedRows = 0): Head => {
     // R's write.table leaves out the cell above the names.

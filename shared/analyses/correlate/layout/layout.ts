@@ -2,6 +2,7 @@
 import { InputError } from "../../../base/errors.ts";
 import { plural } from "../../../base/units.ts";
 import { canBeProbed, type LargeTable } from "../../../formats/tables/large-table.ts";
+import { LineFault } from "../../../formats/tables/rows.ts";
 import { excerpt } from "../../../formats/text.ts";
 import { fileName } from "../../../storage/uri.ts";
 import { decimalMarkOf, type Excerpt } from "./columns.ts";
@@ -80,8 +81,7 @@ async function judgeRows(source: LargeTable, head: Head, rules: Rules, warn: War
   return [table, findRoles(table, head, rules, warn)];
 }
 
-/** Undefined for a file with no data. */
-export async function readLayout(source: LargeTable, rules: Rules, warn: Warn): Promise<Layout | undefined> {
+async function findLayout(source: LargeTable, rules: Rules, warn: Warn): Promise<Layout | undefined> {
   const { file, text } = source;
   // Records come in tens of thousands of files, nearly all written the same way.
   if (text && PLAIN_RECORD.test(text.toString("latin1", 0, 256)) && !text.includes(34)) return PLAIN_RECORDS;
@@ -99,4 +99,11 @@ export async function readLayout(source: LargeTable, rules: Rules, warn: Warn): 
   const grid = { ...cells, delimiter: head.delimiter, decimal, width: table.headings.length };
   const skipped = head.skippedRows > 0 && !gct ? `, below ${plural(head.skippedRows, "row")} of text` : "";
   return { grid, columns, dataStart: head.lines[0].start, reading: { ...reading, how: reading.how + skipped } };
+}
+
+/** Undefined for a file with no data. */
+export function readLayout(source: LargeTable, rules: Rules, warn: Warn): Promise<Layout | undefined> {
+  return findLayout(source, rules, warn).catch((error) => {
+    throw error instanceof LineFault ? new InputError(`${source.file.uri}: ${error.message}`) : error;
+  });
 }

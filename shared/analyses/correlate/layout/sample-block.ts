@@ -3,6 +3,7 @@
 //
 // The block is found first. Each column is then held against it, and needs the more evidence from its values the less
 // its heading and its place speak for it. What is neither plainly in nor plainly out is doubtful, and stops the run.
+import { groupBy } from "../../../base/group-by.ts";
 import { median, sum, tabulate } from "../../../stats/summaries.ts";
 import { isSampleName, namesSummary, shapeOf } from "./headings.ts";
 import {
@@ -104,7 +105,7 @@ function findBlock(columns: Column[]): Block {
   const cohesion = median(members.map((column) => agreement.get(column) as number));
   const isCohesive = cohesion >= Math.max(0.4, 2.5 * chance);
 
-  const byFamily = Map.groupBy(eligible, ({ family }) => family);
+  const byFamily = groupBy(eligible, ({ family }) => family);
   const families = [...byFamily]
     .filter(([family, kin]) => {
       if (family === undefined || kin.length < 2) return false;

@@ -1,5 +1,7 @@
 // Chooses the columns of a matrix that hold its values, or stops with both readings.
+
 import { InputError } from "../../../base/errors.ts";
+import { groupBy } from "../../../base/group-by.ts";
 import { plural } from "../../../base/units.ts";
 import { excerpt } from "../../../formats/text.ts";
 import { cellsIn, countDistinct, decimalMarkOf, type Excerpt, lacksNames } from "./columns.ts";
@@ -45,7 +47,7 @@ function chooseReading(table: Excerpt, doubt: string, readings: number[][], nume
 
 /** Counts beside TPM, say, move together, and only their headings tell them apart. */
 function checkUnits(table: Excerpt, samples: number[], numeric: number[]): void {
-  const groups = [...Map.groupBy(samples, (column) => unitOf(table.headings[column])).values()];
+  const groups = [...groupBy(samples, (column) => unitOf(table.headings[column])).values()];
   const sets = groups.filter(({ length }) => length > 1);
   if (sets.length > 1)
     throw chooseReading(table, "the columns hold more than one measure of each sample", sets.slice(0, 6), numeric);
