@@ -9,7 +9,7 @@ import {
   releasedPath,
   releasedText,
 } from "../../compatibility/released.ts";
-import { jsonReply } from "../harness/gateway.ts";
+import { jsonReply } from "../harness/replies.ts";
 import { TABLE } from "../harness/template.ts";
 
 /** A change to one of these can make CloudFormation replace the resource. */
