@@ -1,7 +1,7 @@
 // `fanseq dashboard`.
 import { InputError } from "../shared/base/errors.ts";
 import { plural } from "../shared/base/units.ts";
-import { renderDashboard } from "../shared/cost/render-dashboard.ts";
+import { renderDashboard } from "../shared/cost/dashboard/render.ts";
 import { localStore } from "../shared/local/local-store.ts";
 import { findRuns, openLab, RECORD_SUFFIX, type Sources } from "../shared/local/past-runs.ts";
 import { readPrices } from "../shared/local/price-file.ts";

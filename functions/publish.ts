@@ -6,7 +6,7 @@ import { senderTo } from "../shared/aws/s3/buckets.ts";
 import { deleteFolder } from "../shared/aws/s3/folders.ts";
 import { s3Store } from "../shared/aws/s3/store.ts";
 import { formatSeconds, formatUsd } from "../shared/base/units.ts";
-import { renderDashboard } from "../shared/cost/render-dashboard.ts";
+import { renderDashboard } from "../shared/cost/dashboard/render.ts";
 import { summarise } from "../shared/cost/summary.ts";
 import type { RunRecord } from "../shared/pipeline/run-record.ts";
 import { publishStep } from "../shared/runner/steps.ts";

@@ -10,6 +10,7 @@ import { paretoFront, recommend, WORTHWHILE_PREMIUM } from "../cost/choice.ts";
 import { DEFAULT_SETUP } from "../cost/model.ts";
 import { ALL_SETUPS, mainObstacle, type Option } from "../cost/options.ts";
 import { computeSeconds } from "../cost/stages.ts";
+import type { RunSummary } from "../cost/summary.ts";
 import { findRuns, openLab, type Sources } from "./past-runs.ts";
 import { readPrices } from "./price-file.ts";
 import { priceJob } from "./price-job.ts";
@@ -85,9 +86,11 @@ function adviseOn(
   return advice;
 }
 
-function verdictOf({ maxCostUsd }: StackSettings, options: Option[], { job }: CheckedJob): string {
+/** An analysis shapes its tasks by the memory that it has, so the job is sampled again with the stack's. */
+async function verdictOf(stack: StackSettings, checked: CheckedJob, runs: RunSummary[]): Promise<string> {
   try {
-    return `On the stack as it is deployed: ${describe(admit(options, job, maxCostUsd))}.`;
+    const options = (await priceJob(checked, runs, stack)).optionsOn([stack.setup]);
+    return `On the stack as it is deployed: ${describe(admit(options, checked.job, stack.maxCostUsd))}.`;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return `The stack as it is deployed would refuse it. ${error.message}`;
@@ -99,7 +102,11 @@ export async function estimateJob(checked: CheckedJob, settings: EstimateOptions
   const priceFile = settings.prices ?? process.env.FANSEQ_PRICES;
   const prices = lab && !priceFile ? lab.settings.prices : await readPrices(priceFile);
   const { runs } = await findRuns(settings.calibrate ?? [], lab, prices);
-  const { here: forecast, optionsOn, warnings } = await priceJob(checked, runs, { ...lab?.settings, prices });
+  const {
+    here: forecast,
+    optionsOn,
+    warnings,
+  } = await priceJob(checked, runs, { prices, bucket: lab?.settings.bucket });
   const priced = optionsOn(ALL_SETUPS);
 
   const threads = checked.job.threads ?? availableParallelism();
@@ -127,7 +134,7 @@ export async function estimateJob(checked: CheckedJob, settings: EstimateOptions
     items: chosen?.items ?? [],
     advice: [
       ...adviseOn(options, chosen, settings),
-      ...(lab ? [verdictOf(lab.settings, optionsOn([lab.settings.setup]), checked)] : []),
+      ...(lab ? [await verdictOf({ ...lab.settings, prices }, checked, runs)] : []),
       local.seconds < LAPTOP_SECONDS
         ? `${here}. A laptop does this job in seconds, for nothing, so you do not need AWS.`
         : `${here}.`,

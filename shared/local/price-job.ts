@@ -23,13 +23,13 @@ export interface PricedJob {
   warnings: string[];
 }
 
-/** `runs` calibrate the model. `bucket` is the stack's own, if the stack is known. */
+/** `runs` calibrate the model. Without a `setup`, the job has the room of the largest Lambda. */
 export async function priceJob(
   checked: CheckedJob,
   runs: RunSummary[],
-  stack: { prices: Prices; bucket?: string },
+  stack: { prices: Prices; bucket?: string; setup?: Setup },
 ): Promise<PricedJob> {
-  const { here, onAws } = await forecastLocally(checked);
+  const { here, onAws } = await forecastLocally(checked, stack.setup?.memoryMb);
   const inputs = await mapInOrder(inputsOf(await expandJob(checked, localStore)), LOOKUPS_AT_ONCE, async (uri) => {
     return { uri, bytes: sum((await localStore.list(uri)).map(({ size }) => size)) };
   });

@@ -5,7 +5,7 @@ import { LAMBDA } from "../../shared/cost/assumptions.ts";
 import { billFor, uploading } from "../../shared/cost/bill.ts";
 import { calibratedPace } from "../../shared/cost/calibration.ts";
 import { paretoFront, recommend } from "../../shared/cost/choice.ts";
-import { onClusters } from "../../shared/cost/clusters.ts";
+import { onClusters } from "../../shared/cost/dashboard/clusters.ts";
 import { predict } from "../../shared/cost/model.ts";
 import { priceOptions } from "../../shared/cost/options.ts";
 import { LIST_PRICES } from "../../shared/cost/prices.ts";

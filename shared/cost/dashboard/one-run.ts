@@ -6,9 +6,9 @@ import { COLOURS, chart } from "../../report/browser/charts.ts";
 import { section } from "../../report/browser/elements.ts";
 import { table } from "../../report/browser/table.ts";
 import { dataUsd } from "../bill.ts";
-import { CLUSTER_START_SECONDS, onClusters, PACS_READS } from "../clusters.ts";
 import type { Prices } from "../prices.ts";
 import type { RunSummary } from "../summary.ts";
+import { CLUSTER_START_SECONDS, onClusters, PACS_READS } from "./clusters.ts";
 
 const ROUND_COLOURS = [COLOURS.blue, COLOURS.green, COLOURS.purple, COLOURS.sky, "#8c6d31", "#b5a800"];
 

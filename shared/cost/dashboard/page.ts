@@ -3,9 +3,9 @@ import { chooser, element, facts, note, warning } from "../../report/browser/ele
 import { showPage } from "../../report/browser/frame.ts";
 import { sum } from "../../stats/summaries.ts";
 import { dataUsd } from "../bill.ts";
-import type { DashboardContent } from "../render-dashboard.ts";
 import { budgetSection } from "./budget.ts";
 import { clusterSection, speedUpSection, timelineSection } from "./one-run.ts";
+import type { DashboardContent } from "./render.ts";
 import { labelOf, predictionSection, spendingSection } from "./spending.ts";
 
 showPage<DashboardContent>(({ runs, prices, warnings }) => {

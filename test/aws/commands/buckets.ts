@@ -65,6 +65,7 @@ export function testBuckets(cloud, folder, local) {
 
   test("a key that the stack may not use is named in AWS's words, before anything is uploaded", async () => {
     const { code, stderr } = await fanseq(screenOf("s3://kms-bucket/withheld/after.fastq"));
+    expect(stderr).toMatch(/^Warning: Only the stack can price the job/);
     expect([code, stderr]).toEqual([
       2,
       expect.stringMatching(

@@ -1,6 +1,6 @@
-import { renderPage } from "../report/render.ts";
-import type { Prices } from "./prices.ts";
-import type { RunSummary } from "./summary.ts";
+import { renderPage } from "../../report/render.ts";
+import type { Prices } from "../prices.ts";
+import type { RunSummary } from "../summary.ts";
 
 export interface DashboardContent {
   /** The latest first. */

@@ -1,7 +1,7 @@
 // The same work on the EMR clusters on which PACS was measured.
-import type { Priced } from "./choice.ts";
-import type { Prices } from "./prices.ts";
-import type { RunSummary } from "./summary.ts";
+import type { Priced } from "../choice.ts";
+import type { Prices } from "../prices.ts";
+import type { RunSummary } from "../summary.ts";
 
 /** `pacsSeconds` is PACS's published time for PACS_READS reads. */
 const CLUSTERS = [
