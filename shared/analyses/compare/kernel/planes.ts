@@ -142,19 +142,24 @@ export function pasteBits(source: usize, count: usize, plane: usize, at: i32): v
   }
 }
 
+/** Each nibble with its bits reversed. Both are loaded, since V8 would build a constant anew in every round of a loop. */
+const NIBBLES = memory.data<u8>([0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15], 16);
+const BACKWARD = memory.data<u8>([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0], 16);
+
 /** Writes the reverse complement of `count` bytes of each DNA plane. It may write 15 bytes more. */
 export function reverseStrand(from: usize, to: usize, count: usize): void {
-  const nibbles = i8x16(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
-  const backward = i8x16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+  const backward = v128.load(BACKWARD);
+  const lowNibble = v128.load8_splat(BACKWARD);
   mirror = 8 * <i32>(from + to + count) - 1;
   for (let plane: usize = 0; plane < 3; plane++) {
     const start = base + plane * stride;
-    const flip = i8x16.splat(plane == 2 ? -1 : 0);
+    const lowBits = v128.xor(v128.load(NIBBLES), i8x16.splat(plane == 2 ? 15 : 0));
+    const highBits = i16x8.shl(lowBits, 4);
     for (let done: usize = 0; done < count; done += 16) {
       const bytes = i8x16.swizzle(v128.load(start + from + count - done - 16), backward);
-      const low = i8x16.swizzle(nibbles, v128.and(bytes, i8x16.splat(15)));
-      const high = i8x16.swizzle(nibbles, i8x16.shr_u(bytes, 4));
-      v128.store(start + to + done, v128.xor(v128.or(i16x8.shl(low, 4), high), flip));
+      const high = i8x16.swizzle(highBits, v128.and(bytes, lowNibble));
+      const low = i8x16.swizzle(lowBits, v128.and(i16x8.shr_u(bytes, 4), lowNibble));
+      v128.store(start + to + done, v128.or(high, low));
     }
   }
 }

@@ -1,7 +1,7 @@
 // Which positions of an axis lie in some match.
 import { recordAt, type Side } from "../packing/axis.ts";
 import { ROW_FIELDS } from "../search/rows.ts";
-import { positionOfKey } from "./order.ts";
+import { positionOfKey, sortAsBits } from "./order.ts";
 
 /** Stretches from `starts[i]` up to `ends[i]`. */
 export interface Stretches {
@@ -12,8 +12,8 @@ export interface Stretches {
 /** The same positions as stretches that are in order and do not touch. It sorts the arrays that it is given. */
 function unite({ starts, ends }: Stretches): Stretches {
   // A gap follows the i-th end exactly if the next start lies beyond it, so the two can be sorted apart.
-  // Numbers that are not negative sort as their bits do, which is several times quicker.
-  for (const { buffer, byteOffset, length } of [starts, ends]) new BigUint64Array(buffer, byteOffset, length).sort();
+  sortAsBits(starts);
+  sortAsBits(ends);
   let count = 0;
   for (let i = 0, first = 0; i < starts.length; i++) {
     if (i + 1 < starts.length && starts[i + 1] <= ends[i]) continue;

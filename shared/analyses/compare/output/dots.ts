@@ -1,6 +1,7 @@
 // The matches that the report draws. A dot is a row of the position in A, the position in B (negated on the reverse
 // strand), the length and the mismatches.
 import { ROW_FIELDS } from "../search/rows.ts";
+import { sortAsBits } from "./order.ts";
 
 export const MOST_DOTS = 50_000;
 
@@ -13,7 +14,7 @@ export function longestDots(dots: Float64Array): Float64Array {
     const hash = Math.imul(Math.imul(dots[at], 0x9e3779b1) ^ dots[at + 1], 0x85ebca6b) >>> 0;
     weights[i] = dots[at + 2] + hash / 2 ** 33;
   }
-  const heaviest = weights.toSorted().subarray(count - MOST_DOTS);
+  const heaviest = sortAsBits(weights.slice()).subarray(count - MOST_DOTS);
   let ties = heaviest.lastIndexOf(heaviest[0]) + 1;
   const kept = new Float64Array(MOST_DOTS * ROW_FIELDS);
   for (let i = 0, to = 0; i < count; i++) {

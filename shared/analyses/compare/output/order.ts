@@ -39,6 +39,12 @@ export function positionOfKey(starts: Float64Array, key: number): number {
   return key - headingKey(starts, record, reverse) - 1 + starts[record];
 }
 
+/** Sorts numbers where they lie. If none is negative their bits have the same order, and sort several times as fast. */
+export function sortAsBits(numbers: Float64Array): Float64Array {
+  new BigUint64Array(numbers.buffer, numbers.byteOffset, numbers.length).sort();
+  return numbers;
+}
+
 /** Several tables of keyed rows as one, in order. */
 export function sortRows(tables: Float64Array[]): Float64Array {
   const fields = tables.reduce((sum, table) => sum + table.length, 0);
