@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { demo } from "../../shared/analyses/compare/demo.ts";
 import { openPage } from "../support/browser.ts";
@@ -41,7 +42,11 @@ test("draws a dot plot by strand that zooms, and the coverage of each sequence",
   const zoomed = await inks(page);
   expect(zoomed.blue).toBe(0);
   expect(zoomed.orange).toBeGreaterThan(2 * whole.orange);
-  expect(await page.locator("svg").textContent()).toContain("A: chromosome");
+  expect(await page.locator(".points svg").textContent()).toContain("A: chromosome");
+  const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Save SVG").click()]);
+  const saved = readFileSync(await download.path(), "utf8");
+  expect(saved).toMatch(/>reverse<.*<path [^>]*stroke-linecap="round"/s);
+  expect(saved).not.toContain("<image");
   await page.getByRole("button", { name: "Show all" }).click();
   expect((await inks(page)).blue).toBe(whole.blue);
 

@@ -3,6 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { formatCount } from "../../../base/units.ts";
 import { COLOURS, figure } from "../../../report/browser/charts.ts";
 import { element, showTip } from "../../../report/browser/elements.ts";
+import { saveAsStrokes } from "../../../report/browser/save-svg.ts";
 import type { CompareReport, ShownAxis } from "./report-data.ts";
 import type { Place, ShownMatch } from "./shown-matches.ts";
 
@@ -17,6 +18,7 @@ const STRANDS = [
   { name: "forward", colour: COLOURS.blue },
   { name: "reverse", colour: COLOURS.orange },
 ];
+const LINE_WIDTH = 2;
 const HOVER_PIXELS = 8;
 const LEAST_DRAG_PIXELS = 5;
 const FEWEST_LETTERS = 8;
@@ -64,7 +66,6 @@ function drawAxes(view: View, axes: CompareReport["axes"], width: number, height
   const [x, y] = [svg.scale("x"), svg.scale("y")] as Required<Plot.Scale>[];
   return {
     svg,
-    frame: [...x.range, ...y.range] as number[],
     toPoint: (inA: number, inB: number): Point => [x.apply(inA - a.shift), y.apply(inB - b.shift)],
     toPositions: ([left, top]: Point): number[] => [x.invert(left) + a.shift, y.invert(top) + b.shift],
   };
@@ -81,6 +82,15 @@ function distanceToLine([x, y]: Point, [x0, y0, x1, y1]: number[]): number {
   return Math.hypot(x - x0 - along * dx, y - y0 - along * dy);
 }
 
+/** The positions in A and B at which a match enters the view and leaves it, if it does. */
+function partInView({ a, b, length, reverse }: ShownMatch, view: View): number[] | undefined {
+  const inB = (along: number): number => b.position + (reverse ? length - along : along);
+  const [low, high] = view.b.map((edge) => edge - b.position);
+  const from = Math.max(0, view.a[0] - a.position, reverse ? length - high : low);
+  const to = Math.min(length, view.a[1] - a.position, reverse ? length - low : high);
+  return from < to ? [a.position + from, inB(from), a.position + to, inB(to)] : undefined;
+}
+
 function drawView(
   view: View,
   axes: CompareReport["axes"],
@@ -89,31 +99,30 @@ function drawView(
   zoom: (view: View) => void,
 ): HTMLElement {
   const height = Math.min(width, 680);
-  const { svg, frame, toPoint, toPositions } = drawAxes(view, axes, width, height);
-  const inView = ({ position }: Place, length: number, [from, to]: Range): boolean =>
-    position < to && position + length > from;
-  const visible = matches.filter(({ a, b, length }) => inView(a, length, view.a) && inView(b, length, view.b));
-  const lines = visible.map(({ a, b, length, reverse }) => [
-    ...toPoint(a.position, b.position + (reverse ? length : 0)),
-    ...toPoint(a.position + length, b.position + (reverse ? 0 : length)),
-  ]);
+  const { svg, toPoint, toPositions } = drawAxes(view, axes, width, height);
+  const inView = matches.map((match) => ({ match, part: partInView(match, view) })).filter(({ part }) => part);
+  const lines = inView.map(({ part: [a0, b0, a1, b1] = [] }) => [...toPoint(a0, b0), ...toPoint(a1, b1)]);
+  const strokes = lines.map(([x0, y0, x1, y1], i) => ({
+    path: `M${x0.toFixed(2)} ${y0.toFixed(2)}L${x1.toFixed(2)} ${y1.toFixed(2)}`,
+    colour: STRANDS[Number(inView[i].match.reverse)].colour,
+    width: LINE_WIDTH,
+    // A crowd of matches that are far shorter than a pixel is drawn faint, so that long ones stand out.
+    opacity: Math.min(1, 0.2 + Math.hypot(x1 - x0, y1 - y0) + 500 / lines.length),
+  }));
 
   const canvas = element("canvas", { width: width * devicePixelRatio, height: height * devicePixelRatio });
   canvas.style.cssText = `position:absolute;z-index:-1;width:${width}px;height:${height}px`;
   const pen = canvas.getContext("2d") as CanvasRenderingContext2D;
   pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.rect(frame[0], frame[3], frame[1] - frame[0], frame[2] - frame[3]);
-  pen.clip();
-  pen.lineWidth = 2;
+  pen.lineWidth = LINE_WIDTH;
   pen.lineCap = "round";
   lines.forEach(([x0, y0, x1, y1], i) => {
-    const pixels = Math.hypot(x1 - x0, y1 - y0);
-    pen.strokeStyle = pen.fillStyle = STRANDS[Number(visible[i].reverse)].colour;
-    // A crowd of matches that are far shorter than a pixel is drawn faint, so that long ones stand out.
-    pen.globalAlpha = Math.min(1, 0.2 + pixels + 500 / lines.length);
-    if (pixels < 1) pen.fillRect(x0 - 1, y0 - 1, 2, 2);
-    else pen.stroke(new Path2D(`M${x0} ${y0}L${x1} ${y1}`));
+    pen.strokeStyle = pen.fillStyle = strokes[i].colour;
+    pen.globalAlpha = strokes[i].opacity;
+    if (Math.hypot(x1 - x0, y1 - y0) < 1) pen.fillRect(x0 - 1, y0 - 1, 2, 2);
+    else pen.stroke(new Path2D(strokes[i].path));
   });
+  saveAsStrokes(canvas, () => strokes);
 
   const box = element("div", { hidden: true });
   const holder = element("div", { className: "points" }, canvas, box, svg);
@@ -143,7 +152,7 @@ function drawView(
       const distance = distanceToLine(point, line);
       if (distance < least) [nearest, least] = [i, distance];
     });
-    showTip(event, nearest < 0 ? undefined : describe(visible[nearest]));
+    showTip(event, nearest < 0 ? undefined : describe(inView[nearest].match));
   };
   holder.onpointercancel = () => {
     grabbed = undefined;
@@ -194,11 +203,11 @@ export function dotPlot(axes: CompareReport["axes"], matches: ShownMatch[]): HTM
   return element(
     "div",
     {},
-    element("div", { className: "controls" }, ...buttons, ...legend),
+    element("div", { className: "controls" }, ...buttons),
     figure(`${axes.b.title} against ${axes.a.title}`, (available) => {
       width = available;
       show(view);
-      return holder;
+      return element("div", {}, element("div", { className: "controls" }, ...legend), holder);
     }),
   );
 }
