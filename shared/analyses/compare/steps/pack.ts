@@ -92,7 +92,8 @@ class StripWriter {
   /** One value is on its way while the next is packed. */
   async #store(): Promise<void> {
     await this.#writing;
-    const key = `${this.#prefix}/${this.packed.stored.length}`;
+    // Blocks end where reads happen to, so a repeated task may divide its letters otherwise. A key names its letters.
+    const key = `${this.#prefix}/${this.packed.records.length - this.#held}-${this.#held}`;
     this.#writing = this.#context.partials.put(key, encodeStrips(this.#strips));
     // A failure is raised when it is next awaited. Until then it must not count as unhandled.
     this.#writing.catch(() => {});
