@@ -53,20 +53,21 @@ export function warnOfShortRecords(
   const { names, starts, known } = records;
   const { minLength, maxMismatches, maskLowercase } = context.job;
   const [short, degenerate]: string[][] = [[], []];
+  let mayBePrimers = false;
   for (const [i, name] of names.entries()) {
     const letters = (starts[i + 1] ?? records.length + 1) - 1 - starts[i];
+    const isPrimerLike = !protein && letters > 0 && letters <= PRIMER_LIKE_LETTERS;
     if (letters < minLength) short.push(name);
-    else if (letters <= PRIMER_LIKE_LETTERS && letters - known[i + 1] > maxMismatches) degenerate.push(name);
+    else if (isPrimerLike && !maskLowercase && letters - known[i + 1] > maxMismatches) degenerate.push(name);
+    else continue;
+    mayBePrimers ||= isPrimerLike;
   }
   const some = (found: string[]): string => `${plural(found.length, "record")} (${formatSome(found, 3)})`;
   const faults = [
     short.length > 0 && `${some(short)} cannot match, being shorter than --min-length ${minLength}`,
-    degenerate.length > 0 &&
-      !protein &&
-      !maskLowercase &&
-      `${some(degenerate)} cannot match whole, since N and IUPAC codes match nothing`,
+    degenerate.length > 0 && `${some(degenerate)} cannot match whole, since N and IUPAC codes match nothing`,
   ].filter(Boolean);
-  const cure = protein ? "" : " To find primers, give them with -a and add --primers.";
+  const cure = mayBePrimers ? " To find primers, give them with -a and add --primers." : "";
   if (faults.length > 0) context.warn(`${uri}: ${faults.join(", and ")}.${cure}`);
 }
 
