@@ -37,7 +37,7 @@ const JOBS = {
     a: write("c.fa", fasta([["c", genome.slice(0, 2000)]])),
     b: write("d.fa", fasta([["d", genome.slice(-13_500)]])),
     minLength: 4,
-    splitSize: 300_000,
+    splitSize: 700_000,
   }),
   "the demo": () => ({
     ...Object.fromEntries(Object.entries(demo().fields).map(([side, name]) => [side, write(name, demo().files[name])])),

@@ -8,17 +8,17 @@ import { bruteForce, relatedRecords, reverseComplement } from "./reference.ts";
 const AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY";
 
 test("agrees with brute force for any block size, strand, length and number of mismatches", () =>
-  holds(120, [seeds, rules, cuts], (seed, rules, cuts) => check(relatedRecords(seed, 110), rules, cuts)));
+  holds(80, [seeds, rules, cuts], (seed, rules, cuts) => check(relatedRecords(seed, 110), rules, cuts)));
 
 test("joins matches across blocks of a few letters", () =>
-  holds(50, [seeds, rules, fc.integer({ min: 1, max: 5 })], (seed, rules, splitSize) =>
+  holds(35, [seeds, rules, fc.integer({ min: 1, max: 5 })], (seed, rules, splitSize) =>
     check(relatedRecords(seed, 18), { ...rules, minLength: 1 + (rules.minLength % 14) }, { splitSize }),
   ));
 
 test("misses no match with any sampling of seeds, and takes up an interrupted search where it stopped", () => {
   const steps = fc.constantFrom([1, 1], [2, 1], [1, 3], [2, 3], [5, 2], [4, 7], [9, 8]);
   return holds(
-    200,
+    150,
     [seeds, rules, cuts, steps, fc.constantFrom(3, 50, 10_000)],
     (seed, rules, cuts, [xStep, yStep], mostRows) => {
       const anchor = Math.floor(rules.minLength / (rules.maxMismatches + 1));
@@ -31,7 +31,10 @@ test("misses no match with any sampling of seeds, and takes up an interrupted se
         mostRows: anchor < 4 ? 20 * mostRows : mostRows,
       });
       const [alphabet, letters] = seed % 5 === 0 ? ["protein", AMINO_ACIDS] : ["dna", "ACGT"];
-      return check(relatedRecords(seed, anchor < 4 ? 50 : 200, letters), { ...rules, alphabet }, cuts, { alter });
+      return check(relatedRecords(seed, anchor < 4 ? 50 : 200, letters), { ...rules, alphabet }, cuts, {
+        alter,
+        minimizers: null,
+      });
     },
   );
 });

@@ -1,70 +1,36 @@
 // Searches samples of the two sides on a thread, to learn how alike they are and how quick the kernel is.
-import { type Axis, type Span, spanLength } from "../packing/axis.ts";
 import type { Strip } from "../packing/strips.ts";
-import { type Search, tally } from "../search/region-search.ts";
-import {
-  chanceHits,
-  chooseSeeding,
-  hitSeconds,
-  searchSeconds,
-  sharesOf,
-  withShares,
-} from "../seeding/coprime-steps.ts";
+import { methodFor } from "../search/calls.ts";
+import { tally } from "../search/region-search.ts";
+import { chooseSeeding, searchSeconds } from "../seeding/coprime-steps.ts";
 import { chanceMatches, type Rules } from "../seeding/rules.ts";
 
-export interface Sample {
-  strips: Strip[];
-  starts: number[];
-  whole: Axis;
-}
-
-export interface Likeness {
+export interface Trial {
   /** The kernel's time on this machine and these sequences, over what the choice of seeds takes it to be. */
   slowness: number;
-  /** Beyond chance, for each letter of the shorter side: the matches, and the seeds that the other side shares. */
+  /** Beyond chance, for each letter of the shorter side. */
   matches: number;
-  sharedSeeds: number;
 }
 
-const MOST = { seconds: 0.12, rows: 100_000, pairs: 4000 };
+const MOST = { seconds: 0.05, rows: 100_000 };
 
-/** The samples are searched with the seeds of a real block, and cut down until that is quick. */
-export function trySamples(rules: Rules & { chunkLength: number }, x: Sample, y: Sample, paired: boolean): Likeness {
-  const [width, height] = [x, y].map(({ whole }) =>
-    Math.min(rules.chunkLength, whole.length / (paired ? whole.records : 1)),
-  );
-  const seeds = chooseSeeding(rules, width, height);
-  for (let most = 2 ** 22; ; most >>= 1) {
-    const span = ({ starts }: Sample, i: number): Span => {
-      const [floor, ceiling] = [starts[i] - 1, starts[paired ? i + 1 : starts.length - 1] - 1];
-      return { start: floor + 1, end: Math.min(ceiling, floor + 1 + most), floor, ceiling };
-    };
-    const length = paired ? Math.min(x.starts.length - 1, MOST.pairs, Math.ceil(most / width)) : 1;
-    const regions = Array.from({ length }, (_, i) => ({ x: span(x, i), y: span(y, i) }));
-    const total = (of: (width: number, height: number) => number): number =>
-      regions.reduce((sum, region) => sum + of(spanLength(region.x), spanLength(region.y)), 0);
-    if (total(Math.min) === 0) return { slowness: 1, matches: 0, sharedSeeds: 0 };
-    const seeding = seeds && withShares(seeds, Math.min(most, width));
-    const seconds = total((w, h) => searchSeconds(rules, seeding, w, h));
-    const byChance = total((w, h) => chanceMatches(rules, w, h));
-    if (seconds > MOST.seconds || byChance > MOST.rows / 2) continue;
-    const method: Search["method"] = seeding
-      ? { kind: "steps", seeding, shares: [0, sharesOf(seeding)] }
-      : { kind: "diagonals" };
-    const request = { rules, strips: { x: x.strips, y: y.strips }, regions, method, mostRows: MOST.rows };
-    const found = tally(request);
-    if (found.next) continue;
-    const times = [0, 1, 2].map(() => {
-      const start = performance.now();
-      tally(request);
-      return (performance.now() - start) / 1000;
-    });
-    const hits = Math.max(0, found.hits - total((w, h) => chanceHits(rules, seeding, w, h)));
-    return {
-      // A search of a few letters takes no time that could be measured.
-      slowness: seconds < 0.001 ? 1 : Math.min(...times) / (seconds + hitSeconds(hits)),
-      matches: Math.max(0, found.matches - byChance) / total(Math.min),
-      sharedSeeds: (hits * (seeding ? seeding.xStep * seeding.yStep : 1)) / total(Math.min),
-    };
-  }
+/** The samples are cut down until the search is quick. Each ends with a wall. */
+export function trySamples(rules: Rules, strips: { x: Strip[]; y: Strip[] }, most = 2 ** 22): Trial {
+  const [xWall, yWall] = [strips.x, strips.y].map((side) => side[side.length - 1].position);
+  const [width, height] = [xWall, yWall].map((wall) => Math.min(most, wall - 1));
+  if (Math.min(width, height) < 1) return { slowness: 1, matches: 0 };
+  const seeding = chooseSeeding(rules, width, height);
+  const [seconds, byChance] = [searchSeconds(rules, seeding, width, height), chanceMatches(rules, width, height)];
+  const search = (yStart: number) => {
+    const x = { floor: 0, start: 1, end: 1 + width, ceiling: xWall };
+    const regions = [{ x, y: { floor: 0, start: yStart, end: yStart + height, ceiling: yWall } }];
+    const start = performance.now();
+    const found = tally({ rules, strips, regions, method: methodFor(seeding), mostRows: MOST.rows });
+    return { ...found, seconds: (performance.now() - start) / 1000 };
+  };
+  const found = seconds < MOST.seconds && byChance < MOST.rows / 2 && search(1);
+  if (!found || found.next) return trySamples(rules, strips, most >> 1);
+  // The far end of y is less likely to be related. A search of a few letters takes no time that could be measured.
+  const slowness = seconds < 0.001 ? 1 : Math.min(...[0, 1, 2].map(() => search(yWall - height).seconds)) / seconds;
+  return { slowness, matches: Math.max(0, found.matches - byChance) / Math.min(width, height) };
 }

@@ -9,6 +9,6 @@ export { sampleMinimizers, setSpan } from "./minimizers/sample";
 export { maskLowerCase, pack, pasteBits, reverseStrand, setPlanes } from "./planes";
 export { locatePrimer, setPrimer } from "./primers";
 export { setSampling } from "./sampling";
-export { clearIndex, hits, indexSeeds, scanSeeds, setIndex } from "./seeds";
+export { clearIndex, indexSeeds, scanSeeds, setIndex } from "./seeds";
 export { sortRows } from "./sort";
 export { anchorsPassed, rowCount, setRegion, setRules, skipAnchors } from "./windows";

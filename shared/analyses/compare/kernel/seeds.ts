@@ -23,15 +23,12 @@ let slotCount: u32 = 0;
 let entries: usize = 0;
 let twins: usize = 0;
 let entryCount: i32 = 0;
-/** The seeds of the two sides that have met since `setIndex`. */
-export let hits: f64 = 0;
 
 /** Slots, entries and twins take 8, 8 and 4 bytes. Each table needs one for every sample, and 4,096 more. */
 export function setIndex(slotTable: usize, entryTable: usize, twinTable: usize): void {
   slots = slotTable;
   entries = entryTable;
   twins = twinTable;
-  hits = 0;
 }
 
 // @inline
@@ -145,22 +142,19 @@ function meetSeed(head: i32, y: i32): void {
   const mask = ((<u64>1) << seedLength) - 1;
   const plane = base + stride;
   const bits = bitsAt(plane, y);
-  let met = 0;
   for (let entry = head; entry; entry = load<i32>(entries + 8 * entry, 4)) {
     const marked = load<i32>(entries + 8 * entry);
     const x = marked & ~HAS_TWINS;
     if (((bitsAt(plane, x) ^ bits) & mask) != 0) continue;
-    met++;
     // Only the first seed of a run reports it.
     const before = runBefore(x, y, min(step, min(x - xStart, y - yStart)));
     if (before == step || runFrom(x, y, seedLength) < seedLength) continue;
     visitAnchor(x - before, y - before);
     if (marked >= 0) continue;
-    for (let twin = load<i32>(twins + 4 * entry); twin; twin = load<i32>(twins + 4 * twin), met++) {
+    for (let twin = load<i32>(twins + 4 * entry); twin; twin = load<i32>(twins + 4 * twin)) {
       visitAnchor(load<i32>(entries + 8 * twin) - before, y - before);
     }
   }
-  hits += met;
 }
 
 /** Scans some seeds from `first` letters into the region. Gives the place to go on from, or -1 at the end. */

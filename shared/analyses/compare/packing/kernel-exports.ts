@@ -37,7 +37,6 @@ export interface CompareExports extends ParserExports {
   sortRows(rows: number, spare: number, count: number): number;
   rowCount: { value: number };
   anchorsPassed: { value: number };
-  hits: { value: number };
   binned: { value: number };
   hitCount: { value: number };
   anchorCount: { value: number };

@@ -1,7 +1,7 @@
 // Divides the search of a block into calls, which threads take.
 import { sum } from "../../../stats/summaries.ts";
 import { spanLength } from "../packing/axis.ts";
-import { chooseSeeding, searchSeconds, sharesOf } from "../seeding/coprime-steps.ts";
+import { chooseSeeding, type Seeding, searchSeconds, sharesOf } from "../seeding/coprime-steps.ts";
 import { type Minimizers, SEED_BYTES } from "../seeding/minimizers.ts";
 import type { Rules } from "../seeding/rules.ts";
 import type { Search } from "./region-search.ts";
@@ -28,23 +28,29 @@ function slicesOf({ y }: Region, ways: number): Region["y"][] {
   return slices.map(([from, to]) => ({ ...y, start: y.start + from, end: y.start + to }));
 }
 
+/** For a region that is searched on its own. Without a seeding, every diagonal is walked. */
+export function methodFor(seeding: Seeding | undefined, shares: [number, number] = [0, sharesOf(seeding)]): Method {
+  return seeding ? { kind: "steps", seeding, shares } : { kind: "diagonals" };
+}
+
 /** Threads divide the pairs if there are several, or else the shares, and last of all the scanned side. */
 export function regionCalls(rules: Rules, regions: Region[], threads: number): Call[] {
   const area = ({ x, y }: Region): number => spanLength(x) * spanLength(y);
   const largest = regions.reduce((most, region) => (area(region) > area(most) ? region : most));
   const [width, height] = [spanLength(largest.x), spanLength(largest.y)];
   const seeding = chooseSeeding(rules, width, height);
-  const methodFor = (shares: [number, number]): Method =>
-    seeding ? { kind: "steps", seeding, shares } : { kind: "diagonals" };
   const shares = sharesOf(seeding);
   if (regions.length > 1) {
     const groups = evenly(regions.length, Math.min(threads, regions.length));
-    return groups.map((group) => ({ regions: regions.slice(...group), method: methodFor([0, shares]) }));
+    return groups.map((group) => ({ regions: regions.slice(...group), method: methodFor(seeding) }));
   }
   const ways = Math.min(threads, Math.ceil(searchSeconds(rules, seeding, width, height) / LEAST_CALL_SECONDS));
   const shortSlices = Math.floor(height / Math.max(SLICE_LETTERS, LOPSIDED * width));
   return slicesOf(largest, Math.max(shortSlices, Math.ceil(ways / shares))).flatMap((y) =>
-    evenly(shares, Math.min(ways, shares)).map((own) => ({ regions: [{ x: largest.x, y }], method: methodFor(own) })),
+    evenly(shares, Math.min(ways, shares)).map((own) => ({
+      regions: [{ x: largest.x, y }],
+      method: methodFor(seeding, own),
+    })),
   );
 }
 

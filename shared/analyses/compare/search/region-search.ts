@@ -33,8 +33,6 @@ export interface Found {
 
 export interface Tally {
   matches: number;
-  /** How often seeds at coprime steps met. */
-  hits: number;
   next?: Cursor;
 }
 
@@ -105,10 +103,7 @@ function readRows(rows: Int32Array, shifts: number[], reverseFrom: number): Pick
 }
 
 /** Runs a search, and lends its rows to `read` while they are still in the kernel. */
-function withRows<T>(
-  search: Search,
-  read: (rows: Int32Array, shifts: number[]) => T,
-): T & Pick<Tally, "hits" | "next"> {
+function withRows<T>(search: Search, read: (rows: Int32Array, shifts: number[]) => T): T & Pick<Tally, "next"> {
   const { rules, method, mostRows } = search;
   return withKernel((kernel) => {
     const { exports } = kernel;
@@ -119,7 +114,7 @@ function withRows<T>(
     exports.setRules(Math.min(rules.minLength, 2 ** 31 - 1), rules.maxMismatches, rules.halo, table, mostRows);
     const next = searchRegions(kernel, search, shifts);
     const rows = kernel.view(Int32Array, table, ROW_FIELDS * exports.rowCount.value);
-    return { ...read(rows, shifts), hits: method.kind === "steps" ? exports.hits.value : 0, next };
+    return { ...read(rows, shifts), next };
   });
 }
 

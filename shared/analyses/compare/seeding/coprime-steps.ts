@@ -27,7 +27,7 @@ const MOST_SHARE_BITS = 4;
 const COST = { pick: 0.12, insert: 14, probe: 9, hit: 50, cell: 0.03, perDoubling: 0.5 };
 const BAND_DIAGONALS = 112;
 
-export function withShares({ length, xStep, yStep }: Omit<Seeding, "shareBits">, width: number): Seeding {
+function withShares({ length, xStep, yStep }: Omit<Seeding, "shareBits">, width: number): Seeding {
   const wanted = Math.max(0, Math.ceil(Math.log2(width / xStep / SHARE_SEEDS)));
   return { length, xStep, yStep, shareBits: Math.min(wanted, MOST_SHARE_BITS, length) };
 }
@@ -37,28 +37,24 @@ export function sharesOf(seeding: Seeding | undefined): number {
 }
 
 /** How often the seeds, or the runs that a walk stops at, of unrelated sequences meet. */
-export function chanceHits(rules: Rules, seeding: Seeding | undefined, width: number, height: number): number {
+function chanceHits(rules: Rules, seeding: Seeding | undefined, width: number, height: number): number {
   const { length, xStep, yStep } = seeding ?? { length: Math.min(anchorLength(rules), 6), xStep: 1, yStep: 1 };
   return ((rules.strands * width * height) / (xStep * yStep)) * matchChance(rules) ** length;
 }
 
-export function hitSeconds(hits: number): number {
-  return (hits * COST.hit) / 1e9;
-}
-
-/** The factor by which work slows when its data, of `size`, outgrows what stays in the cache. */
-export function cacheSlowdown(size: number, cached: number, perDoubling: number): number {
-  return 1 + perDoubling * Math.max(0, Math.log2(size / cached));
+/** The factor by which an index of so many seeds is slower than one that stays in the cache. */
+function cacheSlowdown(seeds: number): number {
+  return 1 + COST.perDoubling * Math.max(0, Math.log2(seeds / SHARE_SEEDS));
 }
 
 /** The time to search unrelated sequences, by seeds or else along every diagonal. */
 export function searchSeconds(rules: Rules, seeding: Seeding | undefined, width: number, height: number): number {
-  const meeting = hitSeconds(chanceHits(rules, seeding, width, height));
+  const meeting = (chanceHits(rules, seeding, width, height) * COST.hit) / 1e9;
   if (!seeding) return meeting + (rules.strands * width * (height + BAND_DIAGONALS) * COST.cell) / 1e9;
   const scanned = rules.strands * height;
   const picking = (width + scanned) * sharesOf(seeding) * COST.pick;
   const indexed = width / seeding.xStep;
-  const missing = cacheSlowdown(indexed / sharesOf(seeding), SHARE_SEEDS, COST.perDoubling);
+  const missing = cacheSlowdown(indexed / sharesOf(seeding));
   return meeting + (picking + missing * (indexed * COST.insert + (scanned / seeding.yStep) * COST.probe)) / 1e9;
 }
 

@@ -23,6 +23,9 @@ const PREFERRED_PER_WINDOW = 7;
 /** To seed a minimizer's windows costs about as much as this many hits. */
 const HITS_PER_SEED = 8;
 
+/** The share of k-mers that two genomes have in common if 2 or 3% of their bases differ. */
+const SHARED_SEEDS = 0.5;
+
 /** Nanoseconds on the core of coprime-steps.ts: for each letter, hashed k-mer, seed that is joined, and hit. */
 const COST = { letter: 0.4, hashed: 7, sampled: 25, joined: 15, hit: 70 };
 
@@ -37,22 +40,21 @@ export function densityOf({ seedLength, windowLength }: Minimizers): number {
   return 2 / (windowLength - seedLength + 2);
 }
 
-/** How often the minimizers of unrelated sequences meet. */
-export function chanceMinimizerHits(minimizers: Minimizers, strands: number, width: number, height: number): number {
-  return (strands * width * height * densityOf(minimizers)) / 4 ** minimizers.seedLength;
-}
-
-/** The time of each round's own work, for so many letters of both sides. */
-export function minimizerSeconds(minimizers: Minimizers, letters: number, hits: number) {
-  const seeds = letters * densityOf(minimizers);
-  return {
-    sampling: (letters * (COST.letter + COST.hashed / 2 ** minimizers.tests) + seeds * COST.sampled) / 1e9,
+/** What to expect of two related genomes: their seeds, their hits, those of them that are chance, and the time. */
+export function minimizerWork(minimizers: Minimizers, strands: number, width: number, height: number) {
+  const density = densityOf(minimizers);
+  const seeds = (width + height) * density;
+  const byChance = (strands * width * height * density) / 4 ** minimizers.seedLength;
+  const hits = byChance + SHARED_SEEDS * width * density;
+  const seconds = {
+    sampling: ((width + height) * (COST.letter + COST.hashed / 2 ** minimizers.tests) + seeds * COST.sampled) / 1e9,
     joining: (seeds * COST.joined) / 1e9,
     extending: (hits * COST.hit) / 1e9,
   };
+  return { seeds, hits, byChance, seconds };
 }
 
-/** The quickest sampling that misses no anchor, and its time for unrelated sequences. Short anchors have none. */
+/** The quickest sampling that misses no anchor, and its time. Short anchors have none. */
 export function chooseMinimizers(rules: Rules, width: number, height: number) {
   const anchor = anchorLength(rules);
   // Real genomes repeat short words far more often than chance would.
@@ -60,8 +62,7 @@ export function chooseMinimizers(rules: Rules, width: number, height: number) {
   let best: { minimizers: Minimizers; seconds: number } | undefined;
   for (let length = shortest; length <= Math.min(LONGEST_SEED, anchor) && !rules.protein; length += 2) {
     const minimizers = minimizersOf(length, anchor);
-    const hits = chanceMinimizerHits(minimizers, rules.strands, width, height);
-    const { sampling, joining, extending } = minimizerSeconds(minimizers, width + height, hits);
+    const { sampling, joining, extending } = minimizerWork(minimizers, rules.strands, width, height).seconds;
     const seconds = sampling + joining + extending;
     if (!best || seconds < best.seconds) best = { minimizers, seconds };
   }

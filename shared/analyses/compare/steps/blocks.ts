@@ -21,7 +21,7 @@ export interface Blocks {
   hits?: string[];
 }
 
-export const HITS_PER_TASK = 2 ** 23;
+const HITS_PER_TASK = 2 ** 23;
 const SLOW_SEARCH_SECONDS = 300;
 
 export function blocksWithHits(plane: Plane, stored: StoredHits[]): Blocks[] {

@@ -1,4 +1,5 @@
 // The two rounds that join the seeds of each partition, and their gathers.
+import { groupBy } from "../../../base/group-by.ts";
 import { mapInOrder } from "../../../base/in-order.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut, Finished } from "../../../pipeline/rounds.ts";
@@ -89,7 +90,7 @@ export async function listRepeats(
     const own = frequent.filter(({ index }) => index < across === (side === x));
     return minimizers ? Math.min(axes[side].length, sum(own.map(({ count }) => count)) / densityOf(minimizers)) : 0;
   });
-  const byChunk = [...Map.groupBy(frequent, ({ index }) => index)].sort(([one], [other]) => one - other);
+  const byChunk = [...groupBy(frequent, ({ index }) => index)].sort(([one], [other]) => one - other);
   return {
     common: { ...seeded, whole: true, ...partitioningFor(xWindows, yWindows) },
     tasks: byChunk.map(([chunk, parcels]) => ({ chunk, frequent: parcels.map(({ parcel }) => parcel) })),

@@ -18,13 +18,13 @@ import { loadCatalogue, loadCatalogues, loadChunk, loadShared, PRIMERS_KEY } fro
 import { MatchWriter, type StoredMatches } from "./stored-matches.ts";
 
 export interface Mapped extends StoredMatches {
-  /** Matches too few to be worth a page. */
+  /** Matches too few to be worth storing. */
   loose: Float64Array[];
   pieces: Float64Array[];
 }
 
 /** What a thread finds before it hands its matches over. */
-export const ROWS_PER_CALL = 1 << 18;
+const ROWS_PER_CALL = 1 << 18;
 /** Counting is far quicker than keeping, so a search that finds that many first looks ahead for the limit. */
 const COUNTING_SECONDS = 1.5;
 
@@ -56,7 +56,7 @@ class Searcher {
   }
 
   async finish(): Promise<Mapped> {
-    await this.#writer.flush(1);
+    await this.#writer.flush();
     return { ...this.#writer.stored, loose: this.#writer.held, pieces: this.#pieces };
   }
 

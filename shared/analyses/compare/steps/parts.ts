@@ -14,7 +14,7 @@ import type { Blocks } from "./blocks.ts";
 import type { Mapped } from "./map.ts";
 import { checkMatchCount, type Plane } from "./plane.ts";
 import { loadCatalogue } from "./stored-letters.ts";
-import { type Cover, MatchWriter, type Page, pageRowsFor } from "./stored-matches.ts";
+import { batchRowsFor, type Cover, MatchWriter, type Page } from "./stored-matches.ts";
 
 /** The results from one mark up to another, and the keys of the pages that hold some of them. */
 export interface ResultPart {
@@ -34,7 +34,7 @@ export interface CoveragePart {
 export type Part = ResultPart | CoveragePart;
 
 /** Every record of B has headings in the .mums file, with matches or without. */
-export const RECORDS_PER_PART = 500_000;
+const RECORDS_PER_PART = 500_000;
 export const STRETCHES_PER_PART = 2_000_000;
 const SHORTEST_ROW_BYTES = 18;
 /**
@@ -44,7 +44,7 @@ const SHORTEST_ROW_BYTES = 18;
 const PAGES_PER_PART = { least: 13, most: 64, wantedParts: 64 };
 
 export function partRowsFor(matches: number, splitSize?: number): number {
-  const pageRows = pageRowsFor(splitSize);
+  const pageRows = batchRowsFor(splitSize).page;
   const { least, most, wantedParts } = PAGES_PER_PART;
   return Math.max(least * pageRows, Math.min(most * pageRows, matches / wantedParts));
 }
@@ -119,7 +119,7 @@ export async function listParts(
       `${plural(matches, "match", "matches")} do not fit in the ${formatBytes(resultBytes)} that are free. Make room, or raise --min-length.`,
     );
   }
-  await writer.flush();
+  await writer.flush(1);
   const [pages, covers] = [stored.flatMap((some) => some.pages), stored.flatMap((some) => some.covers)];
   const coverage = SIDES.flatMap((side) => coverageParts(plane, side, covers));
   return { common: plane, tasks: [...(await resultParts(plane, pages, context)), ...coverage] };

@@ -25,7 +25,7 @@ export interface Plane extends Route {
   stored: Record<Side, StoredAxis>;
 }
 
-export type Settings = Pick<
+type Settings = Pick<
   CompareJob,
   "minLength" | "maxMismatches" | "strand" | "pairs" | "primers" | "splitSize" | "maxMatches"
 >;
@@ -46,17 +46,20 @@ export function blockSeconds({ rules, axes, x, y, across, up }: Route): number {
   return across * up * (SECONDS.block + searchSeconds(rules, chooseSeeding(rules, width, height), width, height));
 }
 
+export function rulesFor({ minLength, maxMismatches, strand }: Settings, protein: boolean): Rules {
+  const strands = strand === "both" && !protein ? 2 : 1;
+  return { protein, minLength, maxMismatches, strands, halo: Math.min(minLength, LONGEST_HALO) };
+}
+
 /** With --primers, `minLength` is the length of the longest primer. */
 export function routeFor(job: Settings, protein: boolean, axes: Route["axes"]): Route {
-  const { minLength, maxMismatches } = job;
   const [x, y]: Side[] = job.primers || axes.a.length <= axes.b.length ? ["a", "b"] : ["b", "a"];
-  const strands = job.strand === "both" && !protein ? 2 : 1;
   const letters = lettersOf(axes.a) + lettersOf(axes.b);
   const mostMatches =
     job.maxMatches ?? Math.max(DEFAULT_LIMIT.least, Math.floor(letters / DEFAULT_LIMIT.lettersPerMatch));
   const cutAt = (defaultChunk: number): Route => {
     const chunkLength = Math.min(job.splitSize ?? defaultChunk, LONGEST_CHUNK);
-    const rules = { protein, minLength, maxMismatches, strands, halo: Math.min(minLength, LONGEST_HALO), chunkLength };
+    const rules = { ...rulesFor(job, protein), chunkLength };
     const across = job.primers ? 1 : chunkCount(axes[x], rules);
     return { rules, axes, x, y, across, up: chunkCount(axes[y], rules), mostMatches };
   };

@@ -32,11 +32,14 @@ export interface StoredMatches {
   covers: Cover[];
 }
 
-export const PAGES_PER_SORT = 16;
+const PAGES_PER_SORT = 16;
 const MARKS_PER_PAGE = 4;
+const MOST_ROWS = { page: 16_384, loose: 2048 };
 
-export function pageRowsFor(splitSize = Number.POSITIVE_INFINITY): number {
-  return Math.max(16, Math.min(16_384, Math.floor(splitSize / 64)));
+/** The rows of a page, those that are sorted together, and the least that a task stores rather than returns. */
+export function batchRowsFor(splitSize = Number.POSITIVE_INFINITY): Record<"page" | "sort" | "least", number> {
+  const page = Math.max(16, Math.min(MOST_ROWS.page, Math.floor(splitSize / 64)));
+  return { page, sort: PAGES_PER_SORT * page, least: Math.min(page, MOST_ROWS.loose) };
 }
 
 export class MatchWriter {
@@ -49,31 +52,31 @@ export class MatchWriter {
   readonly #attempt = [Math.random(), Math.random()].map((number) => number.toString(36).slice(2)).join("");
   readonly #plane: Plane;
   readonly #context: Context;
-  readonly #pageRows: number;
+  readonly #batch: ReturnType<typeof batchRowsFor>;
 
   constructor(plane: Plane, context: Context) {
     this.#plane = plane;
     this.#context = context;
-    this.#pageRows = pageRowsFor(context.job.splitSize);
+    this.#batch = batchRowsFor(context.job.splitSize);
   }
 
   async add(matches: Float64Array): Promise<void> {
     if (matches.length === 0) return;
     this.held.push(matches);
     this.#heldRows += matches.length / ROW_FIELDS;
-    await this.flush(PAGES_PER_SORT);
+    await this.flush(this.#batch.sort);
   }
 
-  /** Stores what is held, if it fills at least this many pages. */
-  async flush(leastPages = 0): Promise<void> {
-    if (this.#heldRows < Math.max(1, leastPages * this.#pageRows)) return;
+  /** Stores what is held, if it is at least this many rows. */
+  async flush(leastRows = this.#batch.least): Promise<void> {
+    if (this.#heldRows < leastRows) return;
     const { threads, partials } = this.#context;
     const tables = this.held;
     this.held = [];
     this.#heldRows = 0;
     this.#bStarts ??= loadCatalogue(partials, "b").then(({ starts }) => starts);
     const { rows, covered } = await threads.work<typeof Work>().sortMatches(tables, this.#plane.x, await this.#bStarts);
-    const pageFields = this.#pageRows * ROW_FIELDS;
+    const pageFields = this.#batch.page * ROW_FIELDS;
     const slices = Array.from({ length: Math.ceil(rows.length / pageFields) }, (_, i) =>
       rows.subarray(i * pageFields, (i + 1) * pageFields),
     );
