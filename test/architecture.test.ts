@@ -94,6 +94,15 @@ test("no files import each other in a circle, types included", () => {
   expect(findCircle(OWN_IMPORTS)).toEqual([]);
 });
 
+test.each(Object.keys(ANALYSES))("the folders of %s import each other in one order", (analysis) => {
+  // The files at its top stand outside the order: work.ts offers what the folders have, and they name its types.
+  const roomOf = (path) => new RegExp(`^shared/analyses/${analysis}/([^/]+)/`).exec(path)?.[1];
+  const edges = OWN_IMPORTS.map(({ from, to }) => ({ from: roomOf(from), to: roomOf(to) }));
+  const between = edges.filter(({ from, to }) => from && to && from !== to);
+  expect(between.length).toBeGreaterThan(0);
+  expect(findCircle(between)).toEqual([]);
+});
+
 test("a folder holds about a dozen files at most", () => {
   const crowded = [...Map.groupBy(FILES, dirname)].filter(([, files]) => files.length > MOST_FILES_IN_A_FOLDER);
   expect(crowded.map(([folder]) => folder)).toEqual([]);
