@@ -31,7 +31,7 @@ test("every --help has an example", () => {
 
 test("a flag that takes several values adds them up, under either of its names", () => {
   const several = FLAGS.filter(({ option }) => option.variadic);
-  expect(several.length).toBeGreaterThan(5);
+  expect(several.map(({ option }) => option.short)).toEqual(expect.arrayContaining(["-u", "-r", "-q", "-a", "-b"]));
   for (const { path, option } of several) {
     const flags = [option.short ?? option.long, "1", "2", option.long ?? option.short, "3"];
     expect(parse(path, flags)[option.attributeName()].map(String), `${path} ${option.flags}`).toEqual(["1", "2", "3"]);

@@ -37,8 +37,9 @@ const NEVER_READ: OtherFormat[] = [
   [
     /^%%MatrixMarket/i,
     "a Matrix Market file, which has no names of genes or samples",
-    "Join it to those of 10x with: Rscript -e 'm <- as.matrix(Matrix::readMM(commandArgs(TRUE))); " +
-      'dimnames(m) <- list(read.delim("features.tsv.gz", FALSE)[[1]], readLines("barcodes.tsv.gz")); ' +
+    "Join it to the names that 10x puts beside it with: Rscript -e 'f <- commandArgs(TRUE); " +
+      'names <- function(x) read.delim(file.path(dirname(f), paste0(x, ".tsv.gz")), FALSE)[[1]]; ' +
+      'm <- as.matrix(Matrix::readMM(f)); dimnames(m) <- lapply(c("features", "barcodes"), names); ' +
       'write.csv(m, "matrix.csv")\' FILE',
   ],
   [

@@ -15,6 +15,9 @@ export const releasedPath = (name) => join(import.meta.dirname, "released", name
 export const releasedText = (name) => readFileSync(releasedPath(name), "utf8");
 export const releasedJson = (name) => JSON.parse(releasedText(name));
 
+/** The first release's gene test was too confident, so these columns hold other numbers now. */
+const CORRECTED = /^(neg|pos)\|(p-value|fdr|rank)$/;
+
 /** Each table must begin with the columns that it had, holding the same text. `read` gives today's by its suffix. */
 export function expectReleasedTables(analysis, read) {
   const suffixes = releasedJson(`results/${analysis}.run.json`).results.filter((suffix) => !/json$|html$/.test(suffix));
@@ -28,7 +31,8 @@ export function expectReleasedTables(analysis, read) {
         .map((line) => line.split(delimiter));
     const then = cellsOf(releasedText(`results/${analysis}${suffix}`));
     const now = cellsOf(read(suffix)).map((row, i) => row.slice(0, then[i]?.length));
-    expect(now, analysis + suffix).toEqual(then);
+    const kept = (rows) => rows.map((row, i) => row.filter((_, column) => i === 0 || !CORRECTED.test(then[0][column])));
+    expect(kept(now), analysis + suffix).toEqual(kept(then));
   }
 }
 
