@@ -1,25 +1,20 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { run } from "../../index.ts";
+import { parseJob } from "../../shared/analyses/jobs.ts";
 import { simulateFastq } from "../../shared/analyses/screen/simulate-reads.ts";
 import { Random } from "../../shared/base/random.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { openPage } from "../support/browser.ts";
 import { fanseq, readRows, scratch } from "../support/command.ts";
+import { expectForecastToHold } from "../support/forecast.ts";
 import { sharedData } from "../support/needs.ts";
+import { fastq, reverseComplement, SCAFFOLD, U6 } from "./simulated-reads.ts";
 
 const folder = scratch();
 const random = new Random(9);
-const PROMOTER = "TTGTGGAAAGGACGAAACACCG";
-const SCAFFOLD = "GTTTTAGAGCTAGAAATAGCAAGTTAAAATAAGGCTAGTCCGTTATCAACTTGAAAAAG";
 const GUIDES = Array.from({ length: 200 }, () => random.sequence(20));
 
-const reverseComplement = (sequence) =>
-  [...sequence]
-    .reverse()
-    .map((base) => "TGCAN"["ACGTN".indexOf(base)])
-    .join("");
-const fastq = (reads) => reads.map((read, i) => `@r${i}\n${read}\n+\n${"I".repeat(read.length)}\n`).join("");
 const libraryOf = (guides) => guides.map((guide, i) => `g${i},${guide},gene${i >> 2}\n`).join("");
 const LIBRARY = folder.write("library.csv", libraryOf(GUIDES));
 
@@ -94,8 +89,8 @@ describe("counting", () => {
           const body = copy === 7 ? `${guide.slice(0, 9)}N${guide.slice(10)}` : guide;
           const vector =
             strand === "forward"
-              ? `C${PROMOTER}${body}${SCAFFOLD}`
-              : reverseComplement(`${PROMOTER}${body}${SCAFFOLD.slice(0, 23)}`);
+              ? `C${U6}${body}${SCAFFOLD}`
+              : reverseComplement(`${U6}${body}${SCAFFOLD.slice(0, 23)}`);
           return (random.sequence((copy + i) % 8) + vector).slice(0, 62);
         }),
       );
@@ -118,7 +113,7 @@ describe("counting", () => {
       `AAAAAAAAAG${GUIDES[1].slice(10)}`,
     ];
     const reads = [...GUIDES, shifted, `AAAAAAAAAT${GUIDES[1].slice(10)}`].map(
-      (guide, i) => PROMOTER.slice(-3 - (i % 3)) + guide + SCAFFOLD.slice(0, 20),
+      (guide, i) => U6.slice(-3 - (i % 3)) + guide + SCAFFOLD.slice(0, 20),
     );
     const { sample, counts } = await count(reads, {
       guides: folder.write("ties.csv", libraryOf([...GUIDES, shifted, twinA, twinB])),
@@ -147,7 +142,7 @@ describe("counting", () => {
 
   test("files joined by commas are lanes of one sample, each with its own offsets", async () => {
     const lanes = [0, 9].map((offset) =>
-      folder.write(`lane${offset}.fq`, fastq(GUIDES.map((guide) => PROMOTER.slice(0, offset) + guide))),
+      folder.write(`lane${offset}.fq`, fastq(GUIDES.map((guide) => U6.slice(0, offset) + guide))),
     );
     const { samples, counts } = await screen({ unsorted: [lanes.join()] });
     expect(samples).toMatchObject([{ name: "lane0", offsets: [0, 9] }]);
@@ -248,8 +243,8 @@ describe("sample sheets", () => {
 describe("when few reads match, the message says why", () => {
   const many = (read) => Array.from({ length: 500 }, read);
   test.each([
-    [many(() => PROMOTER + random.sequence(20) + SCAFFOLD), /varied guides that are not in this library/],
-    [many(() => `${PROMOTER}GAGACGGTTGTAAATGAGCACACAAAATAC`), /vector only/],
+    [many(() => U6 + random.sequence(20) + SCAFFOLD), /varied guides that are not in this library/],
+    [many(() => `${U6}GAGACGGTTGTAAATGAGCACACAAAATAC`), /vector only/],
     [many(() => reverseComplement(SCAFFOLD.slice(0, 50))), /wrong read of a pair/],
     [many(() => "G".repeat(50)), /commonest sequence is G{20} \(100.0%\)\. Is this read 2/],
     [many(() => random.sequence(12)), /trimmed too far/],
@@ -259,7 +254,7 @@ describe("when few reads match, the message says why", () => {
 
   test("offsets that miss the guides are answered with those that would not", async () => {
     const { warnings } = await count(
-      GUIDES.map((guide) => PROMOTER + guide),
+      GUIDES.map((guide) => U6 + guide),
       { offsets: "0-5" },
     );
     expect(warnings.join()).toMatch(/100.0% would with --strand forward --offsets 22/);
@@ -294,4 +289,38 @@ test("mates that are given as replicates are warned of, and replicates with such
   };
   expect(await warnings(fastq(GUIDES.map(reverseComplement)))).toHaveLength(1);
   expect(await warnings(fastq(GUIDES).replaceAll("@r", "@other"))).toEqual([]);
+});
+
+test("the forecast holds for gzip, mates and splits that are merged", async () => {
+  const reads = Array.from({ length: 4000 }, () => U6 + GUIDES[random.below(200)] + SCAFFOLD.slice(0, 8));
+  folder.write("forecast/a.fq", fastq(reads));
+  folder.write("forecast/b.fq.gz", gzipSync(fastq(reads), { memLevel: 1 }));
+  folder.write("forecast/a2.fq", fastq(reads.map(reverseComplement)));
+  const sampleSheet = folder.write("forecast/sheet.csv", "condition,read1,read2\ncontrol,a.fq,a2.fq\ndrug,b.fq.gz,\n");
+  const job = { version: 1, analysis: "screen", guides: LIBRARY, sampleSheet, splitSize: 6000, threads: 1 };
+  await expectForecastToHold(await parseJob({ ...job, output: folder.path("forecast/out") }));
+});
+
+test("the report draws each file's read, and lists the barcodes that no sample has", async (context) => {
+  const barcodes = ["AAGTAGAG", "ACACGATC", "CGCGCGGT"];
+  const pairs = GUIDES.slice(100).map((guide, i) => [GUIDES[i], guide]);
+  folder.write("drawn/r1.fq", fastq(pairs.map(([guide], i) => barcodes[i % 3] + U6 + guide + SCAFFOLD.slice(0, 9))));
+  folder.write("drawn/r2.fq", fastq(pairs.map(([, guide]) => reverseComplement(guide + SCAFFOLD.slice(0, 12)))));
+  const { output } = await screen({
+    guides: folder.write("drawn/library.csv", libraryOf(pairs)),
+    sampleSheet: folder.write(
+      "drawn/sheet.csv",
+      "sample,read1,read2,barcode\na,r1.fq,r2.fq,AAGTAGAG\nb,r1.fq,r2.fq,ACACGATC\n",
+    ),
+  });
+  const { page, problems } = await openPage(context, `${output}.report.html`);
+  expect(await page.locator(".segment .note").allTextContents()).toEqual([
+    ...["barcode1-8", "vector9-30", "guide 1 (column 2)31-50", "vector51-59"],
+    ...["vector1-12", "guide 2 (column 3), reversed13-32"],
+  ]);
+  expect(await page.locator(".segment.vector .sequence").first().textContent()).toBe(U6);
+  expect(await page.locator("section", { hasText: "Unassigned barcodes" }).locator("td").first().textContent()).toBe(
+    barcodes[2],
+  );
+  expect(problems).toEqual([]);
 });

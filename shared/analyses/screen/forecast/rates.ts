@@ -25,7 +25,7 @@ export interface ScreenRates extends Pick<Context<ScreenJob>, "job" | "capacity"
   secondsPerByte: number;
 }
 
-const TIMED_BLOCKS = 8;
+const TIMED_BLOCKS = 3;
 /** The files of one run are alike, so only this many are timed. */
 const TIMED_LANES = 2;
 

@@ -1,88 +1,64 @@
 // Predicts the work of a screen's rounds from its rates.
 import { GIB, MIB } from "../../../base/units.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { addWork, doublingSizes, type Forecast, type Work, type Workload } from "../../../pipeline/forecast.ts";
+import {
+  addWork,
+  doublingSizes,
+  type Forecast,
+  type RoundWork,
+  type Work,
+  type Workload,
+} from "../../../pipeline/forecast.ts";
 import { type FileRates, forecastSplits } from "../../../pipeline/splitting/forecast.ts";
 import { sum } from "../../../stats/summaries.ts";
-import { tally } from "../../../storage/traffic.ts";
+import { type Tally, tally } from "../../../storage/traffic.ts";
 import type { ScreenJob } from "../job.ts";
 import { countBunches } from "../steps/merge.ts";
 import { splitting } from "../steps/plan.ts";
 import { measureScreen, type ScreenRates } from "./rates.ts";
 
 // Costs that do not depend on the reads, as measured on the machine of docs/benchmarks.md. A cell is a row of a sample.
-const SECONDS = { tallyCell: 2e-8, tableRow: 2e-6, tableCell: 1e-7, comparisonRow: 9e-6, resultByte: 4e-9 };
-const BYTES = {
-  tallyCell: 4,
-  tableRow: 44,
-  tableCell: 10,
-  comparisonRow: 170,
-  heapRow: 900,
-  indexRow: 220,
-  heapCell: 40,
-};
+const SECONDS = { tallyCell: 1e-8, tableRow: 2e-6, tableCell: 1e-7, comparisonRow: 9e-6 };
+const BYTES = { tallyCell: 3, tableRow: 44, tableCell: 10, comparisonRow: 170, heapRow: 900, indexRow: 220 };
 
-function bytesOf(files: FileRates[]): number {
-  return sum(files.map(({ file }) => file.size));
+const bytesOf = (files: FileRates[]): number => sum(files.map(({ file }) => file.size));
+
+/** A task for the tables of counts, and one for each comparison. Publish joins what they write. */
+function reduceRound({ rows, samples, comparisons, lanes }: ScreenRates, memory: Work): RoundWork {
+  const serialSeconds = rows * (SECONDS.tableRow + SECONDS.tableCell * samples);
+  const writes = tally(lanes.length > 0 ? 2 : 1, rows * (BYTES.tableRow + BYTES.tableCell * samples));
+  const tests = comparisons.map((size) => {
+    const half = (SECONDS.comparisonRow * rows * (0.8 + 0.1 * size)) / 2;
+    return { ...memory, serialSeconds: half, parallelSeconds: half, writes: tally(3, BYTES.comparisonRow * rows) };
+  });
+  const tasks = [{ ...memory, serialSeconds, writes }, ...tests];
+  const joins = addWork({}, ...tasks).writes as Tally;
+  return { name: "reduce", tasks, gather: { joins, results: tally(joins.count + 2, 0) } };
 }
 
 function workloadAt(rates: ScreenRates, splitBytes: number): Workload {
-  const { rows, samples, comparisons, lanes } = rates;
-  const memory = {
-    memoryBytes: rows * (BYTES.heapRow + BYTES.heapCell * samples),
-    threadMemoryBytes: BYTES.indexRow * rows,
-  };
+  const { rows, samples, lanes, secondsPerByte } = rates;
+  const memoryBytes = rows * (BYTES.heapRow + 4 * BYTES.tableCell * samples);
+  const memory = { memoryBytes, threadMemoryBytes: BYTES.indexRow * rows };
   const inputs = lanes.map(({ files }) => ({ files, ...splitting(rates.job, bytesOf(files), splitBytes) }));
   const { plan, rounds, reading } = forecastSplits(rates, inputs, addWork(rates.plan, memory));
   const bunches = countBunches(reading.map(({ tasks }) => tasks));
-  const bytesOfTallies = (lane: number, count: number): number => count * rows * lanes[lane].samples * BYTES.tallyCell;
-  const adding = (lane: number, count: number): Work => ({
-    ...memory,
-    serialSeconds: count * rows * lanes[lane].samples * SECONDS.tallyCell,
-  });
-
-  const map = reading.map((work, lane) => {
-    const bytes = bytesOfTallies(lane, work.tasks);
-    const output = bunches[lane] > 0 ? { partialWrites: tally(work.tasks, bytes) } : { outputBytes: bytes };
-    return addWork(work, adding(lane, work.tasks), {
-      parallelSeconds: work.textBytes * rates.secondsPerByte,
-      ...output,
-    });
-  });
-  const merge = reading.flatMap(({ tasks }, lane): Work[] => {
-    const traffic = {
-      partialReads: tally(tasks, bytesOfTallies(lane, tasks)),
-      outputBytes: bytesOfTallies(lane, bunches[lane]),
-    };
-    return bunches[lane] > 0 ? [{ tasks: bunches[lane], ...adding(lane, tasks), ...traffic }] : [];
-  });
-  const gathered = { outputBytes: rows * (BYTES.tableRow + BYTES.tallyCell * samples) };
-  const gather = addWork(gathered, ...reading.map(({ tasks }, lane) => adding(lane, bunches[lane] || tasks)));
-
-  const tables = {
-    ...memory,
-    serialSeconds: rows * (SECONDS.tableRow + SECONDS.tableCell * samples),
-    outputBytes: rows * (BYTES.tableRow + BYTES.tableCell * samples),
-  };
-  const tests = comparisons.map((size) => {
-    const half = (SECONDS.comparisonRow * rows * (0.8 + 0.1 * size)) / 2;
-    return { ...memory, serialSeconds: half, parallelSeconds: half, outputBytes: BYTES.comparisonRow * rows };
-  });
-  const resultBytes = sum([tables, ...tests].map(({ outputBytes }) => outputBytes));
-  const results = tally((lanes.length > 0 ? 4 : 3) + 3 * tests.length, resultBytes);
-  return {
-    plan,
-    rounds: [
-      ...rounds,
-      { name: "map", tasks: map, gather: { outputBytes: merge.length > 0 ? plan.outputBytes : 0 } },
-      { name: "merge", tasks: merge, gather },
-      {
-        name: "reduce",
-        tasks: [tables, ...tests],
-        gather: { serialSeconds: SECONDS.resultByte * resultBytes, results },
-      },
-    ],
-  };
+  const [map, merge]: Work[][] = [[], []];
+  let gather: Work = { ...memory, outputBytes: rows * (BYTES.tableRow + BYTES.tallyCell * samples) };
+  for (const [lane, { textBytes, ...work }] of reading.entries()) {
+    const [cells, tasks] = [rows * lanes[lane].samples, bunches[lane]];
+    const adding = { ...memory, serialSeconds: work.tasks * cells * SECONDS.tallyCell };
+    const tallies = tally(work.tasks, work.tasks * cells * BYTES.tallyCell);
+    const output = tasks > 0 ? { partialWrites: tallies } : { outputBytes: tallies.bytes };
+    map.push(addWork(work, adding, { parallelSeconds: textBytes * secondsPerByte, ...output }));
+    merge.push({ tasks, ...adding, partialReads: tallies, outputBytes: tasks * cells * BYTES.tallyCell });
+    gather = addWork(gather, { serialSeconds: (tasks || work.tasks) * cells * SECONDS.tallyCell });
+  }
+  const counting = [
+    { name: "map", tasks: map, gather: { outputBytes: plan.outputBytes } },
+    { name: "merge", tasks: merge.filter(({ tasks }) => tasks), gather },
+  ];
+  return { plan, rounds: [...rounds, ...counting, reduceRound(rates, memory)] };
 }
 
 export function screenForecast(rates: ScreenRates): Forecast {
