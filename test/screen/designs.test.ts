@@ -121,6 +121,19 @@ describe("constructs", () => {
     expect(counts[0]).toEqual(truthOf(rows));
   });
 
+  test.each([4, 6])(
+    "a tag of %i bases that tells a guide's rows apart can be named as a second column",
+    async (bases) => {
+      const rows = A.flatMap((guide) => [...new Set(sequences(4, bases))].map((tag) => [guide, tag]));
+      const lib = csv(["spacer,iBAR", ...rows]);
+      const reads = fastq(
+        readsOf(rows, ([guide, tag], i) => U6.slice(i % 4) + guide + AFTER + tag + SCAFFOLD.slice(20, 40)),
+      );
+      await expect(count({ lib, reads })).rejects.toThrow(/share their sequence.*--sequence-column A,B/);
+      expect((await count({ lib, reads }, { sequenceColumn: "spacer,iBAR" })).counts[0]).toEqual(truthOf(rows));
+    },
+  );
+
   test("a row may lack a guide, unless another row's damaged reads would look like it", async () => {
     const rows = DUAL.map(([a, b], i) => [a, i % 5 === 0 ? "" : b]);
     const reads = fastq(readsOf(rows, amplicon));
@@ -204,6 +217,17 @@ describe("one guide", () => {
       reads: fastq(reads),
     });
     expect([counts[0], sample.strand]).toEqual([truthOf(guides), strand]);
+  });
+
+  test("long reads with 10% errors are found, and a control that targets the plasmid takes none", async () => {
+    const plasmid = random.sequence(900);
+    const lib = `${SINGLE}gfp,${plasmid.slice(700, 720)},GFP\n`;
+    const reads = A.flatMap((guide) =>
+      Array.from({ length: 8 }, () => withErrors(plasmid.slice(random.below(600)) + U6 + guide + SCAFFOLD, 0.1)),
+    );
+    const { counts } = await count({ lib, reads: fastq(reads) });
+    expect([Math.max(...counts[0]), counts[0][60]]).toEqual([8, 0]);
+    expect(sum(counts[0])).toBeGreaterThan(0.85 * reads.length);
   });
 
   test("in a library that has every guide on both strands, the vector tells which is read", async () => {

@@ -168,3 +168,57 @@ describe("sample sheets", () => {
     await expect(sheet(content)).rejects.toThrow(cause);
   });
 });
+
+describe("sample sheets as people write them", () => {
+  async function read(content, { files = {}, paired = false } = {}) {
+    const warnings = [];
+    const objects = memoryStore({ "lab/sheet": content, ...files });
+    return {
+      ...(await readSampleSheet(objects, "lab/sheet", true, (message) => warnings.push(message), paired)),
+      warnings,
+    };
+  }
+
+  test("conditions that differ in case or Unicode form are one, in the control column too", async () => {
+    const { comparisons } = await read(
+      "read1,condition,control\na,D\u00e9but,\nb,de\u0301but,\nc,fin,D\u00c9BUT\nd,FIN,\n",
+    );
+    expect(comparisons).toEqual([{ name: "fin_vs_D\u00e9but", control: ["a", "b"], treatment: ["c", "d"] }]);
+  });
+
+  test("one that is not UTF-8 is warned of", async () => {
+    const { samples, warnings } = await read(Buffer.from("sample,read1\nd\u00e9but,a\n", "latin1"));
+    expect([samples[0].name, warnings]).toEqual(["d\u00e9but", [expect.stringContaining("is not UTF-8")]]);
+  });
+
+  test("paths are the sheet's neighbours unless the working folder has more of them", async () => {
+    const sheet = "sample,read1,read2\nx,a,b\n";
+    expect((await read(sheet, { files: { a: "", b: "", "lab/a": "" } })).samples[0].lanes).toEqual([
+      { read1: "a", read2: "b" },
+    ]);
+    const { samples, warnings } = await read(sheet, { files: { a: "old", "lab/a": "newer", "lab/b": "" } });
+    expect([samples[0].lanes[0].read1, warnings]).toEqual([
+      "lab/a",
+      [expect.stringContaining("lab/a is read, not the other")],
+    ]);
+  });
+
+  test.each([
+    ["barcode", "acgtac-ttgaca"],
+    ["index,index2", "ACGTAC,TTGACA"],
+    ["i7,i5,index1", "ACGTAC,TTGACA,-"],
+  ])("two barcodes under %s", async (headings, cells) => {
+    const { samples } = await read(`read1,${headings}\na,${cells}\n`);
+    expect(samples[0].lanes).toEqual([{ read1: "lab/a", barcode: "ACGTAC+TTGACA" }]);
+  });
+
+  test("with --paired, replicates say which control is whose", async () => {
+    const sheet = "read1,condition,replicate\na,control,1\nb,control,2\nc,drug,2\nd,drug,";
+    expect((await read(`${sheet}1`, { paired: true })).comparisons).toMatchObject([
+      { control: ["b", "a"], treatment: ["c", "d"] },
+    ]);
+    await expect(read(`${sheet}3`, { paired: true })).rejects.toThrow(
+      /d is of the replicate 3, as is none of its controls/,
+    );
+  });
+});

@@ -19,7 +19,7 @@ function damage(guide: string, random: Random): string {
   return guide.slice(0, at) + replacement + guide.slice(at + 1);
 }
 
-function simulateRead(guide: string, random: Random): string {
+export function simulateRead(guide: string, random: Random): string {
   const chance = random.uniform();
   const edits = EDIT_SHARES.findIndex((share) => chance < share);
   if (edits < 0) return random.sequence(READ_LENGTH);

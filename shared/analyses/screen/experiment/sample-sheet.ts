@@ -1,5 +1,7 @@
 // A sample sheet has a row for each lane. docs/screen.md describes its columns.
+
 import { InputError } from "../../../base/errors.ts";
+import { groupBy } from "../../../base/group-by.ts";
 import { formatSome } from "../../../base/units.ts";
 import { columnKey, findColumn, readTable } from "../../../formats/tables/table.ts";
 import type { ObjectStore } from "../../../storage/stores.ts";
@@ -82,7 +84,7 @@ async function readRows(
     ...written,
     ...listed.filter((row) => !row.sample).map((row) => sampleNameOf(row.read1)),
   ]).slice(written.length);
-  const spellings = Map.groupBy(listed, ({ condition }) => conditionKey(condition));
+  const spellings = groupBy(listed, ({ condition }) => conditionKey(condition));
   return listed.map((row) => {
     const sample = row.sample || (unwritten.shift() as string);
     return { ...row, sample, condition: spellings.get(conditionKey(row.condition))?.[0].condition || sample };
@@ -91,7 +93,7 @@ async function readRows(
 
 /** A lane for each row. Rows may share files only if barcodes tell them apart. */
 function lanesOf(rows: Row[], locate: (path: string) => string): Lane[] {
-  const sharers = Map.groupBy(rows, ({ read1 }) => locate(read1));
+  const sharers = groupBy(rows, ({ read1 }) => locate(read1));
   const firstRows = new Map<string, Row>();
   return rows.map((row) => {
     const lane: Lane = { read1: locate(row.read1) };

@@ -1,4 +1,5 @@
 // The IDs and genes of constructs, which a library may give for each of their guides.
+import { groupBy } from "../../../base/group-by.ts";
 import { columnKey } from "../../../formats/tables/table.ts";
 import { isControlName } from "./controls.ts";
 import { chosenColumns } from "./guide-columns.ts";
@@ -19,7 +20,7 @@ function parallelColumns(header: string[], free: number[]): [stem: string, colum
         .replace(GUIDE_MARK, ""),
     );
   const marked = free.filter((column) => stemOf(column) !== columnKey(header[column] ?? ""));
-  return [...Map.groupBy(marked, stemOf)].filter(([, columns]) => columns.length > 1);
+  return [...groupBy(marked, stemOf)].filter(([, columns]) => columns.length > 1);
 }
 
 function parallelGenes(header: string[], free: number[]): number[] | undefined {
@@ -61,8 +62,9 @@ export function findConstructNames(
   if (genes || gene < 0) return { id: ids ?? [id], gene: genes ?? [gene] };
   const firstGenes = namesIn(gene);
   const holdsGenes = (column: number): boolean => {
+    if (column === id) return false;
     const names = [...namesIn(column)];
-    return column !== id && names.filter((name) => firstGenes.has(name)).length >= COMMON_NAME_SHARE * names.length;
+    return names.filter((name) => firstGenes.has(name)).length >= COMMON_NAME_SHARE * names.length;
   };
   return { id: ids ?? [id], gene: free.filter((column) => column === gene || holdsGenes(column)) };
 }

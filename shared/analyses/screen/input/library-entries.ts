@@ -116,10 +116,10 @@ export async function entriesOf(
   choice: ColumnChoice,
   warn: (message: string) => void,
 ): Promise<Entries> {
-  if (!("text" in content)) return entriesOfTable(await tableOf(content), choice, warn);
+  if (content.isWorkbook) return entriesOfTable(await tableOf(content), choice, warn);
   const text = textAsFasta(content.uri, content.text);
   if (/^(?![#;])[ \t]*(\S)/m.exec(text)?.[1] === ">") return entriesOfFasta(text);
   const head = text.slice(0, SNIFFED_CHARACTERS);
   const isCsv = !head.includes("\t") && JOINED_IN_CSV.test(head);
-  return entriesOfTable(await tableOf(isCsv ? { ...content, text: `sep=,\n${text}` } : content), choice, warn);
+  return entriesOfTable(await tableOf(content, isCsv ? "," : undefined), choice, warn);
 }

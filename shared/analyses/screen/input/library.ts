@@ -15,6 +15,8 @@ export interface Library extends GuideNames, Pick<Entries, "header" | "cells"> {
   uri: string;
   /** Distinct, in capitals, with T for U. The guides of a construct are joined by "+". */
   sequences: string[];
+  /** The same as a column for each guide of a construct. */
+  guides: string[][];
   /** For each row, the number of its sequence. */
   sequenceOfRow: Uint32Array;
   /** What messages call each guide of a construct. */
@@ -31,10 +33,11 @@ const MOST_GUIDES_IN_A_CONSTRUCT = 8;
 /** In a library with fewer repeats than this, their share means nothing. */
 const LEAST_SUSPECT_REPEATS = 5;
 
-/** A column whose cells mostly join several guides, as a column for each. */
+/** A column whose cells join several guides, as a column for each. A stray sign in one guide joins nothing. */
 function unjoined({ name, cells }: Column): Column[] {
-  const isJoined = (cell: string): boolean => cell.length > 2 * GUIDE_LENGTHS.least && JOINER.test(cell);
-  if (2 * cells.slice(0, 1000).filter(isJoined).length <= Math.min(1000, cells.length)) return [{ name, cells }];
+  const isJoined = (cell: string): boolean => JOINER.test(cell);
+  const hasConstructs = cells.some((cell) => cell.length > GUIDE_LENGTHS.most && isJoined(cell));
+  if (!hasConstructs && !cells.every(isJoined)) return [{ name, cells }];
   const pieces = cells.map((cell) => cell.split(JOINER));
   const most = pieces.reduce((longest, { length }) => Math.max(longest, length), 0);
   return Array.from({ length: Math.min(most, MOST_GUIDES_IN_A_CONSTRUCT + 1) }, (_, i) => ({
@@ -99,9 +102,11 @@ export async function parseLibrary(
 
   const numbers = new Map<string, number>();
   const repeats: string[] = [];
+  const isFirst = new Uint8Array(entries.ids.length);
   const sequenceOfRow = new Uint32Array(entries.ids.length).map((_, row) => {
     const sequence = columns.length > 1 ? columns.map(({ cells }) => cells[row]).join("+") : columns[0].cells[row];
     const known = numbers.get(sequence);
+    isFirst[row] = Number(known === undefined);
     if (known === undefined) numbers.set(sequence, numbers.size);
     else repeats.push(names.ids[row]);
     return known ?? numbers.size - 1;
@@ -120,6 +125,7 @@ export async function parseLibrary(
     ...names,
     uri,
     sequences: [...numbers.keys()],
+    guides: columns.map((column) => column.cells.filter((_, row) => isFirst[row])),
     sequenceOfRow,
     guideNames,
     header,
@@ -142,9 +148,9 @@ function refuseSharedSequences({ uri, sequences, sequenceOfRow }: Library): void
 
 /** The library as reads are counted against it. One whose rows the reads could not tell apart is refused. */
 export function packLibrary(library: Library): PackedLibrary {
-  const { uri, ids, sequences, sequenceOfRow, guideNames } = library;
+  const { uri, ids, guides, sequenceOfRow, guideNames } = library;
   refuseSharedSequences(library);
-  const constructs = packConstructs(sequences);
+  const constructs = packConstructs(guides);
   if (constructs.members.some((guide) => guide < 0)) {
     const [lookalike] = new ConstructTable(constructs, [...guideNames.keys()]).lookalikes();
     const [whole, partial] = lookalike?.map((construct) => ids[sequenceOfRow.indexOf(construct)]) ?? [];

@@ -42,7 +42,7 @@ const SINK: usize = memory.data(4, 4);
 
 /**
  * Lists at `probes` each of the `positions` in each view where some guide's stretch may begin, and returns their end.
- * No branch here depends on a load, so the processor waits for many cache misses at once.
+ * No branch or store waits for a load from the table, so the processor waits for many cache misses at once.
  */
 export function probe(table: SeedTable, views: usize, viewsEnd: usize, positions: u64, probes: usize): usize {
   const mask = table.mask;
@@ -51,13 +51,21 @@ export function probe(table: SeedTable, views: usize, viewsEnd: usize, positions
   let end = probes;
   for (let rest = positions; rest; rest &= rest - 1) {
     const at = ctz(rest);
-    for (let view = views; view < viewsEnd; view += VIEW_BYTES) {
-      const bit = <u32>((((seedsOf(view) >> at) & mask) * MULTIPLIER) >> shift);
-      store<usize>(end, view);
-      store<u32>(end, <u32>at, 4);
-      store<u32>(end, bit, 8);
-      const isSet = (load<u32>(bitmap + <usize>(bit >> 5) * 4) >> bit) & 1;
-      end += <usize>isSet * PROBE_BYTES;
+    for (let first = views; first < viewsEnd; first += 64 * VIEW_BYTES) {
+      let present: u64 = 0;
+      for (let view = min(viewsEnd, first + 64 * VIEW_BYTES); view > first; ) {
+        view -= VIEW_BYTES;
+        const bit = <u32>((((seedsOf(view) >> at) & mask) * MULTIPLIER) >> shift);
+        const isSet: u32 = (load<u32>(bitmap + <usize>(bit >> 5) * 4) >> bit) & 1;
+        present = (present << 1) | <u64>isSet;
+      }
+      for (; present; present &= present - 1) {
+        const view = first + <usize>ctz(present) * VIEW_BYTES;
+        store<usize>(end, view);
+        store<u32>(end, <u32>at, 4);
+        store<u32>(end, <u32>((((seedsOf(view) >> at) & mask) * MULTIPLIER) >> shift), 8);
+        end += PROBE_BYTES;
+      }
     }
   }
   for (let one = probes; one < end; one += PROBE_BYTES)

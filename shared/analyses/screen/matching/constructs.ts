@@ -1,5 +1,5 @@
 // A construct is the guides that a row of the library has together. A sample's two barcodes are one too.
-import { AMBIGUOUS, distanceOf, guideOf, RECOMBINED, UNMATCHED } from "./outcome.ts";
+import { distanceOf, guideOf, RECOMBINED, UNMATCHED } from "./outcome.ts";
 import { type PackedGuides, packGuides } from "./packed-guides.ts";
 
 /** Distinct constructs. Where they have one part, each has the number of its guide. */
@@ -13,21 +13,45 @@ export interface Constructs {
 
 const GOLDEN_RATIO = 0x9e3779b1;
 
-/** The constructs are distinct, and each is its guides joined by "+". */
-export function packConstructs(constructs: string[]): Constructs {
-  const { length: count } = constructs;
-  if (!constructs[0].includes("+")) return { count, parts: [packGuides(constructs)], members: new Int32Array(0) };
-  const numbers = constructs[0].split("+").map(() => new Map<string, number>());
-  const members = new Int32Array(count * numbers.length);
-  let at = 0;
-  for (const construct of constructs) {
-    for (const guide of construct.split("+")) {
-      const known = numbers[at % numbers.length];
-      members[at] = guide === "" ? UNMATCHED : (known.get(guide) ?? known.size);
-      if (members[at++] === known.size) known.set(guide, known.size);
+function mix(hash: number, guide: number): number {
+  return Math.imul((hash >>> 15) ^ (hash + guide), GOLDEN_RATIO);
+}
+
+/** Turns each read's construct, or -1, into its outcome. Without one, an unmatched guide outranks an ambiguous one. */
+function withFates(constructs: Int32Array, byPart: Int32Array[]): Int32Array {
+  const failures = new Int32Array(constructs.length).fill(RECOMBINED);
+  // A bit for each distance that a matched guide has.
+  const distances = new Int32Array(constructs.length).fill(1);
+  for (const column of byPart) {
+    for (let read = 0; read < column.length; read++) {
+      const guide = guideOf(column[read]);
+      if (guide < 0) failures[read] = Math.max(failures[read], guide);
+      if (guide !== UNMATCHED) distances[read] |= 1 << distanceOf(column[read]);
     }
   }
-  return { count, parts: numbers.map((known) => packGuides([...known.keys()])), members };
+  for (let read = 0; read < constructs.length; read++) {
+    const isMissing = constructs[read] >> 31;
+    const outcome = 4 * (constructs[read] & (failures[read] | ~isMissing)) + 31 - Math.clz32(distances[read]);
+    constructs[read] = guideOf(outcome) === UNMATCHED ? UNMATCHED : outcome;
+  }
+  return constructs;
+}
+
+/** `columns` have each distinct construct's guide in each part, or "" where it has none. */
+export function packConstructs(columns: string[][]): Constructs {
+  const { length: count } = columns[0];
+  if (columns.length === 1) return { count, parts: [packGuides(columns[0])], members: new Int32Array(0) };
+  const members = new Int32Array(count * columns.length);
+  const parts = columns.map((guides, part) => {
+    const numbers = new Map<string, number>();
+    guides.forEach((guide, construct) => {
+      const number = guide === "" ? UNMATCHED : (numbers.get(guide) ?? numbers.size);
+      if (number === numbers.size) numbers.set(guide, number);
+      members[construct * columns.length + part] = number;
+    });
+    return packGuides([...numbers.keys()]);
+  });
+  return { count, parts, members };
 }
 
 /** Finds constructs by the guides that they have in some of their parts. */
@@ -46,7 +70,7 @@ export class ConstructTable {
       return guides;
     };
     this.#count = count;
-    this.#shift = Math.clz32(2 * count);
+    this.#shift = Math.clz32(3 * count);
     this.#slots = new Int32Array((shown.length + 1) << (32 - this.#shift)).fill(-1);
     for (let construct = 0; construct < count; construct++) {
       const slot = this.#slotOf(this.#guidesOf(construct));
@@ -62,22 +86,25 @@ export class ConstructTable {
 
   /** One outcome for each read, from its outcome in each part. Its distance is that of its worst guide. */
   assemble(byPart: Int32Array[]): Int32Array {
-    const outcomes = new Int32Array(byPart[0].length);
-    const guides = new Int32Array(byPart.length);
-    for (let read = 0; read < outcomes.length; read++) {
-      let distance = 0;
-      let failure = RECOMBINED;
-      for (let part = 0; part < byPart.length; part++) {
-        const outcome = byPart[part][read];
-        guides[part] = guideOf(outcome);
-        if (outcome < 0) failure = Math.max(failure, outcome === UNMATCHED ? UNMATCHED : AMBIGUOUS);
-        if (outcome !== UNMATCHED) distance = Math.max(distance, distanceOf(outcome));
-      }
-      const construct = this.find(guides);
-      if (construct >= 0) outcomes[read] = 4 * construct + distance;
-      else outcomes[read] = failure === UNMATCHED ? UNMATCHED : 4 * failure + distance;
+    const { length: reads } = byPart[0];
+    const [slots, shift, width] = [this.#slots, this.#shift, byPart.length + 1];
+    const [homes, outcomes, misses] = [new Int32Array(reads), new Int32Array(reads), new Int32Array(reads)];
+    // Nearly every read is settled by its first slot. No loop branches on a load, so the cache misses overlap.
+    for (const column of byPart)
+      for (let read = 0; read < reads; read++) homes[read] = mix(homes[read], guideOf(column[read]));
+    for (let read = 0; read < reads; read++) {
+      homes[read] = width * (homes[read] >>> shift);
+      outcomes[read] = slots[homes[read]];
     }
-    return outcomes;
+    for (const [part, column] of byPart.entries())
+      for (let read = 0; read < reads; read++) misses[read] |= slots[homes[read] + 1 + part] ^ guideOf(column[read]);
+    const guides = new Int32Array(byPart.length);
+    for (let read = 0; read < reads; read++) {
+      if (misses[read] === 0 || outcomes[read] < 0) continue;
+      for (let part = 0; part < guides.length; part++) guides[part] = guideOf(byPart[part][read]);
+      outcomes[read] = this.find(guides);
+    }
+    return withFates(outcomes, byPart);
   }
 
   /**
@@ -109,7 +136,7 @@ export class ConstructTable {
     const slots = this.#slots;
     const width = guides.length + 1;
     let hash = 0;
-    for (let i = 0; i < guides.length; i++) hash = Math.imul((hash >>> 15) ^ (hash + guides[i]), GOLDEN_RATIO);
+    for (let i = 0; i < guides.length; i++) hash = mix(hash, guides[i]);
     for (let slot = width * (hash >>> this.#shift); ; slot = slot + width < slots.length ? slot + width : 0) {
       let same = 0;
       while (same < guides.length && slots[slot + 1 + same] === guides[same]) same++;

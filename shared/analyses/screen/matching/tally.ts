@@ -1,5 +1,4 @@
 // The counts of one lane's reads, or of a share of them.
-import { sum } from "../../../stats/summaries.ts";
 import type { Fragments } from "./fragments.ts";
 import { MAX_EDITS } from "./layout.ts";
 import { AMBIGUOUS, distanceOf, guideOf, RECOMBINED, UNMATCHED } from "./outcome.ts";
@@ -14,30 +13,36 @@ export interface Fates {
   unmatched: number;
 }
 
-/** A tally between steps. A split has no read for most guides of most samples, so only the others are listed. */
+/** A tally between steps. A split has no read for most guides of most samples, so only the other cells are listed. */
 export interface PackedTally {
-  /** For each such cell, how far it lies from the last and then its count, in 7 bits to a byte. */
+  /** Two bytes for each: how far it lies from the last, and its count. */
   cells: Uint8Array;
+  carries: Map<number, number>[];
   totals: Float64Array;
 }
 
-/** The most bytes that one cell takes when it is packed. */
-const PACKED_CELL_BYTES = 10;
+const FULL_CELL = 256;
 const MOST_FILES = 4;
 // The totals are these, and then each sample's counted reads by distance.
 const UNASSIGNED = 0;
 const BAD_RECORDS = 1;
 const BY_EDITS = BAD_RECORDS + MOST_FILES;
 
+/**
+ * Each sample has a row of exact reads and a row of rescued ones, which begin with the outcomes that are no construct.
+ * Reads land all over them, so a cell is one byte, which keeps as many as can be in the cache.
+ */
 export class Tally {
-  /** For each sample a row of exact reads and a row of rescued ones. A row begins with the outcomes that are no construct. */
-  readonly #cells: Uint32Array;
+  readonly #cells: Uint8Array;
+  /** For each row, what has been carried out of its cells when they filled. */
+  readonly #carries: Map<number, number>[];
   readonly #totals: Float64Array;
   readonly #width: number;
 
   constructor(constructs: number, samples: number) {
     this.#width = constructs - RECOMBINED;
-    this.#cells = new Uint32Array(2 * this.#width * samples);
+    this.#cells = new Uint8Array(2 * this.#width * samples);
+    this.#carries = Array.from({ length: 2 * samples }, () => new Map());
     this.#totals = new Float64Array(BY_EDITS + (MAX_EDITS + 1) * samples);
   }
 
@@ -54,78 +59,74 @@ export class Tally {
     for (const [file, count] of byFile.entries()) this.#totals[BAD_RECORDS + file] += count;
   }
 
-  /** Outcomes are hard to predict, so nothing here branches on one. */
+  /** Outcomes are hard to predict, so nothing here branches on one. They are overwritten. */
   count({ outcomes, barcodes, badRecords }: Fragments, sampleOfBarcode: number[]): void {
-    this.countBadRecords(badRecords);
-    const [cells, totals, width] = [this.#cells, this.#totals, this.#width];
-    const byEdits = new Uint32Array(totals.length - BY_EDITS);
+    const [cells, width] = [this.#cells, this.#width];
+    const byEdits = new Int32Array(this.#totals.length - BY_EDITS);
+    let assigned = 0;
     for (let read = 0; read < outcomes.length; read++) {
-      let sample = 0;
-      if (barcodes) {
-        if (barcodes[read] < 0) {
-          totals[UNASSIGNED]++;
-          continue;
-        }
-        sample = sampleOfBarcode[guideOf(barcodes[read])];
-      }
+      if (barcodes && barcodes[read] < 0) continue;
+      const sample = barcodes ? sampleOfBarcode[guideOf(barcodes[read])] : 0;
       const outcome = outcomes[read];
       const isRescued = (distanceOf(outcome) + 3) >> 2;
-      cells[(2 * sample + isRescued) * width + guideOf(outcome) - RECOMBINED]++;
-      byEdits[4 * sample + distanceOf(outcome)] += ~outcome >>> 31;
+      outcomes[assigned++] = (2 * sample + isRescued) * width + guideOf(outcome) - RECOMBINED;
+      byEdits[4 * sample + distanceOf(outcome)] += 1 + (outcome >> 31);
     }
-    for (let i = 0; i < byEdits.length; i++) totals[BY_EDITS + i] += byEdits[i];
+    for (let read = 0; read < assigned; read++) if (++cells[outcomes[read]] === FULL_CELL) this.#carry(outcomes[read]);
+    for (let i = 0; i < byEdits.length; i++) this.#totals[BY_EDITS + i] += byEdits[i];
+    this.#totals[UNASSIGNED] += outcomes.length - assigned;
+    this.countBadRecords(badRecords);
   }
 
-  /** A sample's reads for each construct. */
-  countsOf(sample: number): { exact: Uint32Array; rescued: Uint32Array } {
-    const [exact, rescued] = this.#rowsOf(sample).map((row) => row.subarray(-RECOMBINED));
-    return { exact, rescued };
+  /** Writes a sample's exact or rescued reads for each construct. */
+  copyCounts(sample: number, kind: "exact" | "rescued", counts: Uint32Array): void {
+    const row = 2 * sample + Number(kind === "rescued");
+    const first = row * this.#width - RECOMBINED;
+    counts.set(this.#cells.subarray(first, first + counts.length));
+    for (const [cell, carried] of this.#carries[row]) if (cell >= first) counts[cell - first] += carried;
   }
 
   fatesOf(sample: number): Fates {
-    const total = (outcome: number): number => sum(this.#rowsOf(sample).map((row) => row[outcome - RECOMBINED]));
-    const first = BY_EDITS + (MAX_EDITS + 1) * sample;
-    return {
-      byEdits: [...this.#totals.subarray(first, first + MAX_EDITS + 1)],
-      ambiguous: total(AMBIGUOUS),
-      recombined: total(RECOMBINED),
-      unmatched: total(UNMATCHED),
+    const inRow = (row: number, outcome: number): number => {
+      const cell = row * this.#width + outcome - RECOMBINED;
+      return this.#cells[cell] + (this.#carries[row].get(cell) ?? 0);
     };
+    const [ambiguous, recombined, unmatched] = [AMBIGUOUS, RECOMBINED, UNMATCHED].map(
+      (outcome) => inRow(2 * sample, outcome) + inRow(2 * sample + 1, outcome),
+    );
+    const first = BY_EDITS + (MAX_EDITS + 1) * sample;
+    return { byEdits: [...this.#totals.subarray(first, first + MAX_EDITS + 1)], ambiguous, recombined, unmatched };
   }
 
   pack(): PackedTally {
     const cells = this.#cells;
-    const bytes = new Uint8Array(PACKED_CELL_BYTES * cells.length);
+    const bytes = new Uint8Array(2 * cells.length + 2);
     let filled = 0;
-    for (let cell = 0, last = 0; cell < cells.length; cell++) {
-      if (cells[cell] === 0) continue;
-      let rest = cell - last;
-      for (; rest > 127; rest >>>= 7) bytes[filled++] = rest | 128;
-      bytes[filled++] = rest;
-      for (rest = cells[cell]; rest > 127; rest >>>= 7) bytes[filled++] = rest | 128;
-      bytes[filled++] = rest;
-      last = cell;
+    for (let cell = 0, gap = 0; cell < cells.length; cell++, gap++) {
+      bytes[filled] = gap;
+      bytes[filled + 1] = cells[cell];
+      // An empty cell is listed only if the gap would outgrow its byte.
+      const isListed = ((cells[cell] + 255) | (gap + 1)) >> 8;
+      filled += 2 * isListed;
+      gap &= isListed - 1;
     }
-    return { cells: bytes.subarray(0, filled), totals: this.#totals };
+    return { cells: bytes.subarray(0, filled), carries: this.#carries, totals: this.#totals };
   }
 
-  add({ cells: bytes, totals }: PackedTally): void {
-    let at = 0;
-    const next = (): number => {
-      let value = 0;
-      for (let shift = 0; ; shift += 7) {
-        value |= (bytes[at] & 127) << shift;
-        if (bytes[at++] < 128) return value;
-      }
-    };
-    for (let cell = 0; at < bytes.length; ) {
-      cell += next();
-      this.#cells[cell] += next();
+  add({ cells: bytes, carries, totals }: PackedTally): void {
+    const cells = this.#cells;
+    for (let at = 0, cell = 0; at < bytes.length; at += 2) {
+      cell += bytes[at];
+      const count = cells[cell] + bytes[at + 1];
+      cells[cell] = count;
+      if (count >= FULL_CELL) this.#carry(cell);
     }
+    for (const row of carries) for (const [cell, carried] of row) this.#carry(cell, carried);
     for (let i = 0; i < totals.length; i++) this.#totals[i] += totals[i];
   }
 
-  #rowsOf(sample: number): Uint32Array[] {
-    return [2 * sample, 2 * sample + 1].map((row) => this.#cells.subarray(row * this.#width, (row + 1) * this.#width));
+  #carry(cell: number, reads = FULL_CELL): void {
+    const row = this.#carries[Math.floor(cell / this.#width)];
+    row.set(cell, (row.get(cell) ?? 0) + reads);
   }
 }

@@ -4,38 +4,47 @@ import type { FanOut, Finished } from "../../../pipeline/rounds.ts";
 import { sum } from "../../../stats/summaries.ts";
 import type { ScreenJob } from "../job.ts";
 import { filesUsed } from "../matching/layout.ts";
-import type { PackedTally } from "../matching/tally.ts";
+import type { PackedTally, Tally } from "../matching/tally.ts";
 import type { Part } from "../output/reduced.ts";
 import type { Gathered, SampleCounts } from "../statistics/sample-counts.ts";
 import { emptyTally } from "./merge.ts";
 import { type CountedLane, checkTableSum, laneRecords, sampleRecord, warnOfRisks } from "./records.ts";
 import type { Bunch, Mapped, Plan } from "./step-values.ts";
 
-type ByRow = Uint16Array | Uint32Array;
+type ByRow = Pick<SampleCounts, "counts" | "rescued">;
 
-/** A sample's counts by row with a lane's by construct added. With many samples they are small, and take half the room. */
-function withLane(before: ByRow, constructOfRow: Uint32Array, first: Uint32Array, second?: Uint32Array): ByRow {
-  const counts = new Uint32Array(before);
+/** In as few bytes as hold them, since the counts of many samples are small, and are copied to each task and thread. */
+function narrowed(counts: Uint32Array): ArrayLike<number> {
   let bits = 0;
-  for (let row = 0; row < counts.length; row++) {
-    counts[row] += first[constructOfRow[row]] + (second ? second[constructOfRow[row]] : 0);
-    bits |= counts[row];
-  }
-  return bits >>> 16 === 0 ? new Uint16Array(counts) : counts;
+  for (let row = 0; row < counts.length; row++) bits |= counts[row];
+  return bits >>> 8 === 0 ? new Uint8Array(counts) : bits >>> 16 === 0 ? new Uint16Array(counts) : counts.slice();
+}
+
+/** Makes a function that adds a sample's reads in one lane to its counts by row. */
+function laneAdder({ rows: { sequenceOfRow }, library }: Plan): (sample: ByRow, tally: Tally, number: number) => void {
+  const [exact, rescued] = [0, 1].map(() => new Uint32Array(library?.count ?? 0));
+  const [all, rescuedByRow] = [0, 1].map(() => new Uint32Array(sequenceOfRow.length));
+  return (sample, tally, number) => {
+    tally.copyCounts(number, "exact", exact);
+    tally.copyCounts(number, "rescued", rescued);
+    all.set(sample.counts);
+    rescuedByRow.set(sample.rescued);
+    for (let row = 0; row < all.length; row++) {
+      all[row] += exact[sequenceOfRow[row]] + rescued[sequenceOfRow[row]];
+      rescuedByRow[row] += rescued[sequenceOfRow[row]];
+    }
+    [sample.counts, sample.rescued] = [narrowed(all), narrowed(rescuedByRow)];
+  };
 }
 
 function addUp(plan: Plan, tallies: PackedTally[][], context: Context<ScreenJob>): Pick<Gathered, "samples" | "lanes"> {
-  const { sequenceOfRow } = plan.rows;
-  const none = new Uint16Array(sequenceOfRow.length);
-  const byRow = plan.samples.map((): Record<"counts" | "rescued", ByRow> => ({ counts: none, rescued: none }));
+  const none = new Uint8Array(plan.rows.sequenceOfRow.length);
+  const byRow = plan.samples.map((): ByRow => ({ counts: none, rescued: none }));
+  const addLane = laneAdder(plan);
   const counted = plan.lanes.map((lane, number): CountedLane => {
     const tally = emptyTally(plan, number);
     for (const packed of tallies[number]) tally.add(packed);
-    for (const [i, sample] of lane.samples.entries()) {
-      const { exact, rescued } = tally.countsOf(i);
-      byRow[sample].counts = withLane(byRow[sample].counts, sequenceOfRow, exact, rescued);
-      byRow[sample].rescued = withLane(byRow[sample].rescued, sequenceOfRow, rescued);
-    }
+    for (const [i, sample] of lane.samples.entries()) addLane(byRow[sample], tally, i);
     for (const [i, file] of filesUsed(lane.survey.layout).entries())
       warnOfDropped(context.warn, lane.files[file].uri, { gaps: 0, badRecords: tally.badRecords(i) });
     return { ...lane, fates: lane.samples.map((_, i) => tally.fatesOf(i)), unassigned: tally.unassigned };
@@ -54,7 +63,7 @@ function addUp(plan: Plan, tallies: PackedTally[][], context: Context<ScreenJob>
 function fromTable(name: string, counts: Float64Array): SampleCounts {
   const reads = sum(counts.filter((count) => !Number.isNaN(count)));
   const record = { ...sampleRecord(name, 0, [], 0), reads, exact: reads };
-  return { record, counts, rescued: new Uint16Array(counts.length) };
+  return { record, counts, rescued: new Uint8Array(counts.length) };
 }
 
 export async function gather(

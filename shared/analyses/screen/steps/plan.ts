@@ -5,6 +5,7 @@ import { releaseBlock } from "../../../formats/sequences/blocks.ts";
 import { describeFormat, openSequenceFile, type SequenceFile } from "../../../formats/sequences/sequence-file.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { Input } from "../../../pipeline/splitting/inputs.ts";
+import { areMates } from "../../../pipeline/splitting/read-names.ts";
 import type { Planned } from "../../../pipeline/splitting/rounds.ts";
 import { sum } from "../../../stats/summaries.ts";
 import { resident } from "../../../threads/thread-messages.ts";
@@ -22,6 +23,14 @@ import type { Plan, PlannedLane } from "./step-values.ts";
 const LOCAL_SPLIT_BYTES = GIB;
 const USUAL_BARCODE_MISMATCHES = 1;
 
+function namesMatch(...names: [string, string]): boolean {
+  const [a, b] = names.map((name) => {
+    const bytes = Buffer.from(`${name}\n`);
+    return { bytes, words: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
+  });
+  return areMates(a, 0, b, 0);
+}
+
 /** Undefined for a lane without reads. */
 async function planLane(
   context: Context<ScreenJob>,
@@ -36,12 +45,12 @@ async function planLane(
     );
     if (!file) return [];
     const { sample, firstName } = await sampleReads(objects, file, barcodes.length > 0 && field === "read1");
-    return [{ file, sample, isIndex: field.startsWith("index"), name: firstName.replace(/[/._][1-4]$/, "") }];
+    return [{ file, sample, isIndex: field.startsWith("index"), name: firstName }];
   });
   const mates = opened.flat();
   if (mates.length === 0) return undefined;
   const [first, ...others] = mates.filter(({ name }) => name);
-  const stranger = others.find(({ name }) => name !== first.name);
+  const stranger = others.find(({ name }) => !namesMatch(first.name, name));
   if (stranger) {
     throw new InputError(
       `${first.file.uri} and ${stranger.file.uri} are not a pair: their first reads are ${first.name} and ${stranger.name}. Check the sample sheet.`,
@@ -129,7 +138,7 @@ export async function plan(context: Context<ScreenJob>): Promise<Planned<Plan, S
   const [{ rows, counts }, surveyed] = await Promise.all([loading, surveying, library]);
   const lanes = surveyed.filter((lane) => lane !== undefined);
   warnOfMates(
-    lanes.map(({ files, firstName }) => ({ uri: files[0].uri, firstName })),
+    lanes.map(({ files, firstName }) => ({ uri: files[0].uri, firstName: firstName.replace(/[/._][12]$/, "") })),
     warn,
   );
   const compared = new Set(comparisons.flatMap(({ control, treatment }) => [...control, ...treatment]));

@@ -102,7 +102,7 @@ export function warnOfRisks(
     if (!(exact / reads < (DRIFT_RATIO * survey.exact) / survey.reads)) continue;
     const shares = `${formatPercent(survey.exact, survey.reads)} of the first reads match exactly, but ${formatPercent(exact, reads)} of all`;
     warn(
-      `${files[survey.layout.guides[0].file].uri}: ${shares}. If it joins runs with different primers, give them as lanes, or give all their --offsets.`,
+      `${files[survey.layout.guides[0].file].uri}: ${shares}. If it joins runs with different primers, give them as lanes, or give all their --offsets, or --strand both.`,
     );
   }
   for (const { barcodes } of records) {

@@ -2,6 +2,7 @@
 //
 // Barcodes are short, so they also match by chance, and one may match the vector in every read. Their true hits are
 // those of many different barcodes that have something in common: an offset or, behind a stagger, the bases beside them.
+import { groupBy } from "../../../base/group-by.ts";
 import { type Constructs, ConstructTable } from "../matching/constructs.ts";
 import { NO_FLANKS, type Strand } from "../matching/layout.ts";
 import type { Matcher } from "../matching/matcher.ts";
@@ -48,11 +49,9 @@ function bestGroups(sample: ReadSample, all: Hit[], score: (hits: Hit[]) => numb
   const found: Map<number, Hit>[] = [];
   for (let hits = all; found.length < CANDIDATES_PER_STRAND; ) {
     const byWord = (side: number): Hit[][] =>
-      [...Map.groupBy(hits, (hit) => wordsBeside(sample, hit)[side])].flatMap(([word, group]) =>
-        word < 0 ? [] : [group],
-      );
+      [...groupBy(hits, (hit) => wordsBeside(sample, hit)[side])].flatMap(([word, group]) => (word < 0 ? [] : [group]));
     let best = { hits: [] as Hit[], score: least };
-    for (const group of [...Map.groupBy(hits, ({ offset }) => offset).values(), ...byWord(0), ...byWord(1)]) {
+    for (const group of [...groupBy(hits, ({ offset }) => offset).values(), ...byWord(0), ...byWord(1)]) {
       if (group.length > best.score && score(group) > best.score) best = { hits: group, score: score(group) };
     }
     if (best.hits.length === 0) break;

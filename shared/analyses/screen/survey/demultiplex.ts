@@ -1,5 +1,7 @@
 // Decides whether a lane's reads are told apart by their barcodes, and says what the unassigned ones have instead.
+
 import { InputError } from "../../../base/errors.ts";
+import { groupBy } from "../../../base/group-by.ts";
 import { formatSome } from "../../../base/units.ts";
 import { reverseComplement } from "../../../formats/sequences/dna.ts";
 import { packConstructs } from "../matching/constructs.ts";
@@ -80,9 +82,9 @@ export function demultiplex(
   warn: (message: string) => void,
 ): Demultiplexed | undefined {
   const { barcodes, mismatches, indexFiles } = settings;
-  const sheet = packConstructs(barcodes);
+  const sheet = packConstructs(barcodes[0].split("+").map((_, half) => barcodes.map((both) => both.split("+")[half])));
   const guideHits = located.map((_, file) =>
-    Map.groupBy(
+    groupBy(
       sightings.flatMap((sighting): Hit[] => (sighting.file === file ? sighting.hits : [])),
       ({ read }) => read,
     ),

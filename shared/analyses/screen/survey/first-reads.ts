@@ -14,8 +14,6 @@ const SAMPLE_BYTES = 32 * MIB;
 /** Longer reads are cut here, and longer titles lose their start. */
 const LONGEST_READ = 20_000;
 const LONGEST_TITLE = 300;
-/** Every offset is tried in only so many of the sampled reads. */
-const LOCATED_READS = 20_000;
 
 const [LINE_FEED, TITLE_MARK] = Buffer.from("\n>");
 
@@ -86,9 +84,9 @@ export function titleRuns({ block, records, starts }: ReadSample, run: number): 
 }
 
 /** Chosen by the golden ratio, so that no period in the file, such as primers in turn, can hide an offset. */
-export function locatedReads(size: number): number[] {
+export function locatedReads(size: number, most: number): number[] {
   const reads: number[] = [];
-  for (let read = 0; read < size; read++) if (((read * 0.618034) % 1) * size < LOCATED_READS) reads.push(read);
+  for (let read = 0; read < size; read++) if (((read * 0.618034) % 1) * size < most) reads.push(read);
   return reads;
 }
 

@@ -1,9 +1,10 @@
 // Tells which hits belong to which guide of a construct. A guide may stand first in one row and second in another,
 // so its hit alone does not say. The rows that a fragment's hits make together do.
+import { groupBy } from "../../../base/group-by.ts";
 import { formatCount, formatPercent } from "../../../base/units.ts";
 import type { Constructs } from "../matching/constructs.ts";
 import { tableOf } from "../matching/fragments.ts";
-import type { Hit, Sighting } from "./hits.ts";
+import { areTags, type Hit, type Sighting } from "./hits.ts";
 
 export interface GuideOrder {
   /** The parts that the reads show, and their sightings without the hits that belong to another. */
@@ -20,7 +21,7 @@ interface Spot {
   hit: Hit;
   part: number;
   rank: number;
-  /** No other part has a hit at this place. */
+  /** It is no tag, and no other part has a hit at this place. */
   isOwn: boolean;
 }
 
@@ -38,16 +39,21 @@ function rankOf({ file, strand, unread }: Sighting, { offset }: Hit): number {
 }
 
 /** For each fragment that has any, its spots by rank. */
-function spotsOf(sightings: Sighting[]): Spot[][] {
+function spotsOf({ parts }: Constructs, sightings: Sighting[]): Spot[][] {
   const fragments: Spot[][] = [];
   for (const sighting of sightings) {
     for (const hit of sighting.hits) {
       fragments[hit.read] ??= [];
-      fragments[hit.read].push({ hit, part: sighting.part, rank: rankOf(sighting, hit), isOwn: true });
+      fragments[hit.read].push({
+        hit,
+        part: sighting.part,
+        rank: rankOf(sighting, hit),
+        isOwn: !areTags(parts[sighting.part]),
+      });
     }
   }
   return fragments.filter(Boolean).map((spots) => {
-    for (const spot of spots) spot.isOwn = !spots.some(({ rank, part }) => rank === spot.rank && part !== spot.part);
+    for (const spot of spots) spot.isOwn &&= !spots.some(({ rank, part }) => rank === spot.rank && part !== spot.part);
     return spots.sort((a, b) => a.rank - b.rank);
   });
 }
@@ -82,7 +88,7 @@ function orderOf(way: Spot[]): string {
 
 /** Keeps the hits that fit the commonest order, at the places where their part is the commonest. */
 function sortOut(sightings: Sighting[], shown: number[], fragments: Spot[][], ways: Spot[][][]): GuideOrder {
-  const orders = Map.groupBy(ways.flat(), orderOf);
+  const orders = groupBy(ways.flat(), orderOf);
   const votes = (order: string): number => orders.get(order)?.length ?? 0;
   const [best, second] = [...orders.keys()].sort((a, b) => votes(b) - votes(a));
   const isTied = second !== undefined && votes(best) - votes(second) < LEAST_LEAD;
@@ -95,8 +101,8 @@ function sortOut(sightings: Sighting[], shown: number[], fragments: Spot[][], wa
     );
   });
   const kept = new Set<Hit>();
-  for (const spots of Map.groupBy(fitting, ({ rank }) => rank).values()) {
-    const byPart = [...Map.groupBy(spots, ({ part }) => part).values()];
+  for (const spots of groupBy(fitting, ({ rank }) => rank).values()) {
+    const byPart = [...groupBy(spots, ({ part }) => part).values()];
     for (const { hit } of byPart.reduce((a, b) => (b.length > a.length ? b : a))) kept.add(hit);
   }
   return {
@@ -108,7 +114,7 @@ function sortOut(sightings: Sighting[], shown: number[], fragments: Spot[][], wa
 
 /** `names` are the parts', for messages. */
 export function orderGuides(library: Constructs, names: string[], sightings: Sighting[]): GuideOrder {
-  const fragments = spotsOf(sightings);
+  const fragments = spotsOf(library, sightings);
   const all = names.map((_, part) => part);
   const areTogether = (ways: Spot[][][]): boolean =>
     ways.filter((own) => own.length > 0).length > ROW_SHARE * fragments.length;

@@ -1,4 +1,5 @@
 // The exact matches in a sample of reads, from which all else is learned.
+import { groupBy } from "../../../base/group-by.ts";
 import { MAX_OFFSET, NO_FLANKS, type Orientation, type Strand } from "../matching/layout.ts";
 import type { Matcher, Search } from "../matching/matcher.ts";
 import { commonestBaseShare, GUIDE_LENGTHS, lengthsOf, type PackedGuides } from "../matching/packed-guides.ts";
@@ -21,8 +22,9 @@ export interface Sighting extends Orientation {
 
 export const STRANDS: Strand[] = ["forward", "reverse"];
 
-/** The most hits that are noted in one read. Barcodes are short, and have many by chance. */
-const SLOTS = { guides: 8, barcodes: 32 };
+/** The most hits that are noted in one read. Barcodes and tags are short, and have many by chance. */
+const SLOTS = { guides: 8, barcodes: 32, tags: 160 };
+const SHORTEST_SURE_GUIDE = 10;
 /** The bases beside a hit by which the vector is known. */
 const WORD_BASES = 5;
 
@@ -34,8 +36,15 @@ const CUT_SHARE = 0.05;
 
 /** A word beside the guide is the vector's if this share of the reads with a hit have it. */
 const VECTOR_WORD_SHARE = 0.4;
+/** A guide is part of the vector if this share of the reads have it, even of those that have a rarer guide elsewhere. */
+const VECTOR_GUIDE_SHARE = 0.15;
 /** A reporter is suspected if this share of the reads hold a guide both in the vector and outside it. */
 const REPORTER_SHARE = 0.2;
+
+/** Whether a part's guides are so short that a hit means nothing by itself, as a tag that tells rows apart is. */
+export function areTags(guides: PackedGuides): boolean {
+  return lengthsOf(guides).longest < SHORTEST_SURE_GUIDE;
+}
 
 export function overlap(a: Hit, b?: Hit): boolean {
   return b !== undefined && a.offset < b.end && b.offset < a.end;
@@ -96,7 +105,7 @@ export function locate(
   orientation: Orientation,
 ): Hit[] {
   const offsets = everyOffset(sample, lengthsOf(guides).shortest - orientation.unread);
-  const slots = areBarcodes ? SLOTS.barcodes : SLOTS.guides;
+  const slots = areBarcodes ? SLOTS.barcodes : areTags(guides) ? SLOTS.tags : SLOTS.guides;
   const places = [{ ...orientation, offsets, flanks: NO_FLANKS }];
   const found = matcher.locate(sample.block, { guides, areBarcodes, places, maxEdits: 0 }, slots);
   const hits: Hit[] = [];
@@ -126,6 +135,25 @@ export function sightGuides(
     if (gain > best.hits.length || cut > CUT_SHARE * shorter.hits.length) best = shorter;
   }
   return best;
+}
+
+/** A control guide may target the vector itself, such as its GFP, and then lies in every read. */
+export function withoutVectorGuides(hits: Hit[]): Hit[] {
+  const reads = countReads(hits);
+  if (reads === hits.length) return hits;
+  const byGuide = groupBy(hits, ({ guide }) => guide);
+  const isCommon = ({ guide }: Hit): boolean => (byGuide.get(guide) as Hit[]).length >= VECTOR_GUIDE_SHARE * reads;
+  const besideRare = new Map<number, number>();
+  let readsWithRare = 0;
+  forEachRead(hits, (own) => {
+    const rare = own.find((hit) => !isCommon(hit));
+    if (!rare) return;
+    readsWithRare++;
+    for (const hit of own)
+      if (isCommon(hit) && !overlap(hit, rare)) besideRare.set(hit.guide, (besideRare.get(hit.guide) ?? 0) + 1);
+  });
+  const least = Math.max(3, VECTOR_GUIDE_SHARE * readsWithRare);
+  return hits.filter(({ guide }) => (besideRare.get(guide) ?? 0) < least);
 }
 
 /**

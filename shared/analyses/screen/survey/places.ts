@@ -1,4 +1,5 @@
 // Learns from its hits where a guide or a barcode lies, and what vector sequence surrounds it.
+import { groupBy } from "../../../base/group-by.ts";
 import { median } from "../../../stats/summaries.ts";
 import { ANCHOR_LENGTHS } from "../matching/anchors.ts";
 import { FLANK_BASES, type Orientation, type Place, type Site } from "../matching/layout.ts";
@@ -47,7 +48,7 @@ function offsetsWith(counts: number[], least: number): number[] {
 export function findOffsets(hits: Hit[], barcodeOf?: (hit: Hit) => number): number[] {
   const counts = offsetCounts(hits);
   const accepted = new Set(offsetsWith(counts, Math.max(1, OFFSET_SHARE * Math.max(0, ...counts))));
-  for (const own of barcodeOf ? Map.groupBy(hits, barcodeOf).values() : []) {
+  for (const own of barcodeOf ? groupBy(hits, barcodeOf).values() : []) {
     for (const offset of offsetsWith(offsetCounts(own), Math.max(OWN_OFFSET.reads, OWN_OFFSET.share * own.length)))
       accepted.add(offset);
   }

@@ -1,6 +1,7 @@
 // All that is learned of one lane from the first reads of its files.
 
 import { InputError } from "../../../base/errors.ts";
+import { groupBy } from "../../../base/group-by.ts";
 import type { Constructs } from "../matching/constructs.ts";
 import { matcherOf } from "../matching/fragments.ts";
 import type { Layout } from "../matching/layout.ts";
@@ -10,7 +11,15 @@ import { type Frequent, strandOfVector } from "./diagnosis.ts";
 import { firstOf, locatedReads, type ReadSample, sampleSize, someOf } from "./first-reads.ts";
 import { orderGuides } from "./guide-order.ts";
 import { learnGuideSites, matchBothWays, type PlaceRules, pickHits } from "./guide-places.ts";
-import { type Hit, type Sighting, STRANDS, sightGuides, withoutReporters } from "./hits.ts";
+import {
+  areTags,
+  type Hit,
+  type Sighting,
+  STRANDS,
+  sightGuides,
+  withoutReporters,
+  withoutVectorGuides,
+} from "./hits.ts";
 import { findProblem, type MatchRates, measureRates } from "./match-rates.ts";
 import { offsetCounts, type SeenSite, withoutHits } from "./places.ts";
 import { describeSites, drawRead, type NamedSite } from "./read-drawing.ts";
@@ -39,6 +48,8 @@ export interface SurveySettings extends Omit<PlaceRules, "barcodeOf"> {
   barcodes?: BarcodeSettings;
 }
 
+/** Every offset is tried in only so many of the sampled reads. */
+const LOCATED_READS = { usually: 20_000, withTags: 2000 };
 /** With a smaller share of exact matches than this, detected offsets would be noise. */
 const DETECTABLE_SHARE = 0.01;
 
@@ -87,14 +98,14 @@ export function surveyLane(library: Constructs, firstReads: ReadSample[], settin
   const warn = (message: string): void => void warnings.push(message);
   const sampled = Math.min(...firstReads.map(sampleSize));
   const samples = firstReads.map((sample) => firstOf(sample, sampled));
-  const numbers = locatedReads(sampled);
+  const numbers = locatedReads(sampled, library.parts.some(areTags) ? LOCATED_READS.withTags : LOCATED_READS.usually);
   const located = samples.map((sample) => someOf(sample, numbers));
 
   let sightings = library.parts.flatMap((guides, part) => {
     const own = located.flatMap((sample, file) =>
       STRANDS.map((strand) => ({ file, part, ...sightGuides(matcher, sample, guides, strand) })),
     );
-    return withoutReporters(own, located);
+    return areTags(guides) ? own : withoutReporters(own, located);
   });
   const barcoded = settings.barcodes && demultiplex(matcher, { samples, located }, sightings, settings.barcodes, warn);
   const barcodeOf = barcoded && (({ read }: Pick<Hit, "read">): number => guideOf(barcoded.outcomes[numbers[read]]));
@@ -103,9 +114,12 @@ export function surveyLane(library: Constructs, firstReads: ReadSample[], settin
   if (library.parts.length > 1)
     sightings = inOrder(library, sightings, settings, { uri: samples[0].block.uri, reads }, warn);
 
-  const picked = sightings.map((sighting) => ({ ...sighting, hits: pickHits(located[sighting.file], sighting.hits) }));
+  const picked = sightings.map((sighting) => ({
+    ...sighting,
+    hits: pickHits(located[sighting.file], withoutVectorGuides(sighting.hits)),
+  }));
   const named = (kind: NamedSite["kind"], name: string) => (site: SeenSite) => ({ ...site, kind, name });
-  const byPart = [...Map.groupBy(picked, ({ part }) => part)].map(([part, own]) =>
+  const byPart = [...groupBy(picked, ({ part }) => part)].map(([part, own]) =>
     learnGuideSites(matcher, located, library.parts[part], own, { ...settings, barcodeOf }).map(
       named("guide", settings.guideNames[part]),
     ),
