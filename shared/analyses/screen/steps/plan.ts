@@ -23,14 +23,6 @@ import type { Plan, PlannedLane } from "./step-values.ts";
 const LOCAL_SPLIT_BYTES = GIB;
 const USUAL_BARCODE_MISMATCHES = 1;
 
-function namesMatch(...names: [string, string]): boolean {
-  const [a, b] = names.map((name) => {
-    const bytes = Buffer.from(`${name}\n`);
-    return { bytes, words: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
-  });
-  return areMates(a, 0, b, 0);
-}
-
 /** Undefined for a lane without reads. */
 async function planLane(
   context: Context<ScreenJob>,
@@ -50,7 +42,7 @@ async function planLane(
   const mates = opened.flat();
   if (mates.length === 0) return undefined;
   const [first, ...others] = mates.filter(({ name }) => name);
-  const stranger = others.find(({ name }) => !namesMatch(first.name, name));
+  const stranger = others.find(({ name }) => !areMates(Buffer.from(`${first.name} `), 0, Buffer.from(`${name} `), 0));
   if (stranger) {
     throw new InputError(
       `${first.file.uri} and ${stranger.file.uri} are not a pair: their first reads are ${first.name} and ${stranger.name}. Check the sample sheet.`,
