@@ -157,6 +157,8 @@ const TABLES = {
     { gene: id("G") },
     { healthy: (values) => average(values.slice(0, 3)), sick: (values) => average(values.slice(3)) },
   ],
+  "fractions with a total": ["tpm", ["Total_1", "Total_2", "Poly_1", "Poly_2"], { gene: id("G") }],
+  "two diets": ["ratios", ["SD1", "SD2", "SD3", "HFD1", "HFD2", "HFD3"], { gene: id("G") }],
   "genes named by number": ["counts", ["liver", "brain", "heart", "lung"], { hgnc: whole(1e6) }],
 };
 

@@ -183,6 +183,12 @@ function judgeKin(column: Column, seen: Evidence, { families }: Block): Verdict 
   return isForeign && !seen.belongs ? "doubtful" : "sample";
 }
 
+/** Its heading speaks against it, which is enough unless its values are just like a sample's. */
+function judgeSuspect(column: Column, seen: Evidence, { isCohesive }: Block): Verdict {
+  if (isDerived(column, seen.others) || (namesSummary(column.heading) && seen.isCentral)) return "annotation";
+  return seen.belongs || (!isCohesive && seen.isAlike) ? "doubtful" : "annotation";
+}
+
 function judgeOther(column: Column, seen: Evidence, block: Block): Verdict {
   const { columns, members, isCohesive } = block;
   const { others, isInside, isStranger, isUnrelated, fitsDepth } = seen;
@@ -205,7 +211,7 @@ function judgeOther(column: Column, seen: Evidence, block: Block): Verdict {
 
 function judge(column: Column, block: Block): Verdict {
   const seen = evidenceOn(column, block);
-  if (column.isSuspect) return seen.belongs && !namesSummary(column.heading) ? "doubtful" : "annotation";
+  if (column.isSuspect) return judgeSuspect(column, seen, block);
   if (column.values.length < LEAST_ROWS)
     return seen.isOutOfScale && !seen.isInside && !isKin(column, block) ? "doubtful" : "sample";
   if (block.columns.every((other) => other === column || other.isSuspect)) return "sample";
@@ -215,6 +221,7 @@ function judge(column: Column, block: Block): Verdict {
 /** Annotation comes in a run. A column beyond plain annotation is a part of that run, or else a reason to ask. */
 function judgeBeyond(column: Column, verdict: Verdict, block: Block): Verdict {
   const { belongs, fitsDepth, isStranger } = evidenceOn(column, block);
+  if (column.isSuspect) return "annotation";
   const { family } = column;
   const isNumbered = family && block.columns.some((other) => other !== column && other.family === family);
   return belongs || (isNumbered && fitsDepth) || (verdict === "sample" && !isStranger) ? "doubtful" : "annotation";

@@ -17,7 +17,7 @@ import {
   unitOf,
 } from "./headings.ts";
 import { profileOf } from "./profile.ts";
-import { type Column, judgeColumns } from "./sample-block.ts";
+import { type Column, judgeColumns, type Verdict } from "./sample-block.ts";
 
 /** Of a wider table, so many columns are examined at each end, where annotation stands, and so many between. */
 const EXAMINED = 24;
@@ -41,7 +41,7 @@ function describeReading({ headings }: Excerpt, samples: number[], numeric: numb
 }
 
 function chooseReading(table: Excerpt, doubt: string, readings: number[][], numeric: number[]): InputError {
-  const lines = readings.filter(({ length }) => length > 0).map((samples) => describeReading(table, samples, numeric));
+  const lines = readings.map((samples) => describeReading(table, samples, numeric));
   return new InputError(`${table.uri}: ${doubt}. Choose a reading:\n${lines.join("\n")}`);
 }
 
@@ -59,74 +59,65 @@ export interface Choice {
   isSettled: boolean;
 }
 
+/** The columns with a word in their headings that annotation has. */
+function findSuspects({ headings }: Excerpt, open: number[]): Set<number> {
+  const outer = headings.toSpliced(EXAMINED, headings.length - 2 * EXAMINED);
+  const hasAnnotation = outer.filter(isAnnotation).length >= 2;
+  // Total_1 and SD_2 may be replicates, which only their values can show.
+  const hints = (heading: string): boolean =>
+    (hasAnnotation && isShortAnnotation(heading)) ||
+    (!/^[a-z]+[-_. ]?(rep)?\d+$/i.test(heading) && (namesSummary(heading) || namesDescription(heading)));
+  const suspects = open.filter((column) => hints(headings[column]));
+  // A matrix may be made of scores or means, and then all its headings say so.
+  return new Set(suspects.length < open.length ? suspects : []);
+}
+
+/** A verdict for each of the `open` columns, from those that are examined. */
+function judge(table: Excerpt, open: number[], known: number[]): { verdicts: Map<number, Verdict>; columns: Column[] } {
+  const { headings } = table;
+  const suspects = findSuspects(table, open);
+  const others = open.filter((column) => !suspects.has(column));
+  const withUnits = others.filter((column) => unitOf(headings[column]));
+  checkUnits(table, withUnits, [...open, ...known]);
+  const examined = [...toExamine(headings, others), ...[...suspects].slice(0, EXAMINED)].sort((a, b) => a - b);
+  const decimal = decimalMarkOf(table, examined, () => {});
+  const columns = examined.map((at): Column => {
+    const heading = headings[at];
+    const family = familyOf(heading) ?? (unitOf(heading) || undefined);
+    return { at, heading, family, isSuspect: suspects.has(at), ...profileOf(cellsIn(table, at), decimal) };
+  });
+  const judged = new Map(judgeColumns(columns, known).map((verdict, i) => [examined[i], verdict]));
+  const verdicts = new Map(open.map((at) => [at, judged.get(at) ?? (suspects.has(at) ? "annotation" : "sample")]));
+  // A run of annotation that reaches beyond what was examined may go on.
+  for (const [i, at] of others.entries()) {
+    const isBesideUnseen = [others[i - 1] ?? at, others[i + 1] ?? at].some((other) => !judged.has(other));
+    if (judged.get(at) === "annotation" && isBesideUnseen) verdicts.set(at, "doubtful");
+  }
+  return { verdicts, columns };
+}
+
 /** `numeric` has every column of numbers but `name`. If that has numbers too, it may turn out to be a sample. */
 export function chooseSamples(table: Excerpt, name: number, numeric: number[], isNameNumeric: boolean): Choice {
-  const { uri, headings } = table;
-  const hasAnnotation =
-    headings.filter(
-      (heading, column) => (column < EXAMINED || column >= headings.length - EXAMINED) && isAnnotation(heading),
-    ).length >= 2;
-  const isKnown = (column: number): boolean => isAnnotation(headings[column]);
-  const open = numeric.filter((column) => !isKnown(column));
-  if (open.length === 0) {
-    const what = listHeadings(numeric.map((column) => headings[column]));
-    throw new InputError(`${uri} has no samples: ${what} describe its genes. Give a table of the values themselves.`);
-  }
-  const hints = (column: number): boolean =>
-    [namesSummary, namesDescription].some((names) => names(headings[column])) ||
-    (hasAnnotation && isShortAnnotation(headings[column]));
-  // A matrix may be made of scores or means, and then its headings say so.
-  const suspects = new Set(open.filter(hints));
-  if (open.length === suspects.size) suspects.clear();
-  const unsuspected = open.filter((column) => !suspects.has(column));
-  checkUnits(
-    table,
-    unsuspected.filter((column) => unitOf(headings[column])),
-    numeric,
-  );
-
+  const { uri, headings, rows } = table;
+  const list = (some: number[]): string => listHeadings(some.map((column) => headings[column]));
+  const byHeading = groupBy(numeric, (column) => isAnnotation(headings[column]));
+  const [open, known = []] = [byHeading.get(false), byHeading.get(true)];
+  if (open === undefined)
+    throw new InputError(`${uri} has no samples: ${list(known)} describe its genes. Give a table of the values.`);
   const mayBeSample = isNameNumeric && !namesRows(headings[name]);
-  const examined = [
-    ...(mayBeSample ? [name] : []),
-    ...toExamine(headings, unsuspected),
-    ...[...suspects].slice(0, EXAMINED),
-  ];
-  const decimal = decimalMarkOf(table, examined, () => {});
-  const columns = examined
-    .sort((a, b) => a - b)
-    .map(
-      (at): Column => ({
-        at,
-        heading: headings[at],
-        family: familyOf(headings[at]) ?? (unitOf(headings[at]) || undefined),
-        isSuspect: suspects.has(at),
-        ...profileOf(cellsIn(table, at), decimal),
-      }),
-    );
-  const verdicts = new Map(
-    judgeColumns(columns, numeric.filter(isKnown)).map((verdict, i) => [columns[i].at, verdict]),
-  );
-  const namesRepeat = mayBeSample && countDistinct(cellsIn(table, name)) < 0.8 * table.rows.length;
-  if (namesRepeat || (verdicts.get(name) === "sample" && !columns[0].isOrdered))
-    throw lacksNames(uri, table.rows[0][name]);
+  const { verdicts, columns } = judge(table, mayBeSample ? [name, ...open] : open, known);
+  const namesRepeat = mayBeSample && countDistinct(cellsIn(table, name)) < 0.8 * rows.length;
+  if (namesRepeat || (verdicts.get(name) === "sample" && !columns[0].isOrdered)) throw lacksNames(uri, rows[0][name]);
 
-  const verdictOf = (column: number): string =>
-    verdicts.get(column) ?? (suspects.has(column) ? "annotation" : "sample");
-  // A run of annotation that reaches beyond what was examined may go on.
-  const isDoubtful = (column: number, i: number): boolean =>
-    verdictOf(column) === "doubtful" ||
-    (verdictOf(column) === "annotation" &&
-      [i - 1, i + 1].some((k) => k in unsuspected && !verdicts.has(unsuspected[k])));
-  const doubtful = [
-    ...unsuspected.filter(isDoubtful),
-    ...[...suspects].filter((column) => verdictOf(column) === "doubtful"),
-  ];
-  const samples = open.filter((column) => verdictOf(column) === "sample");
-  if (doubtful.length > 0 || samples.length === 0) {
-    const unclear = doubtful.length > 0 ? doubtful : open;
-    const subject = `${listHeadings(unclear.map((column) => headings[column]))} ${unclear.length > 1 ? "are samples" : "is a sample"}`;
-    const all = [...samples, ...unclear].sort((a, b) => a - b);
-    throw chooseReading(table, `the values do not show whether ${subject} or annotation`, [samples, all], numeric);
+  const having = (...wanted: (Verdict | undefined)[]): number[] =>
+    open.filter((at) => wanted.includes(verdicts.get(at)));
+  const samples = having("sample");
+  const unclear = samples.length > 0 ? having("doubtful") : open;
+  if (unclear.length > 0) {
+    const doubt = `whether ${list(unclear)} ${unclear.length > 1 ? "are samples" : "is a sample"} or annotation`;
+    const readings = samples.length > 0 ? [samples, having("sample", "doubtful")] : [];
+    const alone = unclear.length >= 3 || samples.length === 0 ? [unclear] : [];
+    throw chooseReading(table, `the values do not show ${doubt}`, [...readings, ...alone], numeric);
   }
   checkUnits(table, samples, numeric);
   const isTelling = columns.every(({ sorted, zero }) => sorted.length * (1 - zero) >= 16);

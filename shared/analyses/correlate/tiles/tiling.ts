@@ -134,24 +134,22 @@ export interface Stretch {
 export function cutStretches(tiling: Tiling, starts: number[]): Stretch[] {
   const stretches: Stretch[] = [];
   let passed = 0;
+  const extend = ({ spans, skip }: Stretch, span: Span): void => {
+    const last = spans[spans.length - 1];
+    const isShared = skip > 0 && spans.length === 1;
+    if (last.row === span.row && last.column === span.column && !isShared) last.end = span.end;
+    else spans.push({ ...span });
+  };
   const add = (span: Span): void => {
-    const pairs = pairsIn(tiling, span);
-    const isCut = starts[stretches.length] < passed + pairs;
-    if (isCut && span.end - span.first > COLUMN_GENES) {
+    const [pairs, skip] = [pairsIn(tiling, span), starts[stretches.length] - passed];
+    if (skip < pairs && span.end - span.first > COLUMN_GENES) {
       const middle = span.first + roundUp((span.end - span.first) / 2, COLUMN_GENES);
-      [
-        { ...span, end: middle },
-        { ...span, first: middle },
-      ].forEach(add);
+      add({ ...span, end: middle });
+      add({ ...span, first: middle });
       return;
     }
-    const last = stretches.at(-1);
-    const open = last?.spans.at(-1);
-    const isShared = last?.skip && last.spans.length === 1;
-    if (open?.row === span.row && open.column === span.column && !isShared && starts[stretches.length] !== passed)
-      open.end = span.end;
-    else if (starts[stretches.length] !== passed) last?.spans.push({ ...span });
-    if (isCut) stretches.push({ spans: [{ ...span }], skip: starts[stretches.length] - passed });
+    if (skip !== 0) extend(stretches[stretches.length - 1], span);
+    if (skip < pairs) stretches.push({ spans: [{ ...span }], skip });
     passed += pairs;
   };
   tilesOf(tiling).forEach(add);
