@@ -35,7 +35,9 @@ test("stretches of tiles, and of blocks, hold each row once and in order", () =>
       all.join(),
     );
 
-    const blocks = tilesOf(tiling).map((tile) => ({ key: pairsOf(tile), rows: pairsOf(tile).length }));
+    const blocks = tilesOf(tiling)
+      .map((tile) => ({ key: pairsOf(tile), rows: pairsOf(tile).length }))
+      .filter(({ rows }) => rows > 0);
     const cuts = cutBlocks(blocks, starts);
     expect(cuts.flatMap(({ blocks, skip }) => blocks.flatMap(({ key }) => key).slice(skip, skip + size)).join()).toBe(
       all.join(),

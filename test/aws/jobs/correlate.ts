@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { Random } from "../../../shared/base/random.ts";
 import { askR, expectToAgree } from "../../correlate/r-oracle.ts";
 import { matrixText, parsePairs, runSteps, simulate } from "../../correlate/reference.ts";
 import { stateError } from "../harness/lambdas.ts";
@@ -24,11 +23,10 @@ export function correlateJobs(cloud, folder) {
 
   test("all pairs of a matrix in gzip are written as Parquet by tasks that are repeated and killed", async () => {
     // A column of long descriptions makes the input larger than a sample of it.
-    const random = new Random(1);
-    const describe = (name) => `${name}${name === "gene\t" ? "about" : random.sequence(1700, "abcdefghijklmnop")}\t`;
+    const describe = (name) => `${name}${name === "gene\t" ? "about" : "x".repeat(4000)}\t`;
     const matrix = matrixText(simulate({ genes: 3170, patients: 5 }));
-    const files = { m: gzipSync(matrix.replace(/^\w+\t/gm, describe), { level: 1 }) };
-    const fields = { format: "parquet", splitSize: 2_000_000 };
+    const files = { m: gzipSync(matrix.replace(/^\w+\t/gm, describe), { level: 0 }) };
+    const fields = { format: "parquet", splitSize: 7_000_000 };
     let killed = false;
     cloud.lambdas.interfere = (name, event, next) =>
       ["bands", "reduce"].includes(name) && event.index === 0 ? next().then(next) : next();

@@ -125,7 +125,7 @@ function finding(rates: CorrelateRates, rows: number, pieces: number, splitBytes
   if (isWrittenAsFound(tiling, job)) return [[], [], correlating(rates, pieces, columnReads + 2 * pieces)];
   const rowReads = sum(tasks.map((spans) => new Set(spans.map(({ row }) => row)).size));
   const shares = shareCount(tiling, job, splitBytes);
-  const blocksOf = (writers: number) => tally(writers * Math.ceil(rows / writers / BLOCK_ROWS || 1), PAIR_BYTES * rows);
+  const blocksOf = (writers: number) => tally(writers * Math.ceil(rows / writers / BLOCK_ROWS), PAIR_BYTES * rows);
   const [kept, sorted] = [blocksOf(tasks.length * shares), blocksOf(shares)];
   const storing = { serialSeconds: SECONDS.movedPair * rows, partialWrites: kept };
   const tiles = [addWork(correlating(rates, tasks.length, rowReads + columnReads), storing)];

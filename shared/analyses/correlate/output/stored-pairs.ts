@@ -15,7 +15,7 @@ export const BLOCK_ROWS = 262_144;
 const BLOCKS_AHEAD = 2;
 
 function joined(pieces: Pairs[], rows: number): Uint8Array {
-  const bytes = new Uint8Array(rows * (PAIR_BYTES + (pieces[0]?.q ? 8 : 0)));
+  const bytes = new Uint8Array(rows * (PAIR_BYTES + (pieces[0].q ? 8 : 0)));
   const columns = columnsOf(pairsOver(bytes, rows));
   let filled = 0;
   for (const piece of pieces) {
@@ -25,7 +25,6 @@ function joined(pieces: Pairs[], rows: number): Uint8Array {
   return bytes;
 }
 
-/** Stores one block at the least. */
 export async function storePairs(
   name: string,
   pieces: Iterable<Pairs> | AsyncIterable<Pairs>,
@@ -49,7 +48,7 @@ export async function storePairs(
       rows += taken.a.length;
     }
   }
-  await store();
+  if (rows > 0) await store();
   return blocks;
 }
 
@@ -65,7 +64,7 @@ export function countRows(blocks: PairBlock[]): number {
 export function cutBlocks(blocks: PairBlock[], starts: number[]): { blocks: PairBlock[]; skip: number }[] {
   const cuts: { blocks: PairBlock[]; skip: number }[] = [];
   let passed = 0;
-  for (const block of blocks.filter(({ rows }) => rows > 0)) {
+  for (const block of blocks) {
     if (starts[cuts.length] !== passed) cuts.at(-1)?.blocks.push(block);
     while (starts[cuts.length] < passed + block.rows)
       cuts.push({ blocks: [block], skip: starts[cuts.length] - passed });
