@@ -28,14 +28,17 @@ export interface Records {
   references: number;
 }
 
-/** As in "G,P,". */
-const LEAST_RECORD_BYTES = 5;
 /** Few enough that the engine soon swaps in the optimised kernel. */
 const RECORDS_AT_ONCE = 2048;
 
 function textAt(memory: Buffer, start: number, end: number): string {
   const name = memory.toString("utf8", start, end);
   return (name.includes("\ufffd") ? decodeText(memory.subarray(start, end)) : name).trim();
+}
+
+/** None is shorter than "G,P," or "G,r1,P," with its line end. */
+function mostRecords({ bytes, grid }: Text): number {
+  return Math.ceil((bytes.length + 4) / (grid.reference === undefined ? 5 : 8));
 }
 
 function referenceBit(reference: string): number {
@@ -65,8 +68,8 @@ export function parseRecords(texts: Text[], wanted: number): Records | Fault {
     const { exports } = kernel;
     const starts = texts.map(({ bytes }) => storeText(kernel, bytes));
     const roles = texts.map(({ grid }) => storeRoles(kernel, grid));
-    const most = Math.ceil(texts.reduce((sum, { bytes }) => sum + bytes.length + 4, 0) / LEAST_RECORD_BYTES);
-    const slots = 2 ** (32 - Math.clz32(2.5 * most));
+    const most = texts.reduce((sum, text) => sum + mostRecords(text), 0);
+    const slots = 2 ** (32 - Math.clz32(3 * most));
     const [table, list, batch] = [slots * 4, (2 * most + 1) * 8, RECORDS_AT_ONCE * 16].map((size) =>
       kernel.allocate(size),
     );

@@ -24,7 +24,7 @@ export class Readings {
   }
 
   add(group: Group): void {
-    const measure = measureRank(group.heading ?? "") >= 0 ? group.heading : "";
+    const measure = group.heading && measureRank(group.heading) >= 0 ? group.heading : "";
     const key = [group.isAgainst, group.how, measure, group.ignored.length, ...group.ignored.slice(0, 20)].join("\n");
     const known = this.#groups.get(key);
     const heading = known?.heading === group.heading ? group.heading : undefined;

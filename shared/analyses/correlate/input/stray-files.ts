@@ -18,7 +18,7 @@ const STRAY =
   /(\.(json|ya?ml|xml|html?|pdf|png|svg|md|md5|log|err|sh|py|r|h5|bam|bai|cram|sam|bw|bigwig|bg|wig|gtf|gff3?|(fast|f)[aq]|rds|rdata|parcel|summary)|SJ\.out\.tab|Log\.(\w+\.)?out|^(slurm-\d+|nohup)\.out|^(readme|manifest|annotations|license|md5sums?|thumbs)\b.*)(\.gz)?$/i;
 
 function endsIn({ uri }: StoredFile, ending: string): boolean {
-  return uri.endsWith(ending) || uri.endsWith(`${ending}.gz`);
+  return uri.endsWith(ending, uri.endsWith(".gz") ? uri.length - 3 : uri.length);
 }
 
 function isStray({ uri }: StoredFile): boolean {

@@ -22,7 +22,7 @@ const PLAIN_RECORDS: Layout = {
   reading: RECORDS,
 };
 const STAR_HEADINGS = ["gene", "unstranded", "forward", "reverse"];
-const SAMPLED = { cells: 30_000, leastRows: 32, mostRows: 400 };
+const SAMPLED = { cells: 12_000, leastRows: 32, mostRows: 400 };
 
 function unreadable(uri: string, { opening }: Head): InputError {
   if (/^!series_matrix_table_begin/.test(opening.above)) {

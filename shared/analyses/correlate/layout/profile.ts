@@ -2,7 +2,7 @@
 import { type DecimalMark, isText, parseNumber } from "../../../formats/tables/cells.ts";
 import { countBelow } from "../../../stats/order.ts";
 import { log } from "../../../stats/portable-math.ts";
-import { tabulate } from "../../../stats/summaries.ts";
+import { sum, tabulate } from "../../../stats/summaries.ts";
 
 export interface Profile {
   /** By row, and NaN where there is none. */
@@ -31,11 +31,11 @@ function quantile(sorted: Float64Array, share: number): number {
 
 /** Centres a vector and brings it to length 1, with 0 for NaN. */
 export function standardised(values: Float64Array): Float64Array {
-  let [count, total, squares] = [0, 0, 0];
-  for (const value of values) if (!Number.isNaN(value)) [count, total] = [count + 1, total + value];
-  const centred = tabulate(values.length, (i) => values[i] - total / count || 0);
-  for (const value of centred) squares += value * value;
-  return tabulate(values.length, (i) => centred[i] / Math.sqrt(squares) || 0);
+  const present = values.filter(Number.isFinite);
+  const mean = sum(present) / present.length;
+  const centred = tabulate(values.length, (i) => values[i] - mean || 0);
+  const length = Math.sqrt(dot(centred, centred));
+  return tabulate(values.length, (i) => centred[i] / length || 0);
 }
 
 export function profileOf(cells: string[], decimal: DecimalMark): Profile {

@@ -52,7 +52,7 @@ interface Block {
 
 /** Fewer rows than this show only what is out of all scale. */
 const LEAST_ROWS = 8;
-const MOST_SEEDS = 24;
+const MOST_SEEDS = 20;
 
 function couldBeDepth(a: Column, b: Column): boolean {
   return areAlike(a, b) || differInDepth(a, b) || isThinned(a, b) || isThinned(b, a);
@@ -175,9 +175,8 @@ function evidenceOn(column: Column, block: Block) {
 
 type Evidence = ReturnType<typeof evidenceOn>;
 
-/** A column that is numbered like the samples is one, however odd, unless all headings may be mere numbers. */
+/** The first or the last of the numbered columns. */
 function judgeKin(column: Column, seen: Evidence, { families }: Block): Verdict {
-  if (seen.isInside || isSampleName(column.heading)) return "sample";
   if (column.family !== families[0] && isDerived(column, seen.others)) return "doubtful";
   const isForeign = seen.isOutOfScale || seen.isIndex || (seen.isOtherKind && seen.isUnrelated);
   return isForeign && !seen.belongs ? "doubtful" : "sample";
@@ -210,6 +209,9 @@ function judgeOther(column: Column, seen: Evidence, block: Block): Verdict {
 }
 
 function judge(column: Column, block: Block): Verdict {
+  // A column that is numbered like the samples is one, however odd, unless all headings may be mere numbers.
+  const kin = isKin(column, block) ? block.columns.filter((other) => isKin(other, block)) : [];
+  if (kin.length > 0 && (isSampleName(column.heading) || isBetween(column, kin))) return "sample";
   const seen = evidenceOn(column, block);
   if (column.isSuspect) return judgeSuspect(column, seen, block);
   if (column.values.length < LEAST_ROWS)

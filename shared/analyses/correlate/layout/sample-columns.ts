@@ -20,7 +20,7 @@ import { profileOf } from "./profile.ts";
 import { type Column, judgeColumns, type Verdict } from "./sample-block.ts";
 
 /** Of a wider table, so many columns are examined at each end, where annotation stands, and so many between. */
-const EXAMINED = 24;
+const EXAMINED = 16;
 
 function toExamine(headings: string[], columns: number[]): number[] {
   if (columns.length <= 3 * EXAMINED) return columns;
