@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { mutated } from "../../shared/analyses/align/demo.ts";
 import type { JobInput } from "../../shared/analyses/jobs.ts";
@@ -48,6 +49,26 @@ export function records(copies: number): Promise<string> {
 
 export function chromosome(): Promise<string> {
   return workload("align-chromosome.fasta", (path) => writeFileSync(path, fasta("chromosome", [genome()])));
+}
+
+/** 3 kb from the middle of E. coli K-12, with 5% of the letters changed. */
+export function gene(): Promise<string> {
+  return workload("align-gene.fasta", (path) =>
+    writeFileSync(path, fasta("gene", [mutated(new Random(4), genome().slice(2_000_000, 2_003_000), 0.05)])),
+  );
+}
+
+/** The records of a FASTA file, each with its letters in a random order. */
+export function shuffled(source: string): Promise<string> {
+  return workload(`shuffled-${basename(source)}`, (path) => {
+    const random = new Random(5);
+    const sequences = readFileSync(source, "latin1").split(/^>.*/m).slice(1);
+    const mixed = sequences.map((text) => {
+      const keyed = Array.from(text.replace(/\s/g, ""), (letter) => ({ letter, key: random.uniform() }));
+      return keyed.sort((a, b) => a.key - b.key).reduce((letters, { letter }) => letters + letter, "");
+    });
+    writeFileSync(path, fasta("shuffled", mixed));
+  });
 }
 
 export function proteinQueries(count: number): Promise<string> {

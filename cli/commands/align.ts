@@ -8,6 +8,7 @@ export function alignCommand(program: Command): void {
     .option("-q, --queries <files...>", "FASTA or FASTQ; DNA or protein")
     .option("-r, --references <files...>", "FASTA; plain, gzip or BGZF")
     .option("--top <n>", "references to report for each query (default: 5)", number)
+    .option("--max-evalue <e>", "leave out hits with a larger E-value, such as 1e-3", number)
     .option("--strand <which>", "both or forward (default: both for DNA)")
     .option("--alphabet <which>", "auto, dna or protein (default: auto)")
     .addOption(skipBadRecordsOption())

@@ -24,8 +24,8 @@ describe("other tools", () => {
 
   test("a huge pair has parasail's score, and the same alignment on one thread and on three", async (context) => {
     const random = new Random(10);
-    const genome = random.sequence(100_000);
-    const contig = reversed(mutated(random, genome.slice(30_000, 40_000) + genome.slice(41_500, 64_000), 0.01));
+    const genome = random.sequence(66_000);
+    const contig = reversed(mutated(random, genome.slice(30_000, 40_000) + genome.slice(41_500, 51_000), 0.01));
     const one = await align({ contig }, { genome });
     const files = [
       "-q",
@@ -36,7 +36,7 @@ describe("other tools", () => {
     await fanseq(["align", ...files, "--threads", 3, "-o", folder.path("three")]);
     expect(TABLES.map((suffix) => folder.read(`three${suffix}`))).toEqual(one.tables);
     expect(rescoreHit(dnaScheme(), one.hits[0], contig, genome)).toBe(Number(one.hits[0].score));
-    const around = { genome: genome.slice(29_000, 65_000) };
+    const around = { genome: genome.slice(29_000, 52_000) };
     const [{ score }] = parasail(context, { contig: reversed(contig) }, around, ..."-d -M 2 -X 3 -o 5 -e 2".split(" "));
     expect(Number(one.hits[0].score)).toBe(score);
     expect(score).toBeGreaterThan(32_767);

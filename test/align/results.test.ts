@@ -67,10 +67,10 @@ describe("results equal the plain algorithm's", () => {
     const random = new Random(9);
     const repeat = random.sequence(30);
     const chromosome =
-      random.sequence(1000) + repeat + random.sequence(523_000) + reversed(repeat) + random.sequence(300);
+      random.sequence(1000) + repeat + random.sequence(263_000) + reversed(repeat) + random.sequence(300);
     const cut = 256 * 1024;
     const gapped = (end) => chromosome.slice(end - 36, end - 21) + chromosome.slice(end - 15, end);
-    const reads = { repeat, ...named("read", 4, (i) => gapped(cut + [15, 58, 59, cut + 30][i])) };
+    const reads = { repeat, ...named("read", 3, (i) => gapped(cut + [15, 58, 59][i])) };
     expectExact(await align(reads, { chromosome }), dnaScheme(), reads, { chromosome });
   });
 

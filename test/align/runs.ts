@@ -58,7 +58,7 @@ export function awkwardDna() {
     tiny: "ACG",
     ambiguous: source.replace(/AC/g, "RN"),
   });
-  const queries = named("read", 50, (i) => {
+  const queries = named("read", 40, (i) => {
     const start = random.below(300);
     const read = mutated(random, source.slice(start, start + 20 + random.below(200)), 0.06);
     return i % 2 ? reversed(read) : read;

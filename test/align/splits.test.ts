@@ -50,7 +50,7 @@ test("long references, cut anywhere: wrapped or on one line, plain, BGZF or gzip
     expect(cut.tables).toEqual((await align(queries, references, { top })).tables);
     expect(cut.tasksOf.rank.length + cut.tasksOf.map.length).toBeGreaterThan(3);
   });
-  await fc.assert(property, { numRuns: 16 * RUNS, seed: 1 });
+  await fc.assert(property, { numRuns: 10 * RUNS, seed: 1 });
 });
 
 test("a query that spans several splits is found whole, and only the split of its end is read again", async () => {

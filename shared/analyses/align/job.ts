@@ -25,6 +25,7 @@ export const schema = jobSchema("align", {
   gapOpen: penalty,
   gapExtend: penalty,
   gap: penalty,
+  maxEvalue: z.optional(z.number().check(z.positive("must be more than 0"))),
   skipBadRecords,
 }).check(
   z.refine(

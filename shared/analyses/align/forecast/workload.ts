@@ -21,6 +21,7 @@ import { WHOLE_HEADER } from "../output/sam.ts";
 import { PIECE_BYTES } from "../output/table-sizes.ts";
 import { SHOWN_HITS } from "../report/overview.ts";
 import { SHOWN_REFERENCES } from "../report/standings.ts";
+import { SIMULATED_CELLS } from "../significance/calibration.ts";
 import { querySplitBytes } from "../steps/plan.ts";
 import { HIT_BYTES } from "../steps/queries.ts";
 import { SUMS_PER_TASK } from "../steps/rank.ts";
@@ -29,7 +30,7 @@ import { type AlignRates, measureAlign } from "./rates.ts";
 
 // What is too slight to be worth timing: seconds, and the sizes of stored values.
 const SECONDS = { letter: 2e-9, record: 7e-7, row: 8e-6, rowLetter: 4e-8 };
-const BYTES = { common: 5 * KIB, task: 60, split: 150, name: 20, title: 40, hit: 52, wanted: 100, traced: 170 };
+const BYTES = { common: 5 * KIB, task: 25, split: 150, name: 20, title: 40, hit: 52, wanted: 95, traced: 90 };
 
 const storing = (...values: Tally[]): Work => addWork({}, ...values.map((partialWrites) => ({ partialWrites })));
 const fetching = (...values: Tally[]): Work => addWork({}, ...values.map((partialReads) => ({ partialReads })));
@@ -116,6 +117,7 @@ function alignWorkload(rates: AlignRates, splitSize: number): Workload {
   const batching = queryFiles.map((file) =>
     addWork(file.reading, { serialSeconds: file.records * SECONDS.row }, storing(batch(file.batches))),
   );
+  const calibrating = { parallelSeconds: SIMULATED_CELLS * rates.perCell };
   const round = (name: string, tasks: Work[], listed: number, ...gather: Work[]) => {
     const outputBytes = BYTES.common + splits * BYTES.split + listed * BYTES.task;
     return { name, tasks, gather: addWork({ outputBytes }, ...gather) };
@@ -130,13 +132,23 @@ function alignWorkload(rates: AlignRates, splitSize: number): Workload {
     ),
     round(
       "rank",
-      [serial(Math.min(runs, splits), 2 * parsing * splits, fetching(sums, catalogue(pages)), storing(ranking))],
+      [
+        calibrating,
+        serial(Math.min(runs, splits), 2 * parsing * splits, fetching(sums, catalogue(pages)), storing(ranking)),
+      ],
       0,
       storing(standings),
     ),
     round(
       "select",
-      [serial(batches, queries * kept * SECONDS.record, fetching(candidates), storing(wanted, hitReferences))],
+      [
+        serial(
+          batches,
+          queries * kept * SECONDS.record,
+          fetching(candidates, batch(job.maxEvalue ? batches : 0)),
+          storing(wanted, hitReferences),
+        ),
+      ],
       traces,
     ),
     round(

@@ -9,7 +9,7 @@ export const PIECE_BYTES = 6 * MIB;
 export type TableBytes = Record<"hits" | "alignments" | "sam", number>;
 
 /** The shortest that the numbers, tabs and words of an entry can be. */
-const FIXED: TableBytes = { hits: 22, alignments: 120, sam: 32 };
+const FIXED: TableBytes = { hits: 28, alignments: 120, sam: 32 };
 
 export function leastBytes(batch: Batch, pairs: Traced[]): TableBytes {
   const bytes = { hits: 0, alignments: 0, sam: 0 };

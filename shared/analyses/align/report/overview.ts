@@ -1,5 +1,6 @@
 // What the report shows of the queries. It is of a bounded size, however many there are.
 import type { Reference } from "../input/catalogue.ts";
+import { SIGNIFICANT } from "../output/evalue-text.ts";
 import { drawPlacement, identityOf, type Placement, type Traced } from "../output/placement.ts";
 import { type Bin, Histogram } from "./histogram.ts";
 import type { Standings } from "./standings.ts";
@@ -10,11 +11,14 @@ export interface ShownHit extends Omit<Placement, "rows" | "cigar" | "identical"
   description: string;
   score: number;
   identity: number;
+  evalue?: number;
 }
 
 /** What one task has seen of the hits, or all tasks together. */
 export interface Highlights {
+  /** The queries with a hit, and those whose best has an E-value of `SIGNIFICANT` or less. */
   aligned: number;
+  significant: number;
   bestScores: Bin[];
   /** The best hit of each of the first queries. */
   hits: ShownHit[];
@@ -29,6 +33,8 @@ export interface Overview extends Highlights, Standings {
   scheme: string;
   queries: number;
   references: number;
+  hasEvalues: boolean;
+  maxEvalue?: number;
 }
 
 export const SHOWN_HITS = 2000;
@@ -53,19 +59,20 @@ export class HighlightsBuilder {
     this.#leaderLength = leader?.length ?? 0;
     this.#showsQueries = showsQueries;
     const depths = new Array(Math.min(DEPTH_BINS, this.#leaderLength)).fill(0);
-    this.#seen = { aligned: 0, hits: [], drawings: [], depths, placements: [] };
+    this.#seen = { aligned: 0, significant: 0, hits: [], drawings: [], depths, placements: [] };
   }
 
   addUnaligned(): void {
     this.#bestScores.add(0);
   }
 
-  addBestHit(query: string, hit: Traced, placement: Placement): void {
+  addBestHit(query: string, hit: Traced, placement: Placement, evalue?: number): void {
     const { hits, drawings } = this.#seen;
     this.#seen.aligned++;
+    if (evalue !== undefined && evalue <= SIGNIFICANT) this.#seen.significant++;
     this.#bestScores.add(hit.score);
     if (!this.#showsQueries) return;
-    if (hits.length < SHOWN_HITS) hits.push(shown(query, hit, placement));
+    if (hits.length < SHOWN_HITS) hits.push({ ...shown(query, hit, placement), evalue });
     if (drawings.length === DRAWINGS) return;
     const cut = placement.rows.marks.length > DRAWN_COLUMNS ? "\n… and more; hits.tsv has the whole CIGAR." : "";
     const title = `${query} on ${hit.reference.name} (${placement.strand}), score ${hit.score}`;
@@ -81,9 +88,10 @@ export class HighlightsBuilder {
     for (let bin = Math.floor(start); bin < end; bin++) depths[bin] += Math.min(end, bin + 1) - Math.max(start, bin);
   }
 
-  merge({ aligned, bestScores, hits, drawings, depths, placements }: Highlights): void {
+  merge({ aligned, significant, bestScores, hits, drawings, depths, placements }: Highlights): void {
     const seen = this.#seen;
     seen.aligned += aligned;
+    seen.significant += significant;
     this.#bestScores.merge(bestScores);
     seen.hits.push(...hits);
     seen.drawings.push(...drawings);

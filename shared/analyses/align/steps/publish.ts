@@ -5,6 +5,7 @@ import type { Context } from "../../../pipeline/context.ts";
 import type { Results, ResultWriter } from "../../../pipeline/results.ts";
 import type { Finished, Outcome } from "../../../pipeline/rounds.ts";
 import type { AlignJob } from "../job.ts";
+import { SIGNIFICANT } from "../output/evalue-text.ts";
 import { HighlightsBuilder, type Overview } from "../report/overview.ts";
 import type { Scoring } from "../substitution/scoring.ts";
 import type { PieceTask, Written } from "./reduce.ts";
@@ -18,13 +19,17 @@ function describeScheme({ description, molecule, strands }: Scoring): string {
 }
 
 function summarise({ scoring, leaders, leaderCount, referenceLetters }: Ranked, overview: Overview): string[] {
-  const { queries, aligned, references, best, scheme } = overview;
+  const { queries, aligned, significant, references, best, scheme, hasEvalues, maxEvalue } = overview;
+  const kept = maxEvalue === undefined ? "score above 0" : `have a hit with an E-value of ${maxEvalue} or less`;
   const names = formatSome(leaders.slice(0, 3).map(({ name }) => name));
   const others = leaderCount > 3 ? ` and ${formatCount(leaderCount - 3)} more` : "";
   return [
     `${MOLECULE_NAMES[scoring.molecule]}: ${scheme}`,
-    `${formatCount(aligned)} of ${plural(queries, "query", "queries")} score above 0, against ` +
+    `${formatCount(aligned)} of ${plural(queries, "query", "queries")} ${kept}, against ` +
       `${plural(references, "reference")} with ${plural(referenceLetters, "letter")}`,
+    ...(hasEvalues && maxEvalue === undefined
+      ? [`${formatCount(significant)} have a hit with an E-value of ${SIGNIFICANT} or less, which chance seldom gives`]
+      : []),
     ...(leaderCount > 0 ? [`Best fit: ${names}${others}, with a total score of ${formatCount(best[0].total)}`] : []),
   ];
 }
@@ -33,9 +38,9 @@ export async function publish(
   ranked: Ranked,
   finished: Finished<PieceTask, Written>,
   results: Results,
-  { partials }: Context<AlignJob>,
+  { job, partials }: Context<AlignJob>,
 ): Promise<Outcome> {
-  const { scoring, leaders, queries, queryLetters, references, referenceLetters } = ranked;
+  const { scoring, calibration, leaders, queries, queryLetters, references, referenceLetters } = ranked;
   const highlights = new HighlightsBuilder(leaders[0], true);
   const files = new Map<PieceTask["table"], ResultWriter>();
   for await (const { task, value } of finished) {
@@ -46,13 +51,21 @@ export async function publish(
   }
 
   const standings = await STANDINGS.get(partials, []);
-  const overview = { scheme: describeScheme(scoring), queries, references, ...standings, ...highlights.finish() };
+  const about = {
+    scheme: describeScheme(scoring),
+    queries,
+    references,
+    hasEvalues: !!calibration,
+    maxEvalue: job.maxEvalue,
+  };
+  const overview = { ...about, ...standings, ...highlights.finish() };
   const record = {
     molecule: scoring.molecule,
     scoring: overview.scheme,
     ...{ queries, queryLetters, alignedQueries: overview.aligned, references, referenceLetters },
     cells: queryLetters * referenceLetters * scoring.strands,
     bestReferences: leaders.map(({ name }) => name),
+    statistics: calibration ? { lambda: calibration.lambda, k: calibration.k } : null,
   };
   return { summary: summarise(ranked, overview), record, page: overview };
 }

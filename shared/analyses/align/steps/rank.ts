@@ -10,6 +10,9 @@ import type { AlignJob } from "../job.ts";
 import { MOST_LEADERS } from "../output/listing.ts";
 import { PAGING, type PageHead, RankingWriter, shareRanking } from "../output/ranking.ts";
 import { type Standings, StandingsBuilder } from "../report/standings.ts";
+import type { Calibration } from "../significance/calibration.ts";
+import { pooled } from "../significance/composition.ts";
+import { calibrateRun } from "./calibrate.ts";
 import { loadPage, pagesOf, splitsOf } from "./placed-splits.ts";
 import type { PlacedSplit, Ranked, Scored } from "./step-values.ts";
 import { RANKING, REQUESTS_AT_ONCE, STANDINGS, SUMS } from "./stored-values.ts";
@@ -18,10 +21,13 @@ import { RANKING, REQUESTS_AT_ONCE, STANDINGS, SUMS } from "./stored-values.ts";
 export const SUMS_PER_TASK = 512;
 
 /** The references that begin in the splits from `first` up to `end`. */
-export interface RankTask {
+interface SplitRange {
   first: number;
   end: number;
 }
+
+/** One more task finds out meanwhile what chance scores are like. */
+export type RankTask = SplitRange | "calibrate";
 
 interface Sorted {
   runs: PageHead<[rankTask: number, page: number]>[][];
@@ -30,7 +36,7 @@ interface Sorted {
 }
 
 export function listRankTasks({ splits, batches }: Scored): RankTask[] {
-  const tasks: RankTask[] = [];
+  const tasks: RankTask[] = ["calibrate"];
   for (let first = 0, end = 1; end <= splits.length; end++) {
     const references = splits[end]?.firstReference - splits[first].firstReference;
     const isFull =
@@ -65,7 +71,7 @@ async function totalsOf(
   return totals;
 }
 
-export async function rank(scored: Scored, { first, end }: RankTask, { partials }: Context<AlignJob>): Promise<Sorted> {
+async function sortReferences(scored: Scored, { first, end }: SplitRange, partials: PartialStore): Promise<Sorted> {
   const writer = new RankingWriter(async (page, number): Promise<[number, number]> => {
     await RANKING.put(partials, [first, number], page);
     return [first, number];
@@ -88,19 +94,29 @@ export async function rank(scored: Scored, { first, end }: RankTask, { partials 
   return { runs: await writer.finish(), standings: standings.finish(), empty };
 }
 
+type Value = Sorted | { calibration?: Calibration };
+
+export async function rank(scored: Scored, task: RankTask, context: Context<AlignJob>): Promise<Value> {
+  if (task !== "calibrate") return sortReferences(scored, task, context.partials);
+  return { calibration: await calibrateRun(context, scored.scoring, pooled(scored.scoring, scored.classes).counts) };
+}
+
 /** Finds the references of rank 1. The next round has a task for each batch. */
 export async function gatherRanks(
   scored: Scored,
-  finished: Finished<RankTask, Sorted>,
+  finished: Finished<RankTask, Value>,
   { partials, warn }: Context<AlignJob>,
 ): Promise<FanOut<Ranked, number>> {
   const builder = new StandingsBuilder();
   const runs: Sorted["runs"] = [];
   let empty = 0;
+  let calibration: Calibration | undefined;
   for await (const { value } of finished) {
-    builder.merge(value.standings);
-    runs.push(...value.runs);
-    empty += value.empty;
+    if ("runs" in value) {
+      builder.merge(value.standings);
+      runs.push(...value.runs);
+      empty += value.empty;
+    } else calibration = value.calibration;
   }
   if (empty > 0) warn(`The references include ${plural(empty, "empty record")}, which cannot align.`);
   const standings = builder.finish();
@@ -108,7 +124,7 @@ export async function gatherRanks(
   const { best, leaderCount } = standings;
   const leaders = best.slice(0, Math.min(MOST_LEADERS, leaderCount));
   return {
-    common: { ...scored, leaders, leaderCount, rankingShares: shareRanking(runs) },
+    common: { ...scored, leaders, leaderCount, calibration, rankingShares: shareRanking(runs) },
     tasks: scored.batches.map((_, batch) => batch),
   };
 }

@@ -4,7 +4,7 @@ import { KIB } from "../../../base/units.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import { sum } from "../../../stats/summaries.ts";
 import type { PartialStore, Piece } from "../../../storage/stores.ts";
-import type { Batch } from "../input/packed-sequences.ts";
+import { type Batch, lettersOf } from "../input/packed-sequences.ts";
 import type { AlignJob } from "../job.ts";
 import { HITS_HEADER, hitRow } from "../output/hits.ts";
 import { listingEntry, listingHeader } from "../output/listing.ts";
@@ -13,6 +13,7 @@ import { RANKING_HEADER, rankingRows } from "../output/ranking.ts";
 import { SamFormatter } from "../output/sam.ts";
 import { PIECE_BYTES, type TableBytes } from "../output/table-sizes.ts";
 import { type Highlights, HighlightsBuilder } from "../report/overview.ts";
+import { significanceUnder } from "../significance/evalues.ts";
 import { higherPeak, MOST_CELLS } from "../smith-waterman/peak.ts";
 import type { Ranked } from "./step-values.ts";
 import { loadBatch, RANKING, REQUESTS_AT_ONCE, SAM_HEADER, TRACED } from "./stored-values.ts";
@@ -87,16 +88,29 @@ interface Table {
   textOf(batch: Batch, query: number, pairs: Traced[]): string;
 }
 
-function hitsTable({ scoring }: Ranked, highlights: HighlightsBuilder): Table {
+function hitsTable({ scoring, calibration, classes }: Ranked, highlights: HighlightsBuilder): Table {
+  const significanceOf = calibration && significanceUnder(scoring, { calibration, classes });
   return {
     header: HITS_HEADER,
     textOf(batch, query, pairs) {
       if (pairs.length === 0) highlights.addUnaligned();
+      const significance = pairs.length > 0 ? significanceOf?.(lettersOf(batch, query)) : undefined;
       const rows = pairs.map((pair, order) => {
         if (!pair.isHit) return "";
-        const at = placementOf(scoring, batch, query, pair.alignments[0]);
-        if (order === 0) highlights.addBestHit(batch.names[query], pair, at);
-        return hitRow(batch.names[query], pair, at);
+        const [
+          {
+            score,
+            alignments: [first],
+          },
+          name,
+        ] = [pair, batch.names[query]];
+        const at = placementOf(scoring, batch, query, first);
+        const odds = significance && {
+          bits: significance.bits(score, first.strand),
+          evalue: significance.evalue(score),
+        };
+        if (order === 0) highlights.addBestHit(name, pair, at, odds?.evalue);
+        return hitRow(name, pair, at, odds);
       });
       return rows.join("");
     },

@@ -3,14 +3,16 @@ import { inOrder, mapInOrder } from "../../../base/in-order.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut, Finished } from "../../../pipeline/rounds.ts";
 import type { PartialStore } from "../../../storage/stores.ts";
+import { lettersOf } from "../input/packed-sequences.ts";
 import type { AlignJob } from "../job.ts";
 import { WHOLE_HEADER } from "../output/sam.ts";
 import { type Hit, highest } from "../scoring/scoreboard.ts";
 import type { Wanted } from "../scoring/trace-split.ts";
+import { leastScore, significanceUnder } from "../significance/evalues.ts";
 import { BOTH_STRANDS } from "../traceback/best-cells.ts";
 import { splitsOf } from "./placed-splits.ts";
 import type { PlacedSplit, Ranked } from "./step-values.ts";
-import { HIT_REFERENCES, HITS, REQUESTS_AT_ONCE, WANTED } from "./stored-values.ts";
+import { HIT_REFERENCES, HITS, loadBatch, REQUESTS_AT_ONCE, WANTED } from "./stored-values.ts";
 import type { TraceTask } from "./trace.ts";
 
 /** A query's best score against a whole reference, and the splits in which it has that score. */
@@ -55,13 +57,28 @@ async function mergeHits(
   return merged;
 }
 
-/** Returns the splits in which it has listed pairs, by their place in `splits`. */
-export async function select(
-  { splits, references, leaders }: Ranked,
+/** For each query, the least score that is reported. */
+async function leastScores(
+  ranked: Ranked,
   batch: number,
-  { job, partials }: Context<AlignJob>,
+  merged: Merged[][],
+  context: Context<AlignJob>,
 ): Promise<number[]> {
-  const merged = await mergeHits(partials, splits, batch, job.top);
+  const [{ scoring, batches, calibration, classes }, { maxEvalue }] = [ranked, context.job];
+  if (maxEvalue === undefined || !calibration) return merged.map(() => 1);
+  const queries = await loadBatch(context.partials, batches[batch]);
+  const significanceOf = significanceUnder(scoring, { calibration, classes });
+  return merged.map(([best], query) =>
+    best ? leastScore(significanceOf(lettersOf(queries, query)), maxEvalue, best.score) : 1,
+  );
+}
+
+/** Returns the splits in which it has listed pairs, by their place in `splits`. */
+export async function select(ranked: Ranked, batch: number, context: Context<AlignJob>): Promise<number[]> {
+  const [{ splits, references, leaders }, { job, partials }] = [ranked, context];
+  const candidates = await mergeHits(partials, splits, batch, job.top);
+  const least = await leastScores(ranked, batch, candidates, context);
+  const merged = candidates.map((hits, query) => hits.filter(({ score }) => score >= least[query]));
   const leaderSplits = new Map(leaders.map(({ index }) => [index, splitsOf(splits, index)]));
   const wanted = new Map<PlacedSplit, Wanted[]>();
   const want = (split: PlacedSplit, pair: Wanted): void => {
@@ -76,7 +93,7 @@ export async function select(
     }
     for (const [leader, parts] of hits.length > 0 ? leaderSplits : []) {
       if (hits.some(({ reference }) => reference === leader)) continue;
-      const anywhere = { score: 1, strands: BOTH_STRANDS, from: 0, to: Number.POSITIVE_INFINITY };
+      const anywhere = { score: least[query], strands: BOTH_STRANDS, from: 0, to: Number.POSITIVE_INFINITY };
       for (const split of parts)
         want(split, { ...anywhere, place: leader - split.firstReference, query, isHit: false, isLeader: true });
     }

@@ -3,6 +3,8 @@ import type { SequenceFile } from "../../../formats/sequences/sequence-file.ts";
 import type { InputSplit } from "../../../pipeline/splitting/inputs.ts";
 import type { Reference } from "../input/catalogue.ts";
 import type { RankingShare } from "../output/ranking.ts";
+import type { Calibration } from "../significance/calibration.ts";
+import type { ReferenceClass } from "../significance/composition.ts";
 import type { Scoring } from "../substitution/scoring.ts";
 
 export type Split = InputSplit<SequenceFile>;
@@ -41,6 +43,7 @@ export interface Scored extends Batched {
   splits: PlacedSplit[];
   references: number;
   referenceLetters: number;
+  classes: ReferenceClass[];
 }
 
 /** Once the references have their totals. */
@@ -48,5 +51,7 @@ export interface Ranked extends Scored {
   /** The first few of the references of rank 1, and how many there are. None, if nothing aligns. */
   leaders: Reference[];
   leaderCount: number;
+  /** Undefined if the scoring has no statistics. */
+  calibration?: Calibration;
   rankingShares: RankingShare<[rankTask: number, page: number]>[];
 }
