@@ -21,6 +21,7 @@ export class Results {
   readonly #inputs: Set<string>;
   readonly #pieces: PieceStore | undefined;
   readonly #open: { suffix: string; draft: Draft; flush(): Promise<void> }[] = [];
+  #finished = 0;
 
   constructor(objects: ObjectStore, prefix: string, inputs: string[] = [], pieces?: PieceStore) {
     this.#pieces = pieces;
@@ -73,12 +74,18 @@ export class Results {
     for (const part of parts) await writer.write(part);
   }
 
-  /** Files appear in the order in which they were created. */
-  async commit(): Promise<void> {
-    for (const { draft, flush } of this.#open) {
+  /** Stores all that is left of the files so far. Nothing more may be written to them. */
+  async finish(): Promise<void> {
+    for (; this.#finished < this.#open.length; this.#finished++) {
+      const { draft, flush } = this.#open[this.#finished];
       await flush();
       await draft.finish();
     }
+  }
+
+  /** Files appear in the order in which they were created. */
+  async commit(): Promise<void> {
+    await this.finish();
     for (const { draft } of this.#open) await draft.commit();
   }
 

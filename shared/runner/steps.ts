@@ -93,6 +93,8 @@ export async function publishStep(
   try {
     const { publish } = run.analysis.rounds[position] as LastRound;
     const outcome = await publish(common, task.receive(round, tasks, outputs), results, task.context);
+    // So that the record has the time and the requests of joining pieces.
+    await results.finish();
     const report = await results.create(".report.html");
     // Created last, so that whoever sees run.json sees every other file too.
     const runJson = await results.create(".run.json");
