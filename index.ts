@@ -14,11 +14,11 @@ export type { Compression } from "./shared/formats/compression/text-file.ts";
 export { type ChunkOptions, readChunks, type SequenceChunk } from "./shared/formats/sequences/chunks.ts";
 export { type RecordBatch, readRecords } from "./shared/formats/sequences/records.ts";
 export {
-  cutSplits,
   openSequenceFile,
   type SequenceFile,
   type Split,
 } from "./shared/formats/sequences/sequence-file.ts";
+export { cutSplits } from "./shared/formats/sequences/splits.ts";
 export { type Format, type Inspection, type InspectOptions, inspect } from "./shared/local/inspect.ts";
 export type { TaskRecord } from "./shared/pipeline/run-record.ts";
 export type { ByteSource, ObjectStore, StoredFile } from "./shared/storage/stores.ts";

@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { GenbankConverter, textAsFasta } from "../../shared/formats/genbank.ts";
 import { readChunks } from "../../shared/formats/sequences/chunks.ts";
-import { cutSplits, sniffSequences } from "../../shared/formats/sequences/sequence-file.ts";
+import { sniffSequences } from "../../shared/formats/sequences/sequence-file.ts";
+import { cutSplits } from "../../shared/formats/sequences/splits.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 

@@ -8,7 +8,8 @@ import { parseCountTable } from "../../shared/analyses/screen/input/count-table.
 import { parseLibrary } from "../../shared/analyses/screen/input/library.ts";
 import { Random } from "../../shared/base/random.ts";
 import { readChunks } from "../../shared/formats/sequences/chunks.ts";
-import { cutSplits, openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
+import { openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
+import { cutSplits } from "../../shared/formats/sequences/splits.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 

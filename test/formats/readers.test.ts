@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readChunks } from "../../shared/formats/sequences/chunks.ts";
 import { readRecords } from "../../shared/formats/sequences/records.ts";
-import { cutSplits, openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
+import { openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
+import { cutSplits } from "../../shared/formats/sequences/splits.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 

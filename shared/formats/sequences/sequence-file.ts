@@ -27,7 +27,6 @@ export interface OpenOptions {
 }
 
 export type Split = FileSplit<SequenceFile>;
-export { cutSplits, wholeFile, whyUnsplittable } from "./splits.ts";
 
 function emptinessOf({ uri, size, compression }: TextFile, head: Buffer): InputError {
   if (compression !== "none" && head.length === 0 && size < KIB)
