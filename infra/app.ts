@@ -1,5 +1,5 @@
 // The app that `npx cdk deploy` runs. Settings come from -c flags, or from "context" in cdk.json.
-import { App, CfnOutput, Stack, Validations } from "aws-cdk-lib";
+import { App, CfnOutput, Stack, Validations } from "aws-cdk-lib/core";
 import { AwsSolutionsChecks } from "cdk-nag";
 import { DEFAULT_LAB, INBOX } from "../shared/aws/layout.ts";
 import { messageOf } from "../shared/base/errors.ts";

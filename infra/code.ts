@@ -1,8 +1,8 @@
 import { chmodSync, cpSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import { Stage } from "aws-cdk-lib";
 import { Code } from "aws-cdk-lib/aws-lambda";
+import { Stage } from "aws-cdk-lib/core";
 import type { Construct } from "constructs";
 import { assetUrl } from "../shared/base/assets.ts";
 

@@ -1,11 +1,13 @@
 // The entry "fanseq/cdk": the construct, for a lab's own CDK app.
-import { ArnFormat, Stack, Validations } from "aws-cdk-lib";
+// This folder imports "aws-cdk-lib/core", since an ES module that imports the root loads every service of AWS.
+
 import { type IRole, ManagedPolicy, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import { EmailSubscription } from "aws-cdk-lib/aws-sns-subscriptions";
 import { StringParameter } from "aws-cdk-lib/aws-ssm";
 import type { IStateMachine } from "aws-cdk-lib/aws-stepfunctions";
+import { ArnFormat, Stack, Validations } from "aws-cdk-lib/core";
 import { Construct } from "constructs";
 import { parameterName } from "../shared/aws/layout.ts";
 import { SETTINGS_VERSION, type StackSettings } from "../shared/aws/stack-settings.ts";

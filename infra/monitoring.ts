@@ -1,8 +1,8 @@
-import { Duration } from "aws-cdk-lib";
 import { type Alarm, Dashboard, GraphWidget, type IMetric, Metric, TreatMissingData } from "aws-cdk-lib/aws-cloudwatch";
 import { SnsAction } from "aws-cdk-lib/aws-cloudwatch-actions";
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
+import { Duration } from "aws-cdk-lib/core";
 import { Construct } from "constructs";
 import { logGroupOf, metricNamespace, workflowLogGroup } from "../shared/aws/layout.ts";
 import type { FunctionName } from "./permissions.ts";

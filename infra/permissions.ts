@@ -1,6 +1,7 @@
 // What each function, and each member of the lab, may do.
-import { Aws } from "aws-cdk-lib";
+
 import { PolicyStatement } from "aws-cdk-lib/aws-iam";
+import { Aws } from "aws-cdk-lib/core";
 import {
   DASHBOARD_KEY,
   FAILURE_FILE,

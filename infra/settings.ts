@@ -1,4 +1,4 @@
-import { Token } from "aws-cdk-lib";
+import { Token } from "aws-cdk-lib/core";
 import { DEFAULT_LAB, LAB_NAME } from "../shared/aws/layout.ts";
 import { DEFAULT_SETUP } from "../shared/cost/model.ts";
 import type { Prices } from "../shared/cost/prices.ts";

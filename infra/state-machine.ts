@@ -1,10 +1,11 @@
 // plan, then for each round its tasks and their gather, which for the last is publish. It knows nothing of any analysis.
-import { Duration, Validations } from "aws-cdk-lib";
+
 import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { IBucket } from "aws-cdk-lib/aws-s3";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import * as sfn from "aws-cdk-lib/aws-stepfunctions";
 import { LambdaInvoke, type LambdaInvokeProps, SnsPublish } from "aws-cdk-lib/aws-stepfunctions-tasks";
+import { Duration, Validations } from "aws-cdk-lib/core";
 import { Construct } from "constructs";
 import { workflowLogGroup } from "../shared/aws/layout.ts";
 import { POLL_SECONDS } from "../shared/aws/stack-settings.ts";

@@ -1,6 +1,6 @@
-import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib";
 import { AttributeType, BillingMode, Table } from "aws-cdk-lib/aws-dynamodb";
 import { BlockPublicAccess, Bucket, BucketEncryption, type CfnBucket } from "aws-cdk-lib/aws-s3";
+import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib/core";
 import { Construct } from "constructs";
 import { INDEX_DAYS, INDEXES, OPEN_UPLOAD_DAYS, UPLOADS, WORK } from "../shared/aws/layout.ts";
 import { KEPT_DAYS } from "../shared/cost/assumptions.ts";

@@ -6,7 +6,7 @@ import type { RunRecord } from "../../shared/pipeline/run-record.ts";
 import type { Progress } from "../progress.ts";
 import { readRecord } from "./download.ts";
 
-const POLL_MILLISECONDS = { first: 50, most: 5000, growth: 1.3 };
+const POLL_MILLISECONDS = { first: 150, most: 5000, growth: 1.3 };
 
 /** Looks come quickly at first, and then ever more slowly. */
 export function* pauses(): Generator<number> {

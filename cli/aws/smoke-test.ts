@@ -12,7 +12,7 @@ import { INBOX, JOB_SUFFIX, logGroupOf } from "../../shared/aws/layout.ts";
 import { deleteFolder } from "../../shared/aws/s3/folders.ts";
 import type { RunRequest } from "../../shared/aws/stack-settings.ts";
 import { messageOf } from "../../shared/base/errors.ts";
-import { formatSeconds, formatUsd, KIB, MIB, plural } from "../../shared/base/units.ts";
+import { formatSeconds, formatUsd, KIB, plural } from "../../shared/base/units.ts";
 import { runLocally } from "../../shared/local/local-runner.ts";
 import { localStore } from "../../shared/local/local-store.ts";
 import { writeDemo } from "../../shared/local/write-demo.ts";
@@ -29,9 +29,15 @@ import { follow, pauses } from "./follow.ts";
 
 const TRIGGER_SECONDS = 180;
 /** Small enough that each demo fans out. */
-const SPLIT_BYTES: Record<string, number> = { screen: MIB, align: 32 * KIB, compare: 8 * KIB, correlate: 64 * KIB };
-/** This demo's reads are sent as ordinary gzip. */
+const SPLIT_BYTES: Record<string, number> = {
+  screen: 256 * KIB,
+  align: 64 * KIB,
+  compare: 16 * KIB,
+  correlate: 256 * KIB,
+};
+/** The first reads of each of this demo's files are sent, as ordinary gzip. */
 const GZIPPED = "screen";
+const GZIPPED_READS = 25_000;
 
 interface Check {
   name: string;
@@ -45,7 +51,8 @@ class NoRunError extends Error {}
 
 function gzipReads(path: string): string {
   if (!path.endsWith(".fastq")) return path;
-  writeFileSync(`${path}.gz`, gzipSync(readFileSync(path), { level: 1 }));
+  const lines = readFileSync(path, "latin1").split("\n", 4 * GZIPPED_READS);
+  writeFileSync(`${path}.gz`, gzipSync(`${lines.join("\n")}\n`, { level: 1 }));
   return `${path}.gz`;
 }
 

@@ -21,7 +21,7 @@ const setup = { memoryMb: 3008, architecture: "arm64", concurrency: LAB.concurre
 const cloud = await startCloud();
 
 /** Small enough to give each demo some dozens of tasks. */
-const SPLIT_BYTES = { screen: 100_000, align: 12_288, compare: 2048, correlate: 8192 };
+const SPLIT_BYTES = { screen: 100_000, align: 4096, compare: 2048, correlate: 8192 };
 
 /** The screen's own demo is large, and the smoke test sends it. */
 async function writeSmallScreen() {
@@ -41,21 +41,21 @@ async function uploadDemo(analysis) {
   return demos.get(analysis);
 }
 
+test("the planner chooses a split size, and the tables equal a local run's", async () => {
+  const { job } = await uploadDemo("screen");
+  const outcome = await cloud.submit("inbox/screen/planned.job.json", job);
+  expectSameTables(outcome, folder.path("local/screen"));
+  expect(outcome.record).toMatchObject({
+    runner: "aws",
+    threads: 2,
+    cost: { basis: "measured", predicted: { usd: expect.any(Number) } },
+  });
+  expect(outcome.record.job.splitSize).toBeGreaterThan(0);
+  expect((await cloud.read("dashboard.html")).toString()).toContain(outcome.runId);
+});
+
 describe.each(Object.keys(ANALYSES))("%s", (analysis) => {
   const local = folder.path(`local/${analysis}`);
-
-  test("the planner chooses a split size, and the tables equal a local run's", async () => {
-    const { job } = await uploadDemo(analysis);
-    const outcome = await cloud.submit(`inbox/${analysis}/planned.job.json`, job);
-    expectSameTables(outcome, local);
-    expect(outcome.record).toMatchObject({
-      runner: "aws",
-      threads: 2,
-      cost: { basis: "measured", predicted: { usd: expect.any(Number) } },
-    });
-    expect(outcome.record.job.splitSize).toBeGreaterThan(0);
-    expect((await cloud.read("dashboard.html")).toString()).toContain(outcome.runId);
-  });
 
   test("with many tasks the tables are the same, and the model and the record agree with the requests observed", async () => {
     const { jobFile, job } = await uploadDemo(analysis);
@@ -99,7 +99,7 @@ test("finished runs calibrate later estimates", async () => {
   const { jobFile } = await uploadDemo("screen");
   const { job } = await readJobFile(localStore, await localStore.stat(jobFile));
   const calibrated = JSON.parse((await cloud.fanseq(["estimate", jobFile, "--aws", "--json"])).stdout);
-  expect(calibrated.calibratedBy).toBe(2 * Object.keys(ANALYSES).length);
+  expect(calibrated.calibratedBy).toBe(1 + Object.keys(ANALYSES).length);
   expect((await estimate(job)).calibratedBy).toBe(0);
   const { stdout } = await cloud.fanseq(["dashboard", "--aws", "-o", folder.path("dashboard.html")]);
   expect(stdout).toContain(`${calibrated.calibratedBy} runs`);

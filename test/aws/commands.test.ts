@@ -15,25 +15,16 @@ const { lambdas } = cloud;
 const { local } = await smallScreen(folder, "screen");
 
 const fanseq = (...args) => cloud.fanseq(args, { cwd: folder.path("screen") });
-const screen = (...args) =>
-  fanseq(
-    "screen",
-    "-g",
-    "library.csv",
-    "-u",
-    "before.fastq",
-    "-s",
-    "after.fastq",
-    "--split-size",
-    "50000",
-    "--aws",
-    ...args,
-  );
+await cloud.putFolder(folder.path("screen"), "inbox/data/");
+const screenIn = (place, ...args) =>
+  fanseq("screen", "-g", `${place}library.csv`, "-u", `${place}before.fastq`, "-s", `${place}after.fastq`, ...args);
+const IN_S3 = `s3://${BUCKET}/inbox/data/`;
+const screen = (...args) => screenIn(IN_S3, "--split-size", "50000", "--aws", ...args);
 const runIdIn = ({ stderr }) => /Started the run (\S+)\./.exec(stderr)[1];
 const mapped = () => lambdas.invocations.filter(({ name }) => name === "map").map(({ event }) => event.index);
 
 test("--aws uploads, runs and downloads, and runs lists, shows and fetches", async () => {
-  const result = await screen("-o", "out/day14");
+  const result = await screenIn("", "--aws", "-o", "out/day14");
   expect(result.stdout).toMatch(/before: 2,000 reads[\s\S]*on AWS, for \$0\.00/);
   expect(localTables(folder.path("screen/out/day14"))).toEqual(localTables(local));
   const runId = runIdIn(result);
@@ -53,8 +44,17 @@ test("the files that a sample sheet names are uploaded with it", async () => {
 });
 
 test("bad input gives exit code 2 and the cause, as it does locally", async () => {
-  folder.write("screen/bad.csv", "a,b\n1,2\n");
-  const { code, stderr } = await fanseq("screen", "-g", "bad.csv", "-u", "before.fastq", "--aws", "-o", "out/bad");
+  await cloud.put("inbox/data/bad.csv", "a,b\n1,2\n");
+  const { code, stderr } = await fanseq(
+    "screen",
+    "-g",
+    `${IN_S3}bad.csv`,
+    "-u",
+    `${IN_S3}before.fastq`,
+    "--aws",
+    "-o",
+    "out/bad",
+  );
   expect([code, stderr]).toEqual([2, expect.stringContaining("bad.csv has no column of guide sequences")]);
   expect(existsSync(folder.path("screen/out/bad.run.json"))).toBe(false);
 });
@@ -99,14 +99,10 @@ test("a run can be watched, cancelled and resumed", async () => {
 });
 
 test("s3:// inputs work in a local run", async () => {
-  await cloud.putFolder(folder.path("screen"), "inbox/data/");
-  const [library, before, after] = ["library.csv", "before.fastq", "after.fastq"].map(
-    (name) => `s3://${BUCKET}/inbox/data/${name}`,
-  );
-  await fanseq("screen", "-g", library, "-u", before, "-s", after, "--split-size", "100000", "-o", "out/remote");
+  await screenIn(IN_S3, "--split-size", "100000", "-o", "out/remote");
   expect(localTables(folder.path("screen/out/remote"))).toEqual(localTables(local));
   expect(lambdas.invocations).toEqual([]);
-  expect(await fanseq("inspect", `${before}.gone`)).toMatchObject({
+  expect(await fanseq("inspect", `${IN_S3}gone.fastq`)).toMatchObject({
     code: 2,
     stderr: expect.stringContaining("no such object"),
   });
@@ -132,7 +128,7 @@ test("a member deletes a run with its results, and on request its uploads", asyn
     if (name === "publish") refusals.push((await fanseq("runs", "delete", request.runId)).stderr);
     return next();
   };
-  const runId = runIdIn(await screen("-s", "once.fastq", "-o", "out/deleted"));
+  const runId = runIdIn(await screenIn("", "once.fastq", "--aws", "-o", "out/deleted"));
   expect(refusals).toEqual([expect.stringContaining("Stop it first")]);
   const before = await cloud.keys("");
   expect((await fanseq("runs", "delete", runId, "--uploads")).stdout).toContain(`Deleted ${runId}`);

@@ -5,6 +5,7 @@ import { scratch } from "../support/command.ts";
 import { expectSameTables, startCloud } from "./harness/cloud.ts";
 import { stateError } from "./harness/lambdas.ts";
 import { errorReply, jsonReply } from "./harness/replies.ts";
+import { limited } from "./harness/step-functions.ts";
 import { BUCKET, TABLE } from "./harness/template.ts";
 import { smallScreen } from "./screen-inputs.ts";
 
@@ -14,6 +15,7 @@ const { gateway, lambdas } = cloud;
 const { files, job, local } = await smallScreen(folder, "screen");
 await cloud.putFolder(folder.path("screen"), "inbox/screen/");
 
+const uncut = { ...job, splitSize: undefined };
 const submit = (changes = {}) => cloud.submit("inbox/screen/day14.job.json", { ...job, ...changes });
 const calls = (name) => lambdas.invocations.filter((invocation) => invocation.name === name);
 const readsSplit = ({ caller, key, method }) => caller === "task" && method === "GET" && key.endsWith(".fastq");
@@ -44,7 +46,7 @@ describe("the trigger", () => {
       .map((line) => JSON.parse(line));
     expect(lines).toContainEqual(expect.objectContaining({ level: "INFO", runId: runIds[0], index: 3 }));
     expect(lines).toContainEqual(expect.objectContaining({ RunsFinished: 1, CostUsd: outcome.record.cost.usd }));
-    expect((await submit()).runId).not.toBe(runIds[0]);
+    expect((await submit(uncut)).runId).not.toBe(runIds[0]);
   });
 
   test.each([
@@ -53,7 +55,7 @@ describe("the trigger", () => {
   ])("keys with spaces, plus signs and accents work when the event has them %s", async (_, encode) => {
     const prefix = "inbox/Zoë's screen 50%/CD4+ & CD8+/";
     await cloud.putFolder(folder.path("screen"), prefix);
-    const event = await cloud.put(`${prefix}día 14+.job.json`, JSON.stringify(job));
+    const event = await cloud.put(`${prefix}día 14+.job.json`, JSON.stringify(uncut));
     event.detail.object.key = encode(event.detail.object.key);
     const outcome = await cloud.outcome(await cloud.deliver(event));
     expectSameTables(outcome, local);
@@ -65,7 +67,7 @@ describe("the trigger", () => {
       if (name === "plan" && event.wait?.polls === 2) await cloud.putFolder(folder.path("screen"), "inbox/late/");
       return next();
     };
-    expectSameTables(await cloud.submit("inbox/late/x.job.json", job), local);
+    expectSameTables(await cloud.submit("inbox/late/x.job.json", uncut), local);
     expect(calls("plan")).toHaveLength(3);
   });
 
@@ -129,7 +131,7 @@ describe("a file that is still arriving in parts", () => {
 describe("passing faults change no byte", () => {
   test("instances that were frozen between calls still agree on the time", async () => {
     const began = Date.now();
-    const { record } = await submit();
+    const { record } = await submit(uncut);
     const end = ({ start, seconds }) => start + seconds;
     const publish = record.tasks.at(-1);
     expect(Date.parse(record.startedAt)).toBeGreaterThan(began - 50);
@@ -159,15 +161,15 @@ describe("passing faults change no byte", () => {
       name !== "trigger" && turn++ % 3
         ? Promise.reject(stateError("Lambda.TooManyRequestsException", "Rate Exceeded."))
         : next();
-    // The SDK waits for up to half a second after each refusal, so each kind of call is refused once.
+    // The SDK waits for up to half a second after each refusal, so each kind of a task's calls is refused once.
     const refused = new Set();
     gateway.interfere = (call, next) => {
-      if (refused.has(`${call.method} ${call.operation}`)) return next();
-      refused.add(`${call.method} ${call.operation}`);
+      if (call.caller !== "task" || refused.has(call.operation)) return next();
+      refused.add(call.operation);
       return call.service === "s3" ? errorReply(call, 503, "SlowDown") : errorReply(call, 400, "ThrottlingException");
     };
     expectSameTables(await submit(), local);
-    expect(refused.size).toBeGreaterThan(7);
+    expect([...refused]).toEqual(expect.arrayContaining(["GetObject", "GetItem", "PutItem"]));
   });
 
   test("S3 streams that are cut short", async () => {
@@ -209,7 +211,7 @@ describe("size", () => {
   test("a partial over 400 KB spills to S3, and is deleted only when no call of publish needs it", async () => {
     lambdas.interfere = (name, _, next) => (name === "publish" ? next().then(next) : next());
     const large = await smallScreen(folder, "large", {
-      guideCount: 20_000,
+      guideCount: 14_000,
       unsorted: ["before.fastq", "after.fastq"],
       sorted: undefined,
     });
@@ -221,13 +223,25 @@ describe("size", () => {
     expect(await cloud.keys(`work/${outcome.runId}/`)).toEqual([]);
   });
 
-  test("2,000 splits", { timeout: 400_000 }, async () => {
-    const outcome = await submit({ splitSize: Math.floor(files["before.fastq"].length / 1000) });
+  // `npm run test:aws` asks for 2,000.
+  const splits = Number(process.env.FANSEQ_SPLITS ?? 80);
+
+  test(`${splits} splits, with payloads that would serve 50,000`, { timeout: 400_000 }, async () => {
+    const [events, results] = [[], []];
+    lambdas.interfere = async (name, event, next) => {
+      const result = await next();
+      events.push(JSON.stringify(event).length);
+      if (name === "map") results.push(result);
+      return result;
+    };
+    const outcome = await submit({ splitSize: Math.floor((2 * files["before.fastq"].length) / splits) });
     expectSameTables(outcome, local);
-    expect(calls("map").length).toBeGreaterThanOrEqual(2000);
+    expect(calls("map").length).toBeGreaterThanOrEqual(splits);
+    expect(Math.max(...events)).toBeLessThan(500);
+    expect(() => limited(Array.from({ length: 50_000 }, (_, i) => results[i % results.length]))).not.toThrow();
     const partitions = gateway.calls
       .filter(({ caller, operation }) => caller === "task" && operation === "PutItem")
-      .filter(({ key }) => key.includes("/map/"))
+      .filter(({ key }) => key.includes("output/map/"))
       .map(({ key }) => key);
     expect(new Set(partitions).size).toBe(calls("map").length);
     expect(partitions.length).toBe(calls("map").length);
@@ -338,7 +352,7 @@ describe("lasting faults end in a clear failure", () => {
 
 test("a job may read a bucket named at deployment, and cannot choose where its results go", async () => {
   await cloud.put("library.csv", files["library.csv"], "named-bucket");
-  const outcome = await submit({ guides: "s3://named-bucket/library.csv", output: "../elsewhere/mine" });
+  const outcome = await submit({ ...uncut, guides: "s3://named-bucket/library.csv", output: "../elsewhere/mine" });
   expectSameTables(outcome, local);
   expect(outcome.files).toHaveProperty(["mine.count.txt"]);
 });

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { chmodSync, cpSync, globSync, statSync, symlinkSync } from "node:fs";
 import { resolve } from "node:path";
 import aslValidator from "asl-validator";
-import { App, Stack } from "aws-cdk-lib";
+import { App, Stack } from "aws-cdk-lib/core";
 import { describe, expect, test } from "vitest";
 import { Fanseq } from "../../dist/cdk.js";
 import { scratch } from "../support/command.ts";
@@ -37,11 +37,11 @@ test("cdk-nag does find a fault, and two labs fit in one stack", () => {
     const app = new cdk.App({ outdir: ${JSON.stringify(folder.path("nag"))} });
     const stack = new cdk.Stack(app, "two");
     for (const lab of ["one", "two"]) new Fanseq(stack, lab, { lab });
-    new cdk.aws_s3.Bucket(stack, "Careless");
+    new Bucket(stack, "Careless");
     cdk.Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
     app.synth();`;
   const imports =
-    'import * as cdk from "aws-cdk-lib"; import { AwsSolutionsChecks } from "cdk-nag"; import { Fanseq } from "./dist/cdk.js";';
+    'import * as cdk from "aws-cdk-lib/core"; import { Bucket } from "aws-cdk-lib/aws-s3"; import { AwsSolutionsChecks } from "cdk-nag"; import { Fanseq } from "./dist/cdk.js";';
   const { status, stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "-e", imports + script], {
     cwd: root,
     encoding: "utf8",

@@ -46,7 +46,7 @@ export function createUpload(uri: string, { client, requests, read, explain }: U
   const parts: Promise<CompletedPart>[] = [];
   let held: Uint8Array[] = [];
   let heldBytes = 0;
-  /** A file too small to be a part, unless it turns out to be the last. Nothing is held beside it. */
+  /** A file too small to be a part, unless it turns out to be the last of several. Nothing is held beside it. */
   let smallFile: StoredFile | undefined;
   let UploadId: string | undefined;
 
@@ -122,12 +122,12 @@ export function createUpload(uri: string, { client, requests, read, explain }: U
       if (lent > 0 && file.size - lent < LEAST_PART_BYTES) return write(await read(file, 0, file.size));
       if (lent > 0) await write(await read(file, 0, lent));
       await sendHeld();
-      if (file.size < LEAST_PART_BYTES) smallFile = file;
-      else await copyFrom(file, lent);
+      if (file.size >= LEAST_PART_BYTES) await copyFrom(file, lent);
+      else if (UploadId) smallFile = file;
+      else await write(await read(file, 0, file.size));
     },
     async finish() {
-      if (smallFile && UploadId) await copyFrom(smallFile, 0);
-      else await holdSmallFile();
+      if (smallFile) await copyFrom(smallFile, 0);
       if (UploadId) await sendHeld();
       await Promise.all(parts);
     },

@@ -2,6 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { expect, test } from "vitest";
+import { parseS3 } from "../../../shared/storage/uri.ts";
 import { BIN, readRows } from "../../support/command.ts";
 import { errorReply } from "../harness/replies.ts";
 import { slowLink, startProxy } from "../harness/slow-link.ts";
@@ -26,44 +27,49 @@ export function testUploads(cloud, folder) {
   const isInput = ({ method, key }) => method === "PUT" && /^uploads.*\.(csv|fastq)$/.test(key);
   const nameOf = ({ key, query }) => [key.split("/").at(-1), ...query.getAll("partNumber")].join(" ");
   const sent = () => gateway.calls.filter((call) => isInput(call) && !call.source).map(nameOf);
-  const readsCounted = () => JSON.parse(folder.read("screen/out/up.run.json")).samples.map(({ reads }) => reads);
 
-  /** Eight files of reads that no other test has sent. The first has three parts. */
+  /** Eight files of reads that no other test has sent. The first has two parts. */
   function eightFiles(tag) {
     const reads = folder.read("screen/before.fastq");
-    const copies = [Math.ceil((16.1 * MIB) / reads.length), 1, 2, 1, 2, 1, 2, 1];
-    const files = copies.map((count, i) => {
+    return [Math.ceil((8.1 * MIB) / reads.length), 1, 2, 1, 2, 1, 2, 1].map((count, i) => {
       folder.write(`screen/${tag}${i}.fastq`, reads.repeat(count).replace("@", `@${tag}${i}`));
       return `${tag}${i}.fastq`;
     });
-    return { files, reads: copies.map((count) => 2000 * count) };
+  }
+
+  /** Runs the command, and holds the files that its job names in the bucket to the local ones. The run is left out. */
+  async function upload(files, env) {
+    cloud.lambdas.interfere = (_, { check }, next) => (check ? next() : Promise.resolve({ checked: true }));
+    gateway.calls.length = 0;
+    const { stderr } = await fanseq(screenOf(files), env);
+    const job = await cloud.read(gateway.calls.find(({ key }) => key?.endsWith(".job.json")).key);
+    for (const [i, uri] of JSON.parse(job).unsorted.entries())
+      expect(String(await cloud.read(parseS3(uri).key)) === folder.read(`screen/${files[i]}`), uri).toBe(true);
+    return stderr;
   }
 
   test("eight files get through a throttled link that drops a connection", async (context) => {
-    const { files, reads } = eightFiles("slow");
-    const link = await slowLink(context, folder, gateway.url, { bytesPerSecond: 16 * MIB, dropAt: 6 * MIB });
-    const { code, stderr } = await fanseq(screenOf(files), { ...link.env, FANSEQ_AWS_TIMEOUT: "1" });
-    expect([code, stderr]).toEqual([0, expect.stringMatching(/^Predicted: .*\nUploading \d files/)]);
-    expect([link.drops, readsCounted()]).toEqual([1, reads]);
+    const link = await slowLink(context, folder, gateway.url, { bytesPerSecond: 12 * MIB, dropAt: 5 * MIB });
+    const said = await upload(eightFiles("slow"), { ...link.env, FANSEQ_AWS_TIMEOUT: "1" });
+    expect([link.drops, said]).toEqual([1, expect.stringMatching(/^Predicted: .*\nUploading \d files/m)]);
   });
 
   test("an upload that is killed halfway sends only what is missing, and the next run nothing", async (context) => {
-    const { files, reads } = eightFiles("cut");
+    const files = eightFiles("cut");
     const link = await slowLink(context, folder, gateway.url);
     const late = ["cut0.fastq 2", "cut5.fastq", "cut6.fastq", "cut7.fastq"];
     const command = spawn(process.execPath, [BIN, ...screenOf(files)], { cwd, env: { ...cloud.member, ...link.env } });
     gateway.interfere = async (call, next) => {
       if (isInput(call) && late.includes(nameOf(call))) return new Promise(() => {});
       const reply = await next();
-      if (sent().filter((name) => name.startsWith("cut")).length === 6) command.kill("SIGKILL");
+      if (sent().filter((name) => name.startsWith("cut")).length === 5) command.kill("SIGKILL");
       return reply;
     };
     expect((await once(command, "exit"))[1]).toBe("SIGKILL");
 
     gateway.interfere = undefined;
-    gateway.calls.length = 0;
-    expect((await fanseq(screenOf(files), link.env)).stderr).toContain("An interrupted upload goes on");
-    expect([sent().sort(), readsCounted()]).toEqual([late, reads]);
+    expect(await upload(files, link.env)).toContain("An interrupted upload goes on");
+    expect(sent().sort()).toEqual(late);
 
     // The copies now look ten days old, and would expire under a run that is resumed.
     gateway.interfere = async ({ operation }, next) => {
@@ -72,11 +78,10 @@ export function testUploads(cloud, folder) {
       if (operation !== "ListBucket") return reply;
       return { ...reply, headers: {}, body: Buffer.from(String(reply.body).replace(/<LastModified>.*?</g, old)) };
     };
-    gateway.calls.length = 0;
     folder.write("screen/renamed.fastq", folder.read("screen/cut7.fastq"));
-    expect((await fanseq(screenOf(files.with(7, "renamed.fastq")))).stderr).toContain("has 9 files already");
-    expect([sent(), readsCounted()]).toEqual([[], reads]);
-    expect(gateway.calls.filter((call) => isInput(call) && call.source)).toHaveLength(11);
+    expect(await upload([files[0], "renamed.fastq"])).toContain("has 3 files already");
+    const renewed = gateway.calls.filter((call) => isInput(call) && call.source).map(nameOf);
+    expect([sent(), renewed.sort()]).toEqual([[], ["cut0.fastq 1", "cut0.fastq 2", "library.csv", "renamed.fastq"]]);
   });
 
   test("a folder that has gained a file, or in which one has changed, is read as it is now", async () => {
@@ -125,11 +130,9 @@ export function testUploads(cloud, folder) {
     const proxy = await startProxy(context, link.url, "zoe:p@ss");
     // Nothing listens on this port, so only the proxy leads anywhere.
     const env = { ...link.env, AWS_ENDPOINT_URL: "https://127.0.0.1:9" };
-    const { code } = await fanseq(screenOf(["after.fastq"]), {
-      ...env,
-      HTTPS_PROXY: `http://zoe:p%40ss@${proxy.host}`,
-    });
-    expect([code, new Set(proxy.tunnels)]).toEqual([0, new Set(["127.0.0.1:9"])]);
+    await upload(["after.fastq"], { ...env, HTTPS_PROXY: `http://zoe:p%40ss@${proxy.host}` });
+    expect(new Set(gateway.calls.map(({ service }) => service))).toEqual(new Set(["ssm", "dynamodb", "states", "s3"]));
+    expect(new Set(proxy.tunnels)).toEqual(new Set(["127.0.0.1:9"]));
     expect((await fanseq(["runs"], { ...env, HTTPS_PROXY: proxy.host })).stderr).toMatch(
       /proxy .* answered 407.*USER:PASSWORD/,
     );

@@ -65,7 +65,7 @@ export function readTemplate(outdir, stackName) {
 }
 
 export async function synthesise(outdir, props) {
-  const [{ App, Stack }, { Fanseq }] = await Promise.all([import("aws-cdk-lib"), import("../../../dist/cdk.js")]);
+  const [{ App, Stack }, { Fanseq }] = await Promise.all([import("aws-cdk-lib/core"), import("../../../dist/cdk.js")]);
   const { context } = JSON.parse(readFileSync(join(ROOT, "cdk.json"), "utf8"));
   const app = new App({ outdir, context, stackTraces: false });
   new Fanseq(new Stack(app, "test"), "Fanseq", props);

@@ -5,7 +5,7 @@ const LEAST_BYTES = 5 * 2 ** 20;
 const MOST_BYTES = 5 * 2 ** 30;
 const MOST_PARTS = 10_000;
 /** Far fewer than S3's, so that every listing is paged. */
-const PAGE = 2;
+const PAGE = 1;
 
 /** `sizeOf(arn)` is the size of an object. Returns a step that answers a call itself, or has `next` pass it on. */
 export function multipartUploads(sizeOf) {
