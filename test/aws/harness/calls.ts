@@ -116,7 +116,7 @@ export function isAllowed(
 function itemBytes(item = {}) {
   return Object.entries(item).reduce(
     (bytes, [name, { S, N, B }]) =>
-      bytes + name.length + (B ? Buffer.byteLength(B, "base64") : Buffer.byteLength(S ?? N)),
+      bytes + name.length + Buffer.byteLength(B ?? S ?? N, B ? "base64" : "utf8"),
     0,
   );
 }
