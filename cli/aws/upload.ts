@@ -11,7 +11,7 @@ import { localStore } from "../../shared/local/local-store.ts";
 import { inputsOf } from "../../shared/pipeline/analysis.ts";
 import type { Job } from "../../shared/pipeline/job.ts";
 import { sum } from "../../shared/stats/summaries.ts";
-import { isS3 } from "../../shared/storage/uri.ts";
+import { fileName, isS3 } from "../../shared/storage/uri.ts";
 import type { Progress } from "../progress.ts";
 
 /** An older copy is renewed within S3, or it could expire while its new run may still be resumed. */
@@ -55,7 +55,7 @@ function addressesOf(inputs: Input[], uploads: string): Map<string, string> {
     inputs.map(({ path, files }) => {
       const content = files.map(({ below, etag }) => `${below}\n${etag}\n`).join("");
       const digest = createHash("sha256").update(content).digest("hex").slice(0, 32);
-      const name = [dirname(resolve(path)), resolve(path)].map((part) => basename(part) || "root").join("/");
+      const name = `${basename(dirname(resolve(path))) || "root"}/${fileName(resolve(path)) || "root"}`;
       let uri = `${uploads}${digest}/${name}`;
       for (let copy = 2; taken.has(uri); copy++) uri = `${uploads}${digest}-${copy}/${name}`;
       taken.add(uri);

@@ -5,7 +5,6 @@
 /** Each constant in two parts, of which the first is so short that its product with an exponent is exact. */
 const [LN2_HIGH, LN2_LOW] = [0.6931471803691238, 1.9082149292705877e-10];
 const [LOG2E_HIGH, LOG2E_LOW] = [1.4426950407214463, 1.6751713164886512e-10];
-const [LOG10_2_HIGH, LOG10_2_LOW] = [0.30102999566361177, 3.694239077158931e-13];
 const LARGEST_EXPONENT = 709.782712893384;
 const SMALLEST_EXPONENT = -745.1332191019411;
 const SMALLEST_NORMAL = 2.2250738585072014e-308;
@@ -105,12 +104,6 @@ export function log(x: number): number {
   return k * LN2_HIGH - (shortfall - f);
 }
 
-/** log(1 + x), with all its digits where x is small. */
-export function log1p(x: number): number {
-  const sum = 1 + x;
-  return hasFiniteLog(sum) ? log(sum) + (x - (sum - 1)) / sum : limitOfLog(sum);
-}
-
 /** The first 21 bits of x. A product of two such numbers is exact. */
 function leadingBits(x: number): number {
   double[0] = x;
@@ -128,16 +121,6 @@ export function log2(x: number): number {
   const low = f - high - halfSquare + logRemainder(f);
   const sum = k + high * LOG2E_HIGH;
   return (low + high) * LOG2E_LOW + low * LOG2E_HIGH + (k - sum + high * LOG2E_HIGH) + sum;
-}
-
-export function log10(x: number): number {
-  if (!hasFiniteLog(x)) return limitOfLog(x);
-  let k = splitExponent(x);
-  let m = double[0];
-  // The two terms of the sum must have one sign, or they would cancel digits.
-  if (k > 0 && m < 1) [k, m] = [k - 1, m * 2];
-  if (k < 0 && m > 1) [k, m] = [k + 1, m / 2];
-  return k * LOG10_2_LOW + Math.LOG10E * log(m) + k * LOG10_2_HIGH;
 }
 
 /** x^y for x >= 0. The error is about a unit of the last digit, and another for every 10 in y. */

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
-import { exp, expm1, log, log1p, log2, log10, pow } from "../../shared/stats/portable-math.ts";
+import { exp, expm1, log, log2, pow } from "../../shared/stats/portable-math.ts";
 
-const portable = { exp, expm1, log, log1p, log2, log10 };
+const portable = { exp, expm1, log, log2 };
 const random = new Random(1);
 const draw = (make) => Array.from({ length: 20_000 }, make);
 const between = (low, high) => low + (high - low) * random.uniform();
@@ -22,9 +22,7 @@ const ARGUMENTS = {
   exp: exponents,
   expm1: exponents,
   log: positives,
-  log1p: [...positives, ...exponents],
   log2: positives,
-  log10: positives,
 };
 
 /** How far apart two numbers are, in units of the last digit. */
@@ -53,8 +51,7 @@ describe("portable arithmetic", () => {
     expect(pairs.filter(([x]) => x >= 0).filter(isOff)).toEqual([]);
   });
 
-  test("logarithms of whole powers are whole", () => {
+  test("log2 of a power of two is whole", () => {
     for (let k = -1074; k <= 1023; k++) expect(log2(2 ** k)).toBe(k);
-    for (let k = 0; k <= 22; k++) expect(log10(Number(`1e${k}`))).toBe(k);
   });
 });

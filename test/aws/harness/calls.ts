@@ -115,8 +115,7 @@ export function isAllowed(
 
 function itemBytes(item = {}) {
   return Object.entries(item).reduce(
-    (bytes, [name, { S, N, B }]) =>
-      bytes + name.length + Buffer.byteLength(B ?? S ?? N, B ? "base64" : "utf8"),
+    (bytes, [name, { S, N, B }]) => bytes + name.length + Buffer.byteLength(B ?? S ?? N, B ? "base64" : "utf8"),
     0,
   );
 }
