@@ -11,11 +11,14 @@ import { DEFAULT_SETUP } from "../cost/model.ts";
 import { ALL_SETUPS, mainObstacle, type Option } from "../cost/options.ts";
 import { computeSeconds } from "../cost/stages.ts";
 import type { RunSummary } from "../cost/summary.ts";
-import { findRuns, openLab, type Sources } from "./past-runs.ts";
+import { findRuns, openLab } from "./past-runs.ts";
 import { readPrices } from "./price-file.ts";
 import { priceJob } from "./price-job.ts";
 
-export interface EstimateOptions extends Sources {
+export interface EstimateOptions {
+  /** Uses the prices and the runs of a lab's stack. */
+  aws?: boolean;
+  lab?: string;
   budget?: number;
   deadline?: number;
   /** A file of prices. */

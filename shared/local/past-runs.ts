@@ -66,11 +66,6 @@ async function readSummary(file: StoredFile, prices: Prices): Promise<RunSummary
   return summarise(record, fileName(file.uri).replace(/(\.run)?\.json$/, ""), prices);
 }
 
-export interface Sources {
-  aws?: boolean;
-  lab?: string;
-}
-
 /** The AWS SDK is slow to load, so only a command that asks for the stack does. */
 export async function openLab(name: string | undefined): Promise<Lab> {
   return (await import("../aws/lab.ts")).Lab.open(name);

@@ -69,9 +69,9 @@ export function releasedStack(cloud, folder) {
     }
   });
 
-  test("the settings keep their version and fields, for members who have not upgraded", () => {
+  test("the settings keep their fields, and their version stops an old command before it starts a run that it could not read", () => {
     const now = JSON.parse(cloud.template.all("SSM::Parameter")[0].Value);
-    expect(now.version).toBe(settings.version);
+    expect(now.version).toBeGreaterThan(settings.version);
     expectSameFields(now, settings);
   });
 
