@@ -7,7 +7,7 @@ import { allMatrix, allMatrixWithGaps, flood, simulatedMatrix, simulatedRecords 
 const PEERS = join(import.meta.dirname, "../peers");
 const PREFIX = "out/correlate";
 /** Either variable would hold OpenBLAS to an older processor's kernel. */
-const PYTHON = "env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE /usr/bin/python3";
+const ENV = "env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE";
 
 requireAll({
   "/usr/lib/python3/dist-packages/scipy": "the Debian packages python3-scipy and libopenblas0-pthread",
@@ -16,6 +16,17 @@ requireAll({
 
 function correlate(input: string, options = ""): string {
   return `${FANSEQ} correlate "${input}" ${options} -o ${PREFIX} --quiet`;
+}
+
+/** On some processors OpenBLAS falls back to its slowest kernel, and must be told a better one. */
+function blasKernel(): string {
+  if (!shell(`${ENV} OPENBLAS_VERBOSE=2 /usr/bin/python3 -c "import numpy" 2>&1`).includes("Prescott")) return "";
+  return `OPENBLAS_CORETYPE=${readFileSync("/proc/cpuinfo", "utf8").includes("avx512bw") ? "SkylakeX" : "Haswell"}`;
+}
+
+function numpy(input: string, precision: "float32" | "float64"): string {
+  const python = `${ENV} ${blasKernel()} /usr/bin/python3`;
+  return `${python} "${PEERS}/correlate.py" "${input}" 0.7 out/numpy-${precision}.tsv ${precision}`;
 }
 
 function lastCounts(): Counts {
@@ -29,10 +40,14 @@ function exactly(count: number): { atLeast: number; atMost: number } {
 console.log(" ALL, 12,625 probes by 128 patients, |r| >= 0.7");
 const all = await allMatrix();
 const whole = race(
-  { fanseq: correlate(all, "--min-abs-r 0.7"), numpy: `${PYTHON} "${PEERS}/correlate.py" "${all}" 0.7 out/numpy.tsv` },
+  {
+    fanseq: correlate(all, "--min-abs-r 0.7"),
+    numpy: numpy(all, "float64"),
+    "numpy, single precision": numpy(all, "float32"),
+  },
   9,
 );
-shell(`cmp <(cut -f 1,2 ${PREFIX}.pairs.tsv) <(cut -f 1,2 out/numpy.tsv)`);
+shell(`cmp <(cut -f 1,2 ${PREFIX}.pairs.tsv) <(cut -f 1,2 out/numpy-float64.tsv)`);
 target("pairs kept, the same as numpy's", lastCounts().kept, exactly(177_672));
 target("times as fast as numpy and OpenBLAS", whole.numpy.seconds / whole.fanseq.seconds, { atLeast: 1.5 });
 
@@ -55,6 +70,7 @@ const sizes = race(
   {
     "5,000 genes": correlate(await simulatedMatrix(5_000, 1_000), "--min-abs-r 0.7"),
     "50,000 genes": correlate(await simulatedMatrix(50_000, 1_000), "--min-abs-r 0.7"),
+    "50,000 genes, numpy in single precision": numpy(await simulatedMatrix(50_000, 1_000), "float32"),
     "20,000 genes as 20,000 files of records": correlate(await simulatedRecords(20_000, 1_000), "--min-abs-r 0.7"),
   },
   1,
