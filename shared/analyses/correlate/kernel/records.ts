@@ -35,7 +35,20 @@ export function setNameTable(table: usize, slotCount: u32, list: usize): void {
   referencesSeen = 0;
 }
 
-function numberOf(start: usize, length: usize): u32 {
+// @inline
+function hasName(number: u32, start: usize, length: usize): bool {
+  const name = names + <usize>number * 8;
+  if (load<u32>(name, 4) != <u32>length) return false;
+  const known = <usize>load<u32>(name);
+  let at: usize = 0;
+  for (; at + 8 <= length; at += 8) if (load<u64>(known + at) != load<u64>(start + at)) return false;
+  const rest = ((<u64>1) << (8 * (length - at))) - 1;
+  return ((load<u64>(known + at) ^ load<u64>(start + at)) & rest) == 0;
+}
+
+/** Lines usually keep their gene and go through the patients in order, so a guess spares the hashing. */
+function numberOf(start: usize, length: usize, guess: u32): u32 {
+  if (guess - 1 < nameCount && hasName(guess, start, length)) return guess;
   let hash: u32 = 2166136261;
   for (let i: usize = 0; i < length; i++) hash = (hash ^ load<u8>(start + i)) * 16777619;
   let slot = hash ^ (hash >> 15);
@@ -48,9 +61,45 @@ function numberOf(start: usize, length: usize): u32 {
       store<u32>(names + <usize>nameCount * 8, <u32>length, 4);
       return nameCount;
     }
-    const name = names + <usize>known * 8;
-    if (load<u32>(name, 4) == <u32>length && memory.compare(load<u32>(name), start, length) == 0) return known;
+    if (hasName(known, start, length)) return known;
   }
+}
+
+/** The text of a record's names, and its reference. A name that is not plain starts at 0. */
+let gene: usize = 0;
+let geneEnd: usize = 0;
+let patient: usize = 0;
+let patientEnd: usize = 0;
+let reference: u32 = 0;
+
+/** Reads a cell that is not the value, and gives the address after it, or 0. */
+// @inline
+function readField(start: usize, delimiter: u8, role: u8): usize {
+  const at = readText(start, delimiter);
+  if (role == NAME) {
+    gene = isPlainName() ? textStart : 0;
+    geneEnd = textEnd;
+  } else if (role == PATIENT) {
+    patient = isPlainName() ? textStart : 0;
+    patientEnd = textEnd;
+  } else if (role == REFERENCE) {
+    reference = <u32>load<u8>(textStart, 1) - 48;
+    if (textEnd - textStart != 2 || (load<u8>(textStart) | 32) != 114 || reference - 1 > 3) return 0;
+  }
+  return at;
+}
+
+/** Gives the start of the next line, or 0. */
+function readRecord(line: usize, delimiter: u8, decimal: u8, roles: usize, width: usize, value: usize): usize {
+  let at = line;
+  for (let cell: usize = 0; ; at++) {
+    const role = load<u8>(roles + cell);
+    at = role == VALUE ? readNumber(at, decimal, value) : readField(at, delimiter, role);
+    if (!at) return 0;
+    if (++cell == width) break;
+    if (load<u8>(at) != delimiter) return 0;
+  }
+  return gene && patient ? nextLine(at) : 0;
 }
 
 /** Stores up to `most` records whose references are among the bits of `wanted`, and says how many. */
@@ -67,37 +116,19 @@ export function parseRecords(
 ): i32 {
   let line = start;
   let count = 0;
+  let geneNumber: u32 = 0;
+  let patientNumber: u32 = 0;
+  reference = 0;
   while (line < end && count < most && !mayBeComment(line)) {
     const record = records + <usize>count * 16;
-    let gene: usize = 0;
-    let geneEnd: usize = 0;
-    let patient: usize = 0;
-    let patientEnd: usize = 0;
-    let reference: u32 = 0;
-    let at = line;
-    for (let cell: usize = 0; at; cell++) {
-      const role = load<u8>(roles + cell);
-      at = role == VALUE ? readNumber(at, decimal, record) : readText(at, delimiter);
-      if (!at) break;
-      if (role == NAME) {
-        gene = isPlainName() ? textStart : 0;
-        geneEnd = textEnd;
-      } else if (role == PATIENT) {
-        patient = isPlainName() ? textStart : 0;
-        patientEnd = textEnd;
-      } else if (role == REFERENCE) {
-        reference = <u32>load<u8>(textStart, 1) - 48;
-        if (textEnd - textStart != 2 || (load<u8>(textStart) | 32) != 114 || reference - 1 > 3) at = 0;
-      }
-      if (!at || cell + 1 == width) break;
-      at = load<u8>(at) == delimiter ? at + 1 : 0;
-    }
-    const next = at && gene && patient ? nextLine(at) : 0;
+    const next = readRecord(line, delimiter, decimal, roles, width, record);
     if (!next) break;
     referencesSeen |= 1 << reference;
     if ((wanted >> reference) & 1) {
-      store<u32>(record, numberOf(gene, geneEnd - gene), 8);
-      store<u32>(record, numberOf(patient, patientEnd - patient), 12);
+      geneNumber = numberOf(gene, geneEnd - gene, geneNumber);
+      patientNumber = numberOf(patient, patientEnd - patient, patientNumber + 1);
+      store<u32>(record, geneNumber, 8);
+      store<u32>(record, patientNumber, 12);
       count++;
     }
     line = next;

@@ -79,7 +79,8 @@ export async function describeResult(
   const matrix = await correlateAll(await valuesOf(hubs), context);
   const order = clusterOrder(matrix.map((row) => row.map((r) => 1 - (r || 0))));
   const stride = Math.ceil(patients.length / SCATTERED_PATIENTS);
-  const thinned = <T>(all: Iterable<T>): T[] => [...all].filter((_, k) => k % stride === 0);
+  const thinned = <T>(all: ArrayLike<T>): T[] =>
+    Array.from({ length: Math.ceil(all.length / stride) }, (_, k) => all[k * stride]);
   return {
     counts,
     histogram,

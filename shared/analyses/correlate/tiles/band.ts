@@ -1,6 +1,7 @@
 // A band is a run of genes, packed in the kernel's panels.
 
 import { countBelow } from "../../../stats/order.ts";
+import { tabulate } from "../../../stats/summaries.ts";
 import { copyBytes, fetchPartial } from "../../../storage/bytes.ts";
 import type { PartialStore } from "../../../storage/stores.ts";
 import { isShared } from "../../../threads/shared-memory.ts";
@@ -75,5 +76,5 @@ export async function fetchGene(partials: PartialStore, tiling: Tiling, gene: nu
     end: start + 32 * patients,
   });
   const view = new DataView(values.buffer, values.byteOffset);
-  return Float64Array.from({ length: patients }, (_, k) => view.getFloat64(32 * k + 8 * (gene % PANEL_GENES), true));
+  return tabulate(patients, (k) => view.getFloat64(32 * k + 8 * (gene % PANEL_GENES), true));
 }
