@@ -1,37 +1,46 @@
-// The forecast of the rounds that cut files, held to real runs of a screen.
+// The forecast of the rounds that cut files, held to what they do.
 import { constants, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { parseJob } from "../../shared/analyses/jobs.ts";
-import { Random } from "../../shared/base/random.ts";
+import { openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
+import { addWork } from "../../shared/pipeline/forecast.ts";
 import { forecastSplits, measureFiles } from "../../shared/pipeline/splitting/forecast.ts";
+import { readInSplits } from "../../shared/pipeline/splitting/rounds.ts";
+import { meterIndexes, meterObjects, meterPartials, noTraffic } from "../../shared/storage/traffic.ts";
 import { bgzip } from "../support/bgzf.ts";
-import { scratch } from "../support/command.ts";
-import { expectForecastToHold } from "../support/forecast.ts";
 import { contextFor, fastq, textsOf } from "./cutting.ts";
 
-const folder = scratch();
-const random = new Random(3);
-const constructs = Array.from({ length: 40 }, () => [random.sequence(20), random.sequence(20)]);
-const guides = folder.write(
-  "library.csv",
-  `id,gene,a,b\n${constructs.map((pair, i) => `c${i},G${i >> 2},${pair}\n`).join("")}`,
-);
-const [first, second] = [0, 1].map((mate) =>
-  Array.from(
-    { length: 6000 },
-    (_, i) => `@r${i}\nCACCG${constructs[i % 40][mate]}GTTTT\n+\n${random.sequence(30, "F:,#")}\n`,
-  ).join(""),
-);
-const read1 = folder.write("R1.fastq.gz", gzipSync(first, { memLevel: 2 }));
-const read2 = folder.write("R2.fastq.gz", bgzip(second, 4000));
+const FILES = {
+  gzip: gzipSync(fastq(3000), { memLevel: 1 }),
+  bgzf: bgzip(fastq(3000, 2), 4000),
+  plain: fastq(3000, 3),
+};
 
-test.each([
-  ["a gzip file", { read1 }, { sequenceColumn: "a" }],
-  ["a pair", { read1, read2 }, {}],
-])("the tasks and requests are foreseen for %s", async (_, lane, fields) => {
-  const samples = [{ name: "a", lanes: [lane] }];
-  const job = { version: 1, analysis: "screen", guides, samples, splitSize: 35_000, threads: 1, ...fields };
-  await expectForecastToHold(await parseJob({ ...job, output: folder.path("run") }));
+test.each(["gzip", "gzip bgzf", "plain gzip bgzf"])("tasks, requests and text are foreseen for %s", async (names) => {
+  const context = contextFor(FILES);
+  const files = await Promise.all(names.split(" ").map((name) => openSequenceFile(context.objects, name)));
+  const [[file, ...mates], splitBytes] = [files, 40_000 * files.length];
+  const { plan, rounds, reading } = forecastSplits(
+    context,
+    [{ files: await measureFiles(context, files), splitBytes }],
+    {},
+  );
+  const foreseen = addWork(plan, ...rounds.flatMap(({ tasks, gather }) => [...tasks, gather]), ...reading);
+
+  const traffic = noTraffic();
+  const metered = {
+    ...context,
+    objects: meterObjects(context.objects, traffic),
+    partials: meterPartials(context.partials, traffic),
+    indexes: meterIndexes(context.indexes, traffic),
+  };
+  const splits = await readInSplits(metered, { file, mates, splitBytes }, (split, reader) =>
+    Array.fromAsync(reader.mates(split)),
+  );
+  // The last range of a file with mates may hold the start of no piece.
+  expect([reading[0].tasks, reading[0].tasks - Number(mates.length > 0)]).toContain(splits.length);
+  expect(reading[0].textBytes).toBeCloseTo(files.length * FILES.plain.length);
+  for (const kind of ["reads", "writes", "partialReads", "partialWrites"])
+    expect(Math.abs(foreseen[kind].count - traffic[kind].count), kind).toBeLessThanOrEqual(0.1 * traffic[kind].count);
 });
 
 test("a file with no block to cut at is foreseen as one task, and refused as the run would refuse it", async () => {

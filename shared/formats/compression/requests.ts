@@ -48,8 +48,8 @@ export function readOnward(objects: Opener, file: StoredFile, start: number, end
   return { ...source, eagerBytes, share: () => Math.min(1, bytesRead() / Math.max(1, end - start)) };
 }
 
-/** For a reader that may stop at any time: each request is for half as much as has been read. */
+/** For a reader that may stop at any time: each request is for a quarter as much as has been read. */
 export function sampling(objects: Opener): Opener {
-  const sizeAfter = (bytes: number): number => Math.max(LEAST_SAMPLE_BYTES, Math.floor(bytes / 2));
+  const sizeAfter = (bytes: number): number => Math.max(LEAST_SAMPLE_BYTES, Math.floor(bytes / 4));
   return { open: (file, start, end) => inRequests(objects, file, { start, end }, sizeAfter) };
 }

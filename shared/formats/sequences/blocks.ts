@@ -129,7 +129,7 @@ export async function* cutBlocks(stream: SplitStream, split: Split, blockBytes =
     if (window.bytes.length <= LIMITS.recordBytes) return;
     const place = `near byte ${streamOffset + window.base} of its text`;
     throw new InputError(
-      `${uri}: a line or record ${place} is longer than ${formatBytes(LIMITS.recordBytes)}. Save long sequences as FASTA.`,
+      `${uri}: a line or record ${place} is longer than ${formatBytes(LIMITS.recordBytes)}. Check that it is the right file, with its line ends. Save long sequences as FASTA.`,
     );
   };
 

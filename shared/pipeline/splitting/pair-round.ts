@@ -1,5 +1,6 @@
 // The round "pair", which counts the records in each piece of files that are mates, so that all can be cut at the same ones.
 import { crc32 } from "node:zlib";
+import { groupBy } from "../../base/group-by.ts";
 import { mapInOrder } from "../../base/in-order.ts";
 import { MIB } from "../../base/units.ts";
 import { releaseBlock } from "../../formats/sequences/blocks.ts";
@@ -60,7 +61,7 @@ export async function listPairTasks(
   const tasks = await mapInOrder(files, KEPT_AT_ONCE, async ([key, { cut, own }]) => {
     const counts = await recall<Count[]>(indexes, key);
     if (counts) known.set(key, counts);
-    const groups = Map.groupBy(counts ? [] : own, ({ start }) => Math.floor(start / cut.splitBytes));
+    const groups = groupBy(counts ? [] : own, ({ start }) => Math.floor(start / cut.splitBytes));
     return Array.from(groups.values(), (group) => ({ key, pieces: group }));
   });
   return { pairing: { cuts, pieces, known }, tasks: tasks.flat() };

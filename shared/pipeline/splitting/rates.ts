@@ -23,7 +23,7 @@ export interface FileRates {
 
 const SAMPLE_BYTES = 256 * KIB;
 /** A file's first block begins within this, and is no place at which to cut. */
-const HEADER_BYTES = 2 * KIB;
+const HEADER_BYTES = 512;
 const SAMPLE_TEXT_BYTES = 4 * MIB;
 /** The kernel reaches its full speed only after some use, so the first files are timed over and over for this long. */
 const TIMING_SECONDS = 0.03;

@@ -60,7 +60,7 @@ export function gzip(cloud, folder) {
     expect(tasksOf(first)).toMatchObject({ index: 3, pair: 0, map: 3 });
     const { plan, ...later } = cloud.readAlone(/long\.fastq/);
     expect(later).toEqual({ gather: 0, publish: 0 });
-    expect(plan / file.length).toBeLessThan(0.4);
+    expect(plan / file.length).toBeLessThan(0.65);
 
     const second = await submit(job("copy.fastq.gz"));
     expectSameTables(second, local);

@@ -9,6 +9,8 @@ const LONGEST_CODE: u32 = 15;
 /** The length of each literal's code, and then of each distance's. */
 const LENGTHS: usize = memory.data(320 + 144);
 const LENGTH_ORDER: usize = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
+/** For four lengths of three bits each, the share of all bit strings that their codes begin, out of 128. */
+const SHARES: usize = memory.data(2 << 12, 2);
 
 /** How far a header has been read. */
 export let cursor: u32 = 0;
@@ -84,13 +86,27 @@ function unusedShare(lengths: usize, symbols: u32): i32 {
   return unused;
 }
 
+function fillShares(): void {
+  for (let four: i32 = 1; four < 1 << 12; four++) {
+    const others: i32 = load<u16>(SHARES + <usize>(four >> 3) * 2);
+    const own: i32 = (128 >> (four & 7)) & 127;
+    store<u16>(SHARES + <usize>four * 2, <u16>(others + own));
+  }
+}
+
+/** Whether the code in which a dynamic block at `bit` would state its lengths leaves no bit string unused. */
+// @inline
+function hasCompleteLengthCode(bit: u32): bool {
+  const count: u64 = ((bitsAt(bit) >> 13) & 15) + 4;
+  const lengths = bitsAt(bit + 17) & (((<u64>1) << (count * 3)) - 1);
+  let used: u32 = 0;
+  for (let shift: u64 = 0; shift < 60; shift += 12) used += load<u16>(SHARES + (<usize>(lengths >> shift) & 4095) * 2);
+  return used == 128;
+}
+
 /** Compressors write codes that leave no bit string unused, but for a lone distance. Chance very seldom does. */
-function startsDynamicBlock(bit: u32, bits: u32): bool {
-  if (((bits >> 3) & 31) > 29 || ((bits >> 8) & 31) > 29) return false;
-  let unused = 128;
-  for (let rest = bitsAt(bit + 17), count = 4 + ((bits >> 13) & 15); count > 0; count--, rest >>= 3)
-    unused -= (128 >> (<i32>rest & 7)) & 127;
-  if (unused != 0 || !readLengths(bit + 3)) return false;
+function hasCompleteCodes(bit: u32): bool {
+  if (!readLengths(bit + 3)) return false;
   if (load<u8>(LENGTHS + END_OF_BLOCK) == 0 || unusedShare(LENGTHS, literals) != 0) return false;
   const spare = unusedShare(LENGTHS + literals, distances);
   return spare == 0 || spare == 1 << 14 || spare == 1 << 15;
@@ -102,11 +118,19 @@ function startsDynamicBlock(bit: u32, bits: u32): bool {
  * A fixed block has no header to be known by. 1,024 bytes after `to` must be readable.
  */
 export function findStart(from: u32, to: u32): u32 {
-  for (let bit = from; bit < to; bit++) {
-    const bits = bitsAt(bit);
-    if ((bits & 6) == 4 && startsDynamicBlock(bit, <u32>bits)) return bit;
-    if ((bit & 7) == 5 && (bits & 7) == 0 && <u16>((bits >> 3) ^ (bits >> 19)) == 0xffff) return bit;
-    if ((bit & 7) == 0 && (<u32>bits & 0xe0ffffff) == 0x088b1f) return bit;
+  if (load<u16>(SHARES + 2) == 0) fillShares();
+  for (let at: u32 = from >> 3; at * 8 < to; at++) {
+    const bits = load<u64>(at);
+    const isMember = (<u32>bits & 0xe0ffffff) == 0x088b1f;
+    const isStored = (bits & 0xe0) == 0 && <u16>((bits >> 8) ^ (bits >> 24)) == 0xffff;
+    // For all eight bits at once: the type is 2, and neither count of codes is 30 or 31, whose upper four bits are set.
+    const fourSet = bits & (bits >> 1) & (bits >> 2) & (bits >> 3);
+    const dynamic = <u32>(~(bits >> 1) & (bits >> 2) & ~(fourSet >> 4) & ~(fourSet >> 9)) & 255;
+    for (let left = dynamic | <u32>isMember | ((<u32>isStored) << 5); left != 0; left &= left - 1) {
+      const bit: u32 = at * 8 + <u32>ctz(left);
+      const isStart = !(dynamic & left & -left) || (hasCompleteLengthCode(bit) && hasCompleteCodes(bit));
+      if (isStart && bit >= from) return min(bit, to);
+    }
   }
   return to;
 }
