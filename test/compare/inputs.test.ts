@@ -21,6 +21,7 @@ test.for([
   ["a digit in a sequence", () => files(`>a\n${DNA}`, ">b\nACGT\nAC7T\n"), /b\.fa, line 3: .*"7"/],
   ["protein against DNA", () => files(`>a\n${DNA}`, `>b\n${PROTEIN}`), /b\.fa is protein and a\.fa is DNA/],
   ["a lone sequence", () => pairs("ACGT ACGT\n\nACGT\n"), /p\.txt, line 3: it has 1 sequence\. Write two/],
+  ["a fault after many blank lines", () => pairs(`${"\n".repeat(3_000_000)}AC AC\nAC\n`), /line 3,000,002: it has 1/],
   ["a heading", () => pairs("seq1 seq2\nACGT ACGT\n"), /line 1: "seq1" is not a sequence/],
   ["a heading of plain words", () => pairs("first second\nACGT ACGT\n"), /line 1: "first" is not DNA/],
   ["FASTA as pairs", () => pairs(">a\nACGT\n"), /with -a and -b/],

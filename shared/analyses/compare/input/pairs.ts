@@ -6,9 +6,16 @@ import { moleculeOf } from "../../../formats/sequences/molecule.ts";
 import { excerpt } from "../../../formats/text.ts";
 import { asBuffer } from "../../../storage/bytes.ts";
 
+function countLineEnds(bytes: Uint8Array): number {
+  let count = 0;
+  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 10) count++;
+  return count;
+}
+
 export class PairReader {
   readonly #protein: boolean;
-  #line = 0;
+  /** In the blocks before this one. */
+  #lines = 0;
 
   constructor(protein: boolean) {
     this.#protein = protein;
@@ -26,10 +33,10 @@ export class PairReader {
 
   /** Blank lines and comments are passed over. Spreadsheets add commas and quotes. */
   *#pairsOf({ bytes, uri }: Block): Generator<string[]> {
-    for (const line of asBuffer(bytes).toString("utf8").replace(/\n$/, "").split("\n")) {
-      this.#line++;
-      const words = line.match(/[^\s,;"]+/g);
-      if (!words || words[0].startsWith("#")) continue;
+    const text = asBuffer(bytes).toString("utf8");
+    for (const { 0: line, index } of text.matchAll(/[^\s,;"][^\n]*/g)) {
+      if (line.startsWith("#")) continue;
+      const words = line.match(/[^\s,;"]+/g) as string[];
       const fault = this.#faultIn(words);
       if (!fault) {
         yield words;
@@ -38,8 +45,10 @@ export class PairReader {
       const cure = /^[>@]/.test(line)
         ? "Give FASTA and FASTQ files with -a and -b"
         : "Write two sequences on each line, with white space between them and no heading";
-      throw new InputError(`${uri}, line ${formatCount(this.#line)}: ${fault}. ${cure}.`);
+      const number = this.#lines + countLineEnds(Buffer.from(text.slice(0, index))) + 1;
+      throw new InputError(`${uri}, line ${formatCount(number)}: ${fault}. ${cure}.`);
     }
+    this.#lines += countLineEnds(bytes);
   }
 
   #faultIn(words: string[]): string | undefined {
