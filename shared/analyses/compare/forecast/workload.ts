@@ -23,7 +23,7 @@ import { type CompareRates, measureCompare } from "./rates.ts";
 type Setting = Pick<Context<CompareJob>, "job" | "capacity">;
 
 // Costs that do not depend on the sequences, as measured on the machine of docs/benchmarks.md.
-const SECONDS = { warmUp: 0.35, packed: 0.7e-9, storedByte: 1.5e-9, primer: 0.15e-9, sorted: 7e-7, listed: 1e-6 };
+const SECONDS = { warmUp: 0.35, packed: 0.7e-9, storedByte: 1.5e-9, primer: 0.55e-9, sorted: 7e-7, listed: 1e-6 };
 const BYTES = { row: 32, cover: 32, text: 67, dot: 24, page: 300_000, key: 45, task: 22, listing: 700 };
 
 const serial = (serialSeconds: number, memoryBytes = 0): Work => ({ serialSeconds, memoryBytes });
@@ -98,9 +98,11 @@ function workload(rates: CompareRates, { job, capacity }: Setting): Workload {
   const regions = job.pairs ? Math.max(tasks, axes.a.records) : across * up;
   const shape: [number, number] = job.pairs ? [width / regions, height / regions] : [width / across, height / up];
   const steps = chooseSeeding(rules, ...shape);
+  // The sample stayed in the cache. A search slows by about a quarter with each doubling beyond it.
+  const slowness = rates.slowness * (1 + Math.max(0, Math.log2((shape[0] + shape[1]) / (4 * MIB))) / 4);
   const seconds = job.primers
-    ? SECONDS.primer * rules.strands * (1 + rules.maxMismatches) * axes.a.records * height
-    : rates.slowness * regions * searchSeconds(rules, steps, ...shape);
+    ? SECONDS.primer * rules.strands * (1 + rules.maxMismatches / 2) * axes.a.records * height
+    : slowness * regions * searchSeconds(rules, steps, ...shape);
   const search = seeded?.map ?? { tasks, ...parallel(seconds), threadMemoryBytes: threadBytes(rules, steps, ...shape) };
   const ofX = addWork(job.primers ? {} : loading(x, tasks), catalogues(job.pairs || job.primers ? 2 * tasks : 0));
   const searching = addWork(search, ofX, loading(y, seeded?.blocks ?? tasks));
