@@ -2,11 +2,18 @@ import { join } from "node:path";
 import { DATA, FANSEQ, race, requireAll, target } from "../harness.ts";
 import { BRIE, compressed, samples } from "../workloads/screen.ts";
 
-requireAll({ seqkit: "the Debian package seqkit", bgzip: "the Debian package tabix", [BRIE]: "the reference data" });
+requireAll({
+  seqkit: "the Debian package seqkit",
+  bgzip: "the Debian package tabix",
+  igzip: "the Debian package isal",
+  [BRIE]: "the reference data",
+});
 
 const screen = ([control, treatment]: string[], flags = ""): string =>
   `${FANSEQ} screen -g "${BRIE}" -u "${control}" -s "${treatment}" -o out/screen --quiet ${flags}`;
 const seqkit = (paths: string[]): string => `seqkit stats -j 2 ${paths.map((path) => `"${path}"`).join(" ")}`;
+/** Inflates the files side by side, which is the least that reading gzip can take. */
+const igzip = (paths: string[]): string => `${paths.map((path) => `igzip -dc "${path}" > /dev/null &`).join(" ")} wait`;
 
 const plain = await samples(10);
 const packings = [
@@ -16,7 +23,12 @@ const packings = [
 ];
 const peaks = packings.map(({ name, paths, atMost }) => {
   console.log(`  Brie, 2 x 10 million reads, ${name}`);
-  const { fanseq, "seqkit stats -j 2": peer } = race({ fanseq: screen(paths), "seqkit stats -j 2": seqkit(paths) });
+  const limit: Record<string, string> = name === "gzip" ? { "igzip -dc": igzip(paths) } : {};
+  const { fanseq, "seqkit stats -j 2": peer } = race({
+    fanseq: screen(paths),
+    "seqkit stats -j 2": seqkit(paths),
+    ...limit,
+  });
   if (atMost) target("time against seqkit", fanseq.seconds / peer.seconds, { atMost });
   target("peak MB", fanseq.peakMb, { atMost: 600 });
   return fanseq.peakMb;

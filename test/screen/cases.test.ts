@@ -50,7 +50,7 @@ test("both-strands: every read is counted", async (context) => {
 test("long-reads: 95% are counted", async (context) => {
   const { sample, readings } = await countCase(context, "long-reads");
   expect(sample.exact + sample.rescued).toBeGreaterThanOrEqual(380);
-  expect(readings.at(-1).how).toMatch(/guide.* found by its flanks, or .*found by its flanks/);
+  expect(readings.at(-1).how).toMatch(/guide on either strand, found by its flanks/);
 });
 
 test("flanked-fasta counts as its bare guides do", async (context) => {

@@ -33,6 +33,8 @@ function describePlace({ strand, unread, offsets, anchors }: Place): string {
 /** "guide 1 at offsets 0-5; barcode in the title". */
 export function describeSites(sites: NamedSite[]): string {
   const descriptions = sites.map(({ name, places, titleRun }) => {
+    if (places.length > 1 && places[0].anchors)
+      return `${name} on either strand, ${describePlace({ ...places[0], strand: "forward" })}`;
     if (titleRun === undefined) return `${name} ${places.map(describePlace).join(", or ")}`;
     return `${name} ${places[0].strand === "reverse" ? "reversed " : ""}in the title`;
   });
