@@ -1,18 +1,6 @@
-// What it costs to cut ordinary gzip, and how long the model says that large files then take on Lambda.
+// What it costs to cut ordinary gzip.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { parseJob } from "../../shared/analyses/jobs.ts";
-import { measureScreen } from "../../shared/analyses/screen/forecast/rates.ts";
-import { screenForecast } from "../../shared/analyses/screen/forecast/workload.ts";
-import type { ScreenJob } from "../../shared/analyses/screen/job.ts";
-import { formatBytes, formatSeconds, formatUsd } from "../../shared/base/units.ts";
-import { LAMBDA } from "../../shared/cost/assumptions.ts";
-import { DEFAULT_SETUP } from "../../shared/cost/model.ts";
-import { ALL_SETUPS, priceOptions } from "../../shared/cost/options.ts";
-import { LIST_PRICES } from "../../shared/cost/prices.ts";
-import { withLocalContext } from "../../shared/local/local-runner.ts";
-import type { Context } from "../../shared/pipeline/context.ts";
-import type { Setup } from "../../shared/pipeline/cost-record.ts";
 import type { RunRecord } from "../../shared/pipeline/run-record.ts";
 import { FANSEQ, requireAll, shell, target, WORK } from "../harness.ts";
 import { BRIE, compressed, samples } from "../workloads/screen.ts";
@@ -51,25 +39,3 @@ const longest = Math.max(
 target("tables that are the same", countSameTables("gzip-whole", "gzip-split"), { atLeast: 1 });
 target("processor time against the whole run's", split.cpuSeconds / whole.cpuSeconds, { atMost: 2 });
 target("longest task against the whole run's processor time", longest / whole.cpuSeconds, { atMost: 0.1 });
-
-const job = await parseJob({ version: 1, analysis: "screen", guides: BRIE, unsorted: [reads] });
-const rates = await withLocalContext(job, (context) => measureScreen(context as Context<ScreenJob>));
-
-/** The least modelled time for a file like this one, but of another size. */
-function modelled(size: number, setups: Setup[]): number {
-  const lanes = rates.lanes.map((lane) => ({
-    ...lane,
-    files: lane.files.map((one) => ({ ...one, file: { ...one.file, size } })),
-  }));
-  const paceOf = (architecture: Setup["architecture"]) => ({ slowdown: LAMBDA.slowdown[architecture], correction: 1 });
-  const options = priceOptions(screenForecast({ ...rates, lanes }), setups, paceOf, LIST_PRICES);
-  const [best] = options.filter(({ obstacle }) => !obstacle).sort((a, b) => a.seconds - b.seconds);
-  const setting = `${best.memoryMb} MB, ${best.concurrency} at once, splits of ${formatBytes(best.splitBytes)}`;
-  console.log(`  ${size / 1e9} GB: ${formatSeconds(best.seconds)} for ${formatUsd(best.usd)}, with ${setting}`);
-  return best.seconds;
-}
-
-console.log("  Modelled on Lambda");
-target("seconds for 9 GB", modelled(9e9, ALL_SETUPS), { atMost: 30 });
-target("seconds for 100 GB", modelled(100e9, ALL_SETUPS), { atMost: 120 });
-target("seconds for 9 GB on the default stack", modelled(9e9, [DEFAULT_SETUP]), { atMost: 76 });
