@@ -30,7 +30,7 @@ import { type AlignRates, measureAlign } from "./rates.ts";
 
 // What is too slight to be worth timing: seconds, and the sizes of stored values.
 const SECONDS = { letter: 2e-9, record: 7e-7, row: 8e-6, rowLetter: 4e-8 };
-const BYTES = { common: 5 * KIB, task: 25, split: 150, name: 20, title: 40, hit: 52, wanted: 95, traced: 90 };
+const BYTES = { common: 5 * KIB, task: 25, split: 150, name: 20, title: 40, hit: 47, wanted: 95, traced: 90 };
 
 const storing = (...values: Tally[]): Work => addWork({}, ...values.map((partialWrites) => ({ partialWrites })));
 const fetching = (...values: Tally[]): Work => addWork({}, ...values.map((partialReads) => ({ partialReads })));

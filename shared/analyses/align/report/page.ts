@@ -43,7 +43,7 @@ function bestReferences({ best, references }: Overview): HTMLElement {
       firstOf(ranking.length, references, "references", "references.tsv"),
     chart("Total score", {
       height: 70 + 22 * Math.min(BARS, ranking.length),
-      marginLeft: 170,
+      marginLeft: 190,
       x: { label: "total score", grid: true, ticks: 4, tickFormat: shortCount },
       y: { label: null, type: "band", tickFormat: label },
       marks: [bars],
@@ -124,7 +124,6 @@ function bestHits({ hits, aligned, hasEvalues }: Overview): HTMLElement {
       [
         { title: "Query", value: ({ query }) => query },
         { title: "Reference", value: ({ reference }) => reference },
-        ...descriptions(hits),
         { title: "Score", value: ({ score }) => score },
         ...(hasEvalues
           ? [{ title: "E-value", value: ({ evalue }: ShownHit) => evalue ?? null, format: formatEvalue }]
@@ -134,6 +133,7 @@ function bestHits({ hits, aligned, hasEvalues }: Overview): HTMLElement {
         { title: "In the query", value: (hit) => range(hit.queryStart, hit.queryEnd) },
         { title: "Reference start", value: ({ referenceStart }) => referenceStart },
         { title: "Reference end", value: ({ referenceEnd }) => referenceEnd },
+        ...descriptions(hits),
       ],
       "Find a name",
     ),
