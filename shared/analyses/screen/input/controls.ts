@@ -14,6 +14,7 @@ const CONTROL_NAMES = [
   /^(nosite|nocurrent|onenongenesite|(potentially)?inactive\d+t|brdn)/,
   /^(sg)?(lacz|luciferase|e?gfp|rfp|mcherry|renilla)$/,
 ];
+const CONTROL_NAME = new RegExp(CONTROL_NAMES.map(({ source }) => source).join("|"));
 /** These are also genes, or could be. They are controls if numbered, as NT_12 is, or if they have very many guides. */
 const DOUBTFUL_NAME = /^(sg)?(ctrl|ctl|nt|nc|neg|scr|luc)([ _.-]\d+|\d{2,})?$/i;
 const MOST_GUIDES_OF_GENE = 20;
@@ -22,8 +23,7 @@ const MOST_GUIDES_OF_GENE = 20;
 export function isControlName(gene: string, guides = 1): boolean {
   if (gene.includes("+")) return gene.split("+").every((part) => isControlName(part, guides));
   if (DOUBTFUL_NAME.test(gene)) return /\d$|^sg/i.test(gene) || guides > MOST_GUIDES_OF_GENE;
-  const key = columnKey(gene).replace(/\d+$/, "");
-  return CONTROL_NAMES.some((name) => name.test(key));
+  return CONTROL_NAME.test(columnKey(gene).replace(/\d+$/, ""));
 }
 
 /** Fewer controls than this say too little about the tails of the null. */

@@ -15,6 +15,8 @@ import { guideRowsOfBest } from "./guide-rows.ts";
 
 /** Warn if `--correct-copy-number` leaves more than this share of the genes as they are. */
 const UNCORRECTED_SHARE = 0.2;
+/** So many genes are enough to show a sub-pool. */
+const SAMPLED_GENES = 3000;
 
 function rounded(change: number): number {
   return Math.round(1000 * change) / 1000;
@@ -68,8 +70,10 @@ export function viewOf(
 export function doubtOfPools(rows: Rows, { name }: Comparison, lfc: Float64Array): string[] {
   // Beside controls most genes may be hits, and a second peak is no surprise.
   if (rows.nullFrom === "controls") return [];
+  const { tested } = genesOf(rows);
+  const sampled = tested.filter((_, gene) => gene % Math.ceil(tested.length / SAMPLED_GENES) === 0);
   const shifted = findShifted(
-    genesOf(rows).tested.map((guides) => guides.filter((row) => !Number.isNaN(lfc[row]))),
+    sampled.map((guides) => guides.filter((row) => !Number.isNaN(lfc[row]))),
     lfc,
   );
   if (!shifted) return [];

@@ -1,6 +1,6 @@
 // The measures of each sample's quality, and of how the samples agree.
 import { log2 } from "../../../stats/portable-math.ts";
-import { correlation, sum, tabulate } from "../../../stats/summaries.ts";
+import { correlation, sum, tabulate, within } from "../../../stats/summaries.ts";
 import { genesOf, idsOf } from "../input/library-rows.ts";
 import { BIN_WIDTH, type QualityView, type SampleQuality } from "../report/views.ts";
 import { type Gathered, isMostlyRescued, pooled, type SampleCounts } from "../statistics/sample-counts.ts";
@@ -8,9 +8,9 @@ import { type Gathered, isMostlyRescued, pooled, type SampleCounts } from "../st
 const FLAGGED_SHOWN = 200;
 /** Whole counts below this are tallied, which is far quicker than sorting them. */
 const TALLIED = 1 << 14;
-/** With many samples their agreement is measured on a part of the guides, so that all pairs take about this many. */
+/** Agreement is measured on a part of the guides, and on a smaller one where all pairs would take more counts than this. */
 const COMPARED_COUNTS = 20_000_000;
-const LEAST_COMPARED_GUIDES = 2000;
+const COMPARED_GUIDES = { least: 2000, most: 20_000 };
 
 /** The counts that occur, in order, and how many guides have each. Missing counts are left out. */
 function tally(counts: ArrayLike<number>): { count: number; guides: number }[] {
@@ -47,7 +47,7 @@ function qualityOf({ record, counts }: SampleCounts): SampleQuality {
 
 function agreementOf(samples: SampleCounts[]): QualityView["agreement"] {
   const guides = samples[0].counts.length;
-  const wanted = Math.max(LEAST_COMPARED_GUIDES, (2 * COMPARED_COUNTS) / samples.length ** 2);
+  const wanted = within(COMPARED_GUIDES.least, COMPARED_GUIDES.most, (2 * COMPARED_COUNTS) / samples.length ** 2);
   const taken = Math.min(guides, Math.floor(wanted));
   const logs = samples.map(({ counts }) => tabulate(taken, (i) => log2(1 + counts[Math.floor((i * guides) / taken)])));
   const hasGaps = logs.map((values) => values.includes(Number.NaN));

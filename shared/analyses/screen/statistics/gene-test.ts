@@ -9,7 +9,7 @@ import { Distances } from "./distances.ts";
 import { type GuideChanges, guideChanges, measurable, type Samples, type SubPool } from "./guide-changes.ts";
 import { type GuideScores, mergeSmall, type Strata, scoreGuides, stratify } from "./guide-scores.ts";
 import { NullSums, winsorisedMean } from "./null-sums.ts";
-import { fitSharedEffects, likelyEffects, type SharedEffects } from "./shared-effects.ts";
+import { fitSharedEffects, type LikelyEffect, likelyEffects, type SharedEffects } from "./shared-effects.ts";
 
 export interface Design extends Samples {
   /** The guides of each gene that is to be tested. */
@@ -63,6 +63,8 @@ const ROUNDS = 2;
 const QUIET_SIBLINGS = 1.5;
 /** A median of fewer guides than this is too rough for a size factor. */
 const LEAST_SCALING_GUIDES = 20;
+/** A p-value may be too large by this share. */
+const P_TOLERANCE = 0.01;
 
 /** As `flat`, which takes ten times as long. */
 function joined(genes: number[][]): number[] {
@@ -125,16 +127,21 @@ function testSide(
   if (pool.length === 0) return side;
   const support = (score: number): number => Math.max(LEAST_SUPPORT, sign * score);
   const sums = new NullSums(tabulate(pool.length, (i) => support(scores.score[pool[i]])));
-  const bySize: { likely: ReturnType<typeof likelyEffects>; rest: Float64Array }[] = [];
+  const bySize: { likely: LikelyEffect[]; rest: Float64Array }[] = [];
   genes.forEach((guides, gene) => {
     if (guides.length === 0) return;
     bySize[guides.length] ??= { likely: likelyEffects(effects, guides.length), rest: new Float64Array(guides.length) };
     const { likely, rest } = bySize[guides.length];
     let p = 0;
-    for (const { effect, chance } of likely) {
+    for (const { effect, chance, beyond } of likely) {
       for (let i = 0; i < guides.length; i++)
         rest[i] = support(distances.scoreOf(guides[i], -effects.centre - sign * effect));
-      p += chance * sums.chanceOf(rest);
+      const reached = sums.chanceOf(rest);
+      p += chance * reached;
+      // Larger effects give a chance between this one and 1. Once that cannot matter, they are given 1.
+      if (beyond * (1 - reached) > P_TOLERANCE * p) continue;
+      p += beyond;
+      break;
     }
     side.p[gene] = Math.min(1, p);
     side.score[gene] = winsorisedMean(guides.map((guide) => support(scores.score[guide])));

@@ -33,7 +33,7 @@ function logDepth(counts: Float64Array, guides: number[]): number {
  */
 export function sizeFactors(samples: Float64Array[], guides: number[], basis: number[]): number[] {
   let logs = samples.map((counts) => logDepth(counts, guides));
-  const everywhere = basis.filter((guide) => samples.every((counts) => counts[guide] !== 0));
+  const everywhere = samples.reduce((seen, counts) => seen.filter((guide) => counts[guide] !== 0), basis);
   if (2 * everywhere.length > basis.length) {
     // Depth is taken off first, or a guide's mean would depend on which of its counts are missing.
     const shares = samples.map((counts, sample) =>

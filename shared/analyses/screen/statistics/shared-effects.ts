@@ -17,7 +17,16 @@ export interface SharedEffects {
   genes: number;
 }
 
+export interface LikelyEffect {
+  effect: number;
+  /** Of this effect, and of any larger one. */
+  chance: number;
+  beyond: number;
+}
+
 const MOST_ROUNDS = 30;
+/** Of the shared variance. It stands if no gene is near the centre. */
+const FIRST_GUESS = 0.25;
 const SETTLED = 1e-3;
 /** A guide's weight falls to zero as its siblings' mean gets this many standard deviations from the centre. */
 const WINDOW = 2.5;
@@ -65,7 +74,7 @@ function refit(fit: SharedEffects, genes: number[][], distances: Float64Array): 
       information += nearness ** 2 * leverage ** 2 * own;
     }
   }
-  if (weights === 0) return { ...fit, genes: 0 };
+  if (weights === 0) return { ...fit, shared: Math.max(shared, FIRST_GUESS), genes: 0 };
   const mostStep = shared / 2 + 0.01;
   return {
     centre: centre + offsets / weights,
@@ -82,9 +91,11 @@ export function fitSharedEffects(
   nullGuides: number[],
   areControls: boolean,
 ): SharedEffects {
+  // Single guides show nothing of what guides share, and the null guides' own spread has to do.
+  if (genes.every(({ length }) => length < 2)) return { centre: 0, shared: 0, own: 1, genes: 0 };
   const bulk = nullGuides.map((guide) => distances[guide]).filter((distance) => Math.abs(distance) <= OUTLIER);
   const origin = sum(bulk) / bulk.length || 0;
-  let fit: SharedEffects = { centre: origin, shared: 0.25, own: 1, genes: 0 };
+  let fit: SharedEffects = { centre: origin, shared: FIRST_GUESS, own: 1, genes: 0 };
   for (let round = 0, moved = 1; round < MOST_ROUNDS && moved > SETTLED; round++) {
     let next = refit(fit, genes, distances);
     if (areControls) next = { ...next, centre: origin, shared: Math.min(next.shared, MOST_SHARED_BESIDE_CONTROLS) };
@@ -94,11 +105,9 @@ export function fitSharedEffects(
   return { ...fit, centre: fit.centre - origin };
 }
 
-/** A grid of the effects, from the centre, that an unchanged gene with this many guides may have, and their chances. */
-export function likelyEffects(
-  { shared, own, genes }: SharedEffects,
-  guides: number,
-): { effect: number; chance: number }[] {
+/** The effects, from the centre, that an unchanged gene with this many guides may have, in order. */
+export function likelyEffects({ shared, own, genes }: SharedEffects, guides: number): LikelyEffect[] {
+  if (shared === 0 && genes === 0) return [{ effect: 0, chance: 1, beyond: 0 }];
   // One standard error is added, which matters in a small library.
   const error = (2 * (shared + own / guides)) / Math.sqrt(genes + 2);
   // Where most guides tie, scores vary by less than 1, and show only that part of an effect.
@@ -113,5 +122,7 @@ export function likelyEffects(
     grid.push({ effect: t * scale, chance: density * (1 + 3 * stretch) });
   }
   const total = sum(grid.map(({ chance }) => chance));
-  return grid.map(({ effect, chance }) => ({ effect, chance: chance / total }));
+  const likely = grid.map(({ effect, chance }) => ({ effect, chance: chance / total, beyond: 0 }));
+  for (let i = likely.length - 2; i >= 0; i--) likely[i].beyond = likely[i + 1].beyond + likely[i + 1].chance;
+  return likely;
 }
