@@ -49,7 +49,8 @@ export function orderBy(values: Float64Array, among: Uint32Array = indexes(value
   sortByDigit(digits, order, spare, next);
   sortByDigit(digits.subarray(1), spare, order, next);
   for (let start = 0, end = 1, sorted = true; start < order.length; start = end++, sorted = true) {
-    for (; end < order.length && keys[order[end]] === keys[order[start]]; end++) sorted &&= values[order[end - 1]] <= values[order[end]];
+    for (; end < order.length && keys[order[end]] === keys[order[start]]; end++)
+      sorted &&= values[order[end - 1]] <= values[order[end]];
     if (!sorted) sortByComparing(values, order.subarray(start, end));
   }
   return order;

@@ -236,6 +236,20 @@ describe("sub-pools", () => {
     });
   });
 
+  test("need controls of their own, if the null is to come from controls", async () => {
+    const counts = pooled(["pool"], LAYOUTS[0][1]);
+    const fields = { controlPattern: "^G1\\d\\d$" };
+    const { warnings, record, enriched } = await fromCounts({ counts }, fields);
+    expect(warnings).toEqual([expect.stringContaining("in every sub-pool, and there are fewer in 2")]);
+    expect([record.comparisons[0].nullFrom, enriched]).toEqual(["data", []]);
+    await expect(fromCounts({ counts }, { ...fields, nullFrom: "controls" })).rejects.toThrow(/fewer in 2/);
+  });
+
+  test("of a few guides are warned of", async () => {
+    const { warnings } = await fromCounts({ counts: pooled(["pool"], (row) => row >= 1192, 1) });
+    expect(warnings).toEqual([expect.stringContaining("under 20 guides (2)")]);
+  });
+
   test("are not a sample that is called pool", async () => {
     const counts = table().replace("c1", "pool");
     expect((await fromCounts({ counts }, { unsorted: ["pool", "c2"] })).genes).toEqual(clean.genes);

@@ -88,8 +88,8 @@ export function simulate(seed, kind) {
 }
 
 /**
- * At a stated 5%, over several screens: the mean share of false calls among all calls, the same for each direction
- * (0 if nothing was planted in it, where any call is false), and the share of planted genes that is found.
+ * At a stated 5%, over several screens: the mean share of false calls among all calls, the same for each direction,
+ * and the share of planted genes that is found.
  */
 export function measureRates(kind, screens, change = (design) => design) {
   const totals = { rate: 0, depleted: 0, enriched: 0, power: 0 };
@@ -102,8 +102,8 @@ export function measureRates(kind, screens, change = (design) => design) {
     });
     const falseShare = (calls) => calls.filter((right) => !right).length / Math.max(1, calls.length);
     totals.rate += falseShare([...down, ...up]) / screens;
-    if (truth.some((effect) => effect < 0)) totals.depleted += falseShare(down) / screens;
-    if (truth.some((effect) => effect > 0)) totals.enriched += falseShare(up) / screens;
+    totals.depleted += falseShare(down) / screens;
+    totals.enriched += falseShare(up) / screens;
     totals.power += [...down, ...up].filter(Boolean).length / Math.max(1, truth.filter(Boolean).length) / screens;
   }
   return totals;
@@ -147,6 +147,15 @@ export const KINDS = {
   "drug against a selected vehicle": DRUG,
   "drug against a selected vehicle, 1 against 3, 10 guides": { ...DRUG, replicates: [1, 3], guides: 10, genes: 800 },
   "drug against a selected vehicle, paired": { ...DRUG, replicates: [3, 3], betweenPairs: 2 },
+  "drug against a selected vehicle, few cells": {
+    ...DRUG,
+    guides: 6,
+    genes: 1200,
+    cells: 20,
+    controlCells: 20,
+    shared: 0,
+  },
+  "one guide a gene, with controls": { genes: 300, guides: 1, controls: 1000, hitShare: 0.3, effects: [-5] },
   "focused, without controls": { genes: 60, guides: 6, hitShare: 0.15, shared: 0.25 },
   "focused, mostly hits, with controls": { genes: 60, guides: 6, hitShare: 0.6, controls: 100, shared: 0.25 },
   "focused, all hits, with controls": { genes: 30, guides: 6, hitShare: 1, controls: 100 },

@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { testGenes } from "../../shared/analyses/screen/statistics/gene-test.ts";
 import { NullSums } from "../../shared/analyses/screen/statistics/null-sums.ts";
@@ -88,4 +89,33 @@ test.each([1, 2, 3, 4, 5])("with %i guides, p is the share of all draws from the
   for (const scores of draws.filter((_, i) => i % (guides > 3 ? 37 : 1) === 0)) {
     expect(sums.chanceOf(scores)).toBeCloseTo(all.filter((value) => value >= statistic(scores)).length / all.length, 8);
   }
+});
+
+test("any small table, with zeros and gaps, in pairs or pools, gives numbers that make sense", () => {
+  const count = fc.oneof(fc.constantFrom(0, 1, Number.NaN), fc.nat(1000));
+  const row = fc.record({ counts: fc.tuple(count, count, count, count), gene: fc.nat(9), pool: fc.nat(1) });
+  fc.assert(
+    fc.property(
+      fc.array(row, { minLength: 1, maxLength: 80, size: "max" }),
+      fc.boolean(),
+      fc.boolean(),
+      (rows, paired, hasControls) => {
+        const samples = [0, 1, 2, 3].map((sample) => Float64Array.from(rows, ({ counts }) => counts[sample]));
+        const [nullGuides, ...genes] = Array.from({ length: 10 }, (_, gene) =>
+          [...rows.keys()].filter((i) => rows[i].gene === gene),
+        );
+        const poolOf = Uint8Array.from(rows, ({ pool }) => pool);
+        const design = { control: samples.slice(0, 2), treatment: samples.slice(2), paired, genes, poolOf };
+        const { depletion, enrichment, lfc, guides, sharedVariance } = testGenes({
+          ...design,
+          ...(hasControls && { nullGuides }),
+        });
+        const chances = [...depletion.p, ...depletion.fdr, ...enrichment.p, ...enrichment.fdr, ...guides.quantile];
+        expect(chances.every((chance) => chance > 0 && chance <= 1)).toBe(true);
+        expect(
+          [...lfc, ...guides.lfc, ...guides.score, ...depletion.score, sharedVariance].every(Number.isFinite),
+        ).toBe(true);
+      },
+    ),
+  );
 });

@@ -49,10 +49,17 @@ test("with millions of reads in a gene, Fisher's test meets the normal approxima
   expect(Math.exp(logFisher(1e7 + shift, 5e9, 1e7 - shift, 5e9))).toBeCloseTo(0.05, 4);
 });
 
-const numbers = fc.array(fc.oneof(fc.double({ noNaN: true }), fc.integer({ min: -3, max: 3 })), {
-  minLength: 1,
-  maxLength: 60,
-});
+const numbers = fc.array(
+  fc.oneof(
+    fc.double({ noNaN: true }),
+    fc.integer({ min: -3, max: 3 }),
+    fc.double({ min: 1, max: 1 + 1e-9, noNaN: true }),
+  ),
+  {
+    minLength: 1,
+    maxLength: 60,
+  },
+);
 
 test("orderBy is a stable sort", () => {
   fc.assert(

@@ -2,8 +2,10 @@
 import { InputError } from "../../../base/errors.ts";
 import { formatSome, plural } from "../../../base/units.ts";
 import { columnKey, type Table } from "../../../formats/tables/table.ts";
+import { sum } from "../../../stats/summaries.ts";
 import type { ScreenJob } from "../job.ts";
 import { type GuideNames, geneInId, NO_GENE } from "./guide-names.ts";
+import { LEAST_SCALING_GUIDES, type Pools, poolsTooSmall } from "./pools.ts";
 
 /** What libraries call their controls, in lower case, with nothing between words and without a number at the end. */
 const CONTROL_NAMES = [
@@ -57,11 +59,22 @@ function listedControls(
   return new Set(entries);
 }
 
+/** Why the controls cannot give the null, if they cannot. */
+function lackOfControls(isControl: Uint8Array, pools?: Pools): string | undefined {
+  const count = sum(isControl);
+  if (count < LEAST_NULL_CONTROLS)
+    return `The library has ${plural(count, "control guide")}, and a null from controls needs ${LEAST_NULL_CONTROLS}.`;
+  const lacking = pools ? poolsTooSmall(pools, isControl, "controls") : [];
+  if (lacking.length === 0) return undefined;
+  return `A null from controls needs ${LEAST_SCALING_GUIDES} control guides in every sub-pool, and there are fewer in ${formatSome(lacking)}.`;
+}
+
 /** `list` is the file that `--control-guides` names. */
 export function findControls(
   { controlPattern, nullFrom }: ScreenJob,
   names: GuideNames,
   list: Table | undefined,
+  pools: Pools | undefined,
   warn: (message: string) => void,
 ): Controls {
   const { ids, genes } = names;
@@ -84,12 +97,11 @@ export function findControls(
     return Number(usual || (named && (listed.has(ids[row]) || listed.has(genes[row]) || matches(row))));
   });
 
-  const count = isControl.reduce((total, flag) => total + flag, 0);
-  const tooFew = `The library has ${plural(count, "control guide")}, and a null from controls needs ${LEAST_NULL_CONTROLS}.`;
-  if (nullFrom === "controls" && count < LEAST_NULL_CONTROLS)
-    throw new InputError(`${tooFew} Name them with --control-guides or --control-pattern.`);
+  const lack = lackOfControls(isControl, pools);
+  if (nullFrom === "controls" && lack)
+    throw new InputError(`${lack} Name them with --control-guides or --control-pattern.`);
   if (nullFrom !== "auto") return { isControl, nullFrom };
   const wanted = named && new Set(genes.filter((_, row) => !isControl[row])).size < GENOME_WIDE_GENES;
-  if (wanted && count < LEAST_NULL_CONTROLS) warn(`${tooFew} The null is taken from the data instead.`);
-  return { isControl, nullFrom: wanted && count >= LEAST_NULL_CONTROLS ? "controls" : "data" };
+  if (wanted && lack) warn(`${lack} The null is taken from the data instead.`);
+  return { isControl, nullFrom: wanted && !lack ? "controls" : "data" };
 }

@@ -1,5 +1,6 @@
 // Joins a count table to the library, or the plain list of guides and genes, that -g names beside it.
 import { InputError } from "../../../base/errors.ts";
+import { groupBy } from "../../../base/group-by.ts";
 import { formatCount, formatSome, plural } from "../../../base/units.ts";
 import { contentOf, findColumn, type RawTable, tableOf } from "../../../formats/tables/table.ts";
 import { excerpt } from "../../../formats/text.ts";
@@ -33,18 +34,9 @@ function keyOf(cell = ""): string {
   return isSequence(cell) ? cell.toUpperCase().replaceAll("U", "T") : cell;
 }
 
-function groupBy<Item>(items: Iterable<Item>, keyFor: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyFor(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
-}
-
 async function readRows(raw: RawTable, choice: ColumnChoice, warn: (message: string) => void): Promise<string[][]> {
   const content = await contentOf(raw);
-  if ("text" in content && /^\s*([#;].*\s+)*>/.test(content.text.slice(0, 4096))) {
+  if (/^\s*([#;].*\s+)*>/.test(content.text.slice(0, 4096))) {
     const { ids, genes, sequences, sequenceOfRow } = await parseLibrary(raw, choice, warn);
     return [["ID", "sequence", "gene"], ...ids.map((id, row) => [id, sequences[sequenceOfRow[row]], genes[row]])];
   }

@@ -12,7 +12,7 @@ import { joinGeneMap } from "./gene-map.ts";
 import { type Annotation, completeNames, type GuideNames } from "./guide-names.ts";
 import { type PackedLibrary, packLibrary, parseLibrary } from "./library.ts";
 import { genesOf, type Rows } from "./library-rows.ts";
-import { findPools } from "./pools.ts";
+import { findPools, LEAST_SCALING_GUIDES, poolsTooSmall } from "./pools.ts";
 import { listedPositions, ownPositions } from "./positions.ts";
 
 /** The files that describe the rows, read by the plan step for a thread to parse. */
@@ -115,13 +115,20 @@ async function packRows(job: ScreenJob, source: Source, files: RowFiles, warn: N
       `--correct-copy-number needs to know where the genes lie, and ${source.tables[0].uri} has no columns of chromosomes and positions. Give them with --positions, as a table of gene, chromosome and position, or as BED.`,
     );
   }
+  const pools = findPools(source.tables, job.poolColumn);
+  const controls = findControls(job, source, files.controlList, pools, warn);
+  const small = pools ? poolsTooSmall(pools, controls.isControl, controls.nullFrom) : [];
+  if (small.length > 0)
+    warn(
+      `Sub-pools of under ${LEAST_SCALING_GUIDES} guides (${formatSome(small)}) cannot be normalised by themselves, and are joined to the next smallest. Take their genes' results with care.`,
+    );
   return {
     ids: joinNames(source.ids),
     genes: joinNames(distinct),
     geneOfRow,
     sequenceOfRow: source.sequenceOfRow,
-    ...findControls(job, source, files.controlList, warn),
-    pools: findPools(source.tables, job.poolColumn),
+    ...controls,
+    pools,
     positions,
   };
 }

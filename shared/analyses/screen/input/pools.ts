@@ -14,6 +14,8 @@ export interface Pools {
 
 /** A column with more values than this holds something else, such as the counts of the plasmid pool. */
 const MOST_POOLS = 100;
+/** A median of fewer guides than this is too rough for a size factor. */
+export const LEAST_SCALING_GUIDES = 20;
 
 function poolsIn({ uri, header, cells }: Annotation, column: number): Pools | undefined {
   const numbers = new Map<string, number>();
@@ -53,4 +55,15 @@ export function findPools(tables: Annotation[], choice?: string | number): Pools
   };
   const found = choice === undefined ? tables.map(headed) : [chosenPools(tables, choice)];
   return found.find((pools) => pools && pools.names.length > 1);
+}
+
+/** The names of the pools that have guides to be tested, and too few of those that `setsScale` to be normalised by them. */
+export function poolsTooSmall(
+  { names, poolOfRow }: Pools,
+  isControl: Uint8Array,
+  setsScale: "data" | "controls",
+): string[] {
+  const counts = names.map(() => ({ data: 0, controls: 0 }));
+  for (let row = 0; row < poolOfRow.length; row++) counts[poolOfRow[row]][isControl[row] ? "controls" : "data"]++;
+  return names.filter((_, pool) => counts[pool].data > 0 && counts[pool][setsScale] < LEAST_SCALING_GUIDES);
 }

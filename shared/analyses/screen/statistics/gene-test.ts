@@ -3,6 +3,7 @@
 import { benjaminiHochberg } from "../../../stats/fdr.ts";
 import { indexes, orderBy } from "../../../stats/order.ts";
 import { median, tabulate } from "../../../stats/summaries.ts";
+import { LEAST_SCALING_GUIDES } from "../input/pools.ts";
 import type { Positions } from "../input/positions.ts";
 import { regionalChanges } from "./copy-number.ts";
 import { Distances } from "./distances.ts";
@@ -61,8 +62,6 @@ const LEAST_SUPPORT = -1;
 const ROUNDS = 2;
 /** A guide is taken as null if the other guides of its gene lie within this many standard deviations of no change. */
 const QUIET_SIBLINGS = 1.5;
-/** A median of fewer guides than this is too rough for a size factor. */
-const LEAST_SCALING_GUIDES = 20;
 /** A p-value may be too large by this share. */
 const P_TOLERANCE = 0.01;
 

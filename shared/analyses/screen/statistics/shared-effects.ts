@@ -29,7 +29,7 @@ const MOST_ROUNDS = 30;
 const FIRST_GUESS = 0.25;
 const SETTLED = 1e-3;
 /** A guide's weight falls to zero as its siblings' mean gets this many standard deviations from the centre. */
-const WINDOW = 2.5;
+const WINDOW = 2;
 /** A guide this far from what its siblings predict is an outlier, or the one working guide of a hit. */
 const OUTLIER = 4;
 /** Where most genes may have an effect, more than this is taken for their effects and not for the null's. */
