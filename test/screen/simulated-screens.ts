@@ -1,8 +1,8 @@
 // Count tables with known hits, in the kinds of screen that labs do. The benchmarks use them too.
-import { testGenes } from "../../shared/analyses/screen/statistics/gene-test.ts";
+import { type Design, testGenes } from "../../shared/analyses/screen/statistics/gene-test.ts";
 import { Random } from "../../shared/base/random.ts";
 
-export function poisson(mean, random) {
+export function poisson(mean: number, random: Random) {
   if (mean > 50) return Math.max(0, Math.round(mean + Math.sqrt(mean) * random.normal()));
   let count = 0;
   for (let product = random.uniform(), least = Math.exp(-mean); product > least; product *= random.uniform()) count++;
@@ -12,7 +12,7 @@ export function poisson(mean, random) {
 const USUAL = {
   genes: 2000,
   /** Of each gene, or a list from which each gene draws. */
-  guides: 4,
+  guides: 4 as number | number[],
   /** Of the control and of the treatment. */
   replicates: [1, 1],
   /** The share of genes that have one of these log2 effects. */
@@ -30,10 +30,12 @@ const USUAL = {
   controls: 0,
 };
 
-const range = (from, length) => Array.from({ length }, (_, i) => from + i);
+type Kind = Partial<typeof USUAL>;
+
+const range = (from: number, length: number) => Array.from({ length }, (_, i) => from + i);
 
 /** Guides vary in abundance, 15% of them barely work, and 2% have an effect of their own. */
-export function simulate(seed, kind) {
+export function simulate(seed: number, kind: Kind) {
   const {
     genes,
     guides,
@@ -48,9 +50,9 @@ export function simulate(seed, kind) {
     controls,
   } = { ...USUAL, ...kind };
   const random = new Random(seed);
-  const draw = (values) => values[random.below(values.length)];
+  const draw = (values: number[]) => values[random.below(values.length)];
   const truth = range(0, genes).map(() => (random.uniform() < hitShare ? draw(effects) : 0));
-  const rows = [];
+  const rows: { effect: number; common: number; before: number }[] = [];
   const guidesOfGene = truth.map((effect) => {
     const common = shared * random.normal();
     const before = random.uniform() < essentialShare ? -2 - 3 * random.uniform() : 0;
@@ -68,7 +70,7 @@ export function simulate(seed, kind) {
   const starts = range(0, Math.max(...replicates)).map(() =>
     fates.map(({ abundance }) => abundance * 2 ** (betweenPairs && betweenPairs * random.normal())),
   );
-  const sample = (replicate, selected) => {
+  const sample = (replicate: number, selected: boolean) => {
     const grown = starts[replicate].map(
       (share, row) =>
         poisson(share * (selected ? cells * fates[row].fitness : controlCells), random) *
@@ -91,7 +93,7 @@ export function simulate(seed, kind) {
  * At a stated 5%, over several screens: the mean share of false calls among all calls, the same for each direction,
  * and the share of planted genes that is found.
  */
-export function measureRates(kind, screens, change = (design) => design) {
+export function measureRates(kind: Kind, screens: number, change = (design: Design) => design) {
   const totals = { rate: 0, depleted: 0, enriched: 0, power: 0 };
   for (let seed = 0; seed < screens; seed++) {
     const { design, truth } = simulate(seed, kind);
@@ -100,7 +102,7 @@ export function measureRates(kind, screens, change = (design) => design) {
       const { fdr } = sign < 0 ? test.depletion : test.enrichment;
       return truth.flatMap((effect, gene) => (fdr[gene] < 0.05 ? [sign * effect > 0] : []));
     });
-    const falseShare = (calls) => calls.filter((right) => !right).length / Math.max(1, calls.length);
+    const falseShare = (calls: boolean[]) => calls.filter((right) => !right).length / Math.max(1, calls.length);
     totals.rate += falseShare([...down, ...up]) / screens;
     totals.depleted += falseShare(down) / screens;
     totals.enriched += falseShare(up) / screens;
@@ -112,7 +114,7 @@ export function measureRates(kind, screens, change = (design) => design) {
 const BOTH_SIDES = { hitShare: 0.3, effects: [-3, -2, 2, 3], shared: 0.25, replicates: [2, 2] };
 const DRUG = { effects: [-2, 2], hitShare: 0.04, essentialShare: 0.15, cells: 100, controlCells: 100, shared: 0.1 };
 
-export const KINDS = {
+export const KINDS: Record<string, Kind> = {
   "dropout, one replicate": { effects: [-2, -3, -4] },
   "dropout, shared effects": { replicates: [1, 3], effects: [-1.5, -3], shared: 0.25 },
   "dropout, shared effects twice the guides' noise": {

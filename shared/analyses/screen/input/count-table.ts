@@ -105,7 +105,11 @@ export async function parseCountTable(
   if (total) warn(`${uri} ends with a row of totals, which is left out.`);
   const repeatsHeader = (row: string[]): boolean => row.every((cell, column) => cell === table.rows[at][column]);
   const isData = (row: string[], i: number): boolean =>
-    i > at && row !== total && !repeatsHeader(row) && !(row[0].startsWith("#") && !isNumber(row[columns[0]]));
+    i > at &&
+    row !== total &&
+    !row.every(isMissing) &&
+    !repeatsHeader(row) &&
+    !(row[0].startsWith("#") && !isNumber(row[columns[0]]));
   const rows = table.rows.filter(isData);
   const lines = table.lines.filter((_, i) => isData(table.rows[i], i));
   if (rows.length === 0) throw new InputError(`${uri} has a header and no counts. Check that it was copied whole.`);

@@ -23,7 +23,7 @@ function namedGenes({ genes, sign, fdr }: ComparisonView): Map<number, string> {
 }
 
 function plotsOf(view: ComparisonView, style: GeneStyle): HTMLElement {
-  const { lfc, p, fdr } = view;
+  const { lfc, p } = view;
   const ranks = new Uint32Array(lfc.length);
   [...lfc.keys()]
     .sort((a, b) => lfc[a] - lfc[b])
@@ -32,7 +32,6 @@ function plotsOf(view: ComparisonView, style: GeneStyle): HTMLElement {
     });
   const shown = { ...style, names: namedGenes(view) };
   const heights = p.map((value) => -Math.log10(value));
-  const lastHit = fdr.findLastIndex((rate) => rate < HIT_FDR);
   return columns(
     scatter(
       "Volcano plot",
@@ -41,7 +40,6 @@ function plotsOf(view: ComparisonView, style: GeneStyle): HTMLElement {
         height: 380,
         x: { label: LFC_LABEL, inset: 24 },
         y: { label: "−log10 p", insetTop: 44 },
-        marks: [Plot.ruleY(lastHit < 0 ? [] : [heights[lastHit]], { strokeOpacity: 0.4, strokeDasharray: "4 3" })],
       },
     ),
     scatter(
