@@ -11,10 +11,10 @@ export const LIMITS = {
   tableCells: 40_000_000,
   /** The rows of a guide library or a count table. */
   guides: 2_000_000,
-  /** In one input of compare, each of whose tasks holds all the names. */
+  /** On one side of compare, each of whose tasks holds all the names. */
   comparedRecords: 5_000_000,
   comparedNameLength: 1000,
   jobBytes: 16 * MIB,
-  /** The tasks of one map or reduce step. */
+  /** The tasks of one round. */
   tasks: 1_000_000,
 } as const;
