@@ -231,6 +231,18 @@ test.each([
     expect((await runSteps({ content }, { splitSize: 2000 })).text).toBe(expected);
 });
 
+test("takes neither a damaged first value for a header, nor a sample for names that are all blank", async () => {
+  const damaged = long([["gene", "sample", "value"]], (...row) => row.slice(0, 3)).replace(/\d+\n/, "#DIV/0!\n");
+  await expect(runSteps({ damaged })).rejects.toThrow(/line 2: "#DIV\/0!" is not a number/);
+  const blank = tableText(cells.map((row, i) => (i > 0 ? row.with(0, "") : row)));
+  await expect(runSteps({ blank })).rejects.toThrow(/Add a first column of names/);
+});
+
+test("warns of points that may mark thousands", async () => {
+  const { warnings } = await runSteps({ m: tableText(cells).replace(/(\t\d+)(\d{3})\b/g, "$1.$2") });
+  expect(warnings).toEqual([expect.stringContaining("If its point marks thousands")]);
+});
+
 test("passes over rows of text below the header", async () => {
   const { text, readings } = await runSteps({ m: tableText(cells.toSpliced(1, 0, ["group", ..."aabbb"])) });
   expect([text, readings[0].how]).toEqual([expected, expect.stringContaining("below 1 row of text")]);

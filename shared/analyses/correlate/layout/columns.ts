@@ -124,7 +124,20 @@ export function decimalMarkOf(table: Excerpt, columns: number[], warn: (message:
   const grouped = table.rows.flatMap((row) =>
     columns.filter((column) => row[column]?.includes(",")).map((column) => row[column]),
   );
-  if (grouped.length === 0) return ".";
+  if (grouped.length === 0) {
+    // Whole numbers below 1,000 beside others with three decimals are how counts look with points between thousands.
+    const numbers = [...cells()].filter(isNumber);
+    const [dotted, small] = [/^[1-9]\d{0,2}\.\d{3}$/, /^\d{1,3}$/].map((form) =>
+      numbers.filter((cell) => form.test(cell)),
+    );
+    if (
+      dotted.length > 0 &&
+      4 * small.filter(Number).length > dotted.length &&
+      dotted.length + small.length === numbers.length
+    )
+      warn(`${table.uri}: ${excerpt(dotted[0])} was read as a decimal. If its point marks thousands, save it without.`);
+    return ".";
+  }
   // No thousands begin with 0, and spreadsheets separate with semicolons where the comma is the decimal mark.
   if (grouped.some((cell) => /^-?0,/.test(cell))) return ",";
   const mark = table.delimiter === ";" ? "," : ".";

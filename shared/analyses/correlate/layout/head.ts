@@ -149,6 +149,8 @@ export async function readHead(table: LargeTable, warn: (message: string) => voi
       firstNumbers ??= index;
     if (!isFilled(row)) continue;
     if (!holdsValues(row)) {
+      // With one column of values, a damaged first value looks like a second header, and must not be passed over.
+      if (numeric.length === 1 && header?.until === index) break;
       const names = new Set(row).size + Number(row.length < cells);
       const isBetter = header?.until !== index || names > header.names || (names === header.names && width <= 3);
       header = { ...(header && !isBetter ? header : { row, names, at: index }), until: index + 1 };

@@ -107,7 +107,8 @@ export function chooseSamples(table: Excerpt, name: number, numeric: number[], i
   const mayBeSample = isNameNumeric && !namesRows(headings[name]);
   const { verdicts, columns } = judge(table, mayBeSample ? [name, ...open] : open, known);
   const namesRepeat = mayBeSample && countDistinct(cellsIn(table, name)) < 0.8 * rows.length;
-  if (namesRepeat || (verdicts.get(name) === "sample" && !columns[0].isOrdered)) throw lacksNames(uri, rows[0][name]);
+  const isOrdered = columns.some(({ at, isOrdered }) => at === name && isOrdered);
+  if (namesRepeat || (verdicts.get(name) === "sample" && !isOrdered)) throw lacksNames(uri, rows[0][name]);
 
   const having = (...wanted: (Verdict | undefined)[]): number[] =>
     open.filter((at) => wanted.includes(verdicts.get(at)));
