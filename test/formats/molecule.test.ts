@@ -17,6 +17,7 @@ test.each([
   ["fasta", `>silk\n${"GAGAGS".repeat(12)}\n${"MEFLPQ".repeat(12)}\n`, "protein"],
   ["fasta", ">peptide\nGATC\n", undefined],
   ["fastq", `@eel\n${"ACGT".repeat(6)}\n+\n${"FFEE".repeat(6)}\n`, "dna"],
+  ["fastq", "@a \nACGTACGT \n+ \nFFFFEEEE \n".repeat(3), "dna"],
   ["lines", `sequence\n${"ACGT".repeat(6)}\n`, "dna"],
 ])("only the sequences of a file's head are judged (%s, %#)", (format, head, molecule) => {
   expect(moleculeOfHead(Buffer.from(head), format)).toBe(molecule);

@@ -63,7 +63,7 @@ export function moleculeOfHead(head: Buffer, format: Format): Molecule | undefin
     fasta: () => text,
     // Where reads are wrapped, only the first can be told from qualities at a glance.
     fastq: () =>
-      Array.from(text.matchAll(/^@.*\r?\n(\w+)\r?\n\+/gm), ([, read]) => read).join("") ||
+      Array.from(text.matchAll(/^@.*\r?\n(\w+)[ \t\r]*\n\+/gm), ([, read]) => read).join("") ||
       (/^@.*\s+(.*)/m.exec(text)?.[1] ?? ""),
     // The first of several lines may be a heading.
     lines: () => text.trim().replace(/^.*\r?\n/, ""),
