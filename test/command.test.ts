@@ -103,7 +103,7 @@ describe("inputs beyond the limits are refused under a memory cap", () => {
       "a table of 50 million rows",
       () => repeated("a,b\n", 200),
       ["screen", "-u", "reads.txt", "-o", "x", "-g"],
-      /more than 2,001,000 rows/,
+      /more than 8,004,000 lines/,
     ],
     [
       "a row of 100 million cells",

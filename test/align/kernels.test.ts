@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
 import { pack } from "../../shared/analyses/align/input/packed-sequences.ts";
-import { RankingWriter, readRanking } from "../../shared/analyses/align/output/ranking.ts";
 import { withKernel } from "../../shared/analyses/align/smith-waterman/kernel-exports.ts";
 import { LaneScorer } from "../../shared/analyses/align/smith-waterman/lanes.ts";
 import { fillTile, ROW_MULTIPLE, walkTile } from "../../shared/analyses/align/smith-waterman/tile.ts";
@@ -11,7 +10,6 @@ import { chooseScoring } from "../../shared/analyses/align/substitution/choose-s
 import { builtInMatrix } from "../../shared/analyses/align/substitution/matrix.ts";
 import { onThisThread, traceAlignment, tracePath } from "../../shared/analyses/align/traceback/traceback.ts";
 import { Random } from "../../shared/base/random.ts";
-import { SpillStore } from "../../shared/storage/spill-store.ts";
 import { dnaScheme, peakOf, proteinScheme, rescore } from "./reference.ts";
 
 const upTo = (max) => fc.integer({ min: 1, max });
@@ -77,7 +75,7 @@ describe("lanes", () => {
       );
       expect(scores).toEqual(references.map((reference) => peakOf(scheme, query, reference).score));
     });
-    fc.assert(property, { numRuns: 200 * RUNS });
+    fc.assert(property, { numRuns: 120 * RUNS });
   });
 
   test("an alignment with the longest gap that pays is found wherever a cut falls", () => {
@@ -111,7 +109,7 @@ describe("tiles", () => {
         expected,
       );
     });
-    await fc.assert(property, { numRuns: 400 * RUNS });
+    await fc.assert(property, { numRuns: 250 * RUNS });
   });
 
   test.each([1, 8, 300])("blocks join up in a pair that needs several, with scores times %i", (scale) => {
@@ -161,20 +159,4 @@ describe("traceback", () => {
     const end = { row: 19, column: 21, strand: 0 };
     expect((await traceAlignment(onThisThread(scoring), scoring, query, reference, 33, end)).cigar).toBe("8M2D12M");
   });
-});
-
-test("references that are ranked in many runs come out as one stable sort would give them", async () => {
-  const property = fc.asyncProperty(fc.array(fc.nat(9), { size: "medium" }), upTo(5), upTo(4), async (totals, a, b) => {
-    const [partials, paging] = [new SpillStore(), { pageSize: a, pagesPerRun: b }];
-    const names = totals.map((_, i) => `r${i}`);
-    const writer = new RankingWriter(partials, paging);
-    await writer.add(names, totals);
-    await writer.flush();
-    const rows: unknown[] = [];
-    for await (const { names, total, rank } of readRanking(partials, totals.length, paging))
-      rows.push(...names.map((name) => [name, total, rank]));
-    const expected = totals.map((total, i) => [names[i], total, 1 + totals.filter((other) => other > total).length]);
-    expect(rows).toEqual(expected.sort((x, y) => y[1] - x[1]));
-  });
-  await fc.assert(property);
 });

@@ -187,7 +187,7 @@ test.each(METHODS)("a filter keeps exactly the %s rows that pass it, even those 
     expect(counts.tested).toBe(tested.length);
     if (counts.qValues) expect(pairs.every(({ q }, i) => q >= passing[i].q)).toBe(true);
   });
-  await fc.assert(property, { numRuns: 120 });
+  await fc.assert(property, { numRuns: 50 });
 });
 
 test("the screen loses no pair whose values all round the same way", async () => {

@@ -39,7 +39,7 @@ export function correlateJobs(cloud, folder) {
     };
     const outcome = await submit("parquet", files, fields);
     expect([outcome.failure, killed]).toEqual([undefined, true]);
-    expect(tasksOf(outcome)).toMatchObject({ index: 2, map: 2, bands: 1, tiles: 0, reduce: 9 });
+    expect(tasksOf(outcome)).toMatchObject({ index: 4, map: 2, bands: 1, tiles: 0, reduce: 9 });
     expect(calls("reduce")).toHaveLength(11);
     expect(outcome.files["r.pairs.parquet"].equals((await runSteps({ matrix }, { format: "parquet" })).bytes)).toBe(
       true,

@@ -1,8 +1,10 @@
 // From files to sheets: blocks of parsed values, with the names of their genes and patients.
+
 import { InputError } from "../../../base/errors.ts";
 import { inOrder } from "../../../base/in-order.ts";
 import { formatCount } from "../../../base/units.ts";
-import { BLOCK_BYTES, type Block, readBlocks, releaseBlock } from "../../../formats/sequences/blocks.ts";
+import { openSplitStream } from "../../../formats/compression/split-stream.ts";
+import { BLOCK_BYTES, type Block, cutBlocks, releaseBlock } from "../../../formats/sequences/blocks.ts";
 import { wholeFile } from "../../../formats/sequences/splits.ts";
 import { type LargeTable, lineNumberOf, openLargeTable } from "../../../formats/tables/large-table.ts";
 import { excerpt } from "../../../formats/text.ts";
@@ -81,7 +83,8 @@ async function openPart(
   if (source === undefined) return undefined;
   const { table, layout } = source;
   if (table.text) return { source, lines: [{ source, bytes: table.text.subarray(layout.dataStart) }] };
-  return { source, lines: linesIn(source, readBlocks(table.objects, wholeFile(table.file)), layout.dataStart) };
+  const blocks = cutBlocks(openSplitStream(table.objects, table.file), wholeFile(table.file));
+  return { source, lines: linesIn(source, blocks, layout.dataStart) };
 }
 
 function release({ bytes }: Lines): void {
