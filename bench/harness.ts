@@ -50,8 +50,12 @@ function measureOnce(command: string): Measurement {
   return { seconds: (performance.now() - start) / 1000, peakMb: (Number(readFileSync(log, "utf8")) * 1024) / 1e6 };
 }
 
-/** Runs shell commands in turn, `rounds` times, and prints each one's median wall time and its peak memory. */
-export function race<Name extends string>(commands: Record<Name, string>, rounds = 5): Record<Name, Measurement> {
+/** Shortens a pass of the suites. */
+const MOST_ROUNDS = Number(process.env.FANSEQ_BENCH_ROUNDS ?? Number.POSITIVE_INFINITY);
+
+/** Runs shell commands in turn, `wanted` times, and prints each one's median wall time and its peak memory. */
+export function race<Name extends string>(commands: Record<Name, string>, wanted = 5): Record<Name, Measurement> {
+  const rounds = Math.min(wanted, MOST_ROUNDS);
   const names = Object.keys(commands) as Name[];
   mkdirSync(WORK, { recursive: true });
   const runs = Array.from({ length: rounds }, () => names.map((name) => measureOnce(commands[name])));
