@@ -9,7 +9,8 @@ const test = { setupFiles: ["test/support/setup.ts"], testTimeout: 120_000, hook
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // Many tests wait on processes that they start, so a third worker keeps two cores busy.
+    maxWorkers: 3,
     projects: [
       { test: { ...test, name: "all", include: ["test/**/*.test.ts"], exclude: ISOLATED, isolate: false } },
       { test: { ...test, name: "isolated", include: ISOLATED } },

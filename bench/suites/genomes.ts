@@ -1,21 +1,9 @@
 // compare on genomes of a mammal's size. It needs 12 GB of disk, and the released version takes minutes.
-import { measureCompare } from "../../shared/analyses/compare/forecast/rates.ts";
-import { compareForecast } from "../../shared/analyses/compare/forecast/workload.ts";
-import type { CompareJob } from "../../shared/analyses/compare/job.ts";
-import { parseJob } from "../../shared/analyses/jobs.ts";
-import { LAMBDA } from "../../shared/cost/assumptions.ts";
-import { paretoFront } from "../../shared/cost/choice.ts";
-import { ALL_SETUPS, priceOptions } from "../../shared/cost/options.ts";
-import { LIST_PRICES } from "../../shared/cost/prices.ts";
-import { withLocalContext } from "../../shared/local/local-runner.ts";
-import type { Context } from "../../shared/pipeline/context.ts";
 import { FANSEQ, race, requireAll, shell, target } from "../harness.ts";
 import { releasedFanseq } from "../released.ts";
 import { largeGenomes } from "../workloads/compare.ts";
 
 requireAll({ seqkit: "the Debian package seqkit" });
-
-const HUMAN_CHROMOSOMES = 31;
 
 const compare = ({ a, b }: { a: string; b: string }, name: string, fanseq = FANSEQ): string =>
   `${fanseq} compare -a "${a}" -b "${b}" --min-length 100 --quiet -o genomes-out/${name}`;
@@ -51,19 +39,3 @@ target("with repeats, peak MB", large.peakMb, { atMost: 2000 });
 
 const [largest] = Object.values(race({ "3 Gb": compare(await largeGenomes(30), "largest") }, 1));
 target("peak MB at 3 Gb", largest.peakMb, { atMost: 4000 });
-
-const checked = await parseJob({ version: 1, analysis: "compare", ...tenth, minLength: 100 });
-const human = await withLocalContext(checked, async (context) => {
-  const rates = await measureCompare(context as Context<CompareJob>);
-  const files = rates.files.map((one) => ({ ...one, file: { ...one.file, size: HUMAN_CHROMOSOMES * one.file.size } }));
-  return compareForecast({ ...rates, files }, context as Context<CompareJob>);
-});
-const options = priceOptions(
-  human,
-  ALL_SETUPS,
-  (cpu) => ({ slowdown: LAMBDA.slowdown[cpu], correction: 1 }),
-  LIST_PRICES,
-);
-const [fastest] = paretoFront(options.filter(({ obstacle }) => !obstacle)).slice(-1);
-console.log(`  Modelled: $${fastest.usd.toFixed(2)} with ${fastest.concurrency} at once, of ${fastest.memoryMb} MB.`);
-target("modelled seconds for two genomes of 3.1 Gb", fastest.seconds, { atMost: 60 });

@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { scratch } from "../support/command.ts";
+import { SLOW } from "../support/needs.ts";
 import { testBuckets } from "./commands/buckets.ts";
 import { testUploads } from "./commands/uploads.ts";
 import { localTables, startCloud } from "./harness/cloud.ts";
@@ -108,7 +109,7 @@ test("s3:// inputs work in a local run", async () => {
   });
 });
 
-test("the smoke test sends each demo through the inbox, and reports on each", async () => {
+test("slow: the smoke test sends each demo through the inbox, and reports on each", SLOW, async () => {
   cloud.gateway.interfere = async ({ method, key }, next) => {
     const reply = await next();
     if (method === "PUT") await cloud.deliver(cloud.eventFor(key, reply.headers.etag));

@@ -22,6 +22,9 @@ export function sharedCase(context, name) {
   return need(context, existsSync(path) && path, `../shared/cases/${name}`);
 }
 
+/** The slowest tests are left to `npm run test:aws`, which .ci/run calls for them, so that `npm test` stays short. */
+export const SLOW = { skip: !process.env.FANSEQ_SLOW };
+
 /** The path of the first of these programs that is on PATH. */
 export function program(context, ...names) {
   const folders = (process.env.PATH ?? "").split(delimiter);

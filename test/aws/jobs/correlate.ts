@@ -3,6 +3,7 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { askR, expectToAgree } from "../../correlate/r-oracle.ts";
 import { matrixText, parsePairs, runSteps, simulate } from "../../correlate/reference.ts";
+import { SLOW } from "../../support/needs.ts";
 import { stateError } from "../harness/lambdas.ts";
 
 export function correlateJobs(cloud, folder) {
@@ -21,32 +22,36 @@ export function correlateJobs(cloud, folder) {
     expect(alone.reduce((bytes, { traffic }) => bytes + traffic.partialReads.bytes, 0)).toBeLessThan(20_000);
   }
 
-  test("all pairs of a matrix in gzip are written as Parquet by tasks that are repeated and killed", async () => {
-    // A column of long descriptions makes the input larger than a sample of it.
-    const describe = (name) => `${name}${name === "gene\t" ? "about" : "x".repeat(4000)}\t`;
-    const matrix = matrixText(simulate({ genes: 3170, patients: 5 }));
-    const files = { m: gzipSync(matrix.replace(/^\w+\t/gm, describe), { level: 0 }) };
-    const fields = { format: "parquet", splitSize: 7_000_000 };
-    let killed = false;
-    cloud.lambdas.interfere = (name, event, next) =>
-      ["bands", "reduce"].includes(name) && event.index === 0 ? next().then(next) : next();
-    cloud.gateway.interfere = (call, next) => {
-      if (!killed && /pairs\/5$/.test(call.key ?? ""))
-        killed = calls("reduce")
-          .find(({ event }) => event.index === 5)
-          .kill();
-      return next();
-    };
-    const outcome = await submit("parquet", files, fields);
-    expect([outcome.failure, killed]).toEqual([undefined, true]);
-    expect(tasksOf(outcome)).toMatchObject({ index: 4, map: 2, bands: 1, tiles: 0, reduce: 9 });
-    expect(calls("reduce")).toHaveLength(11);
-    expect(outcome.files["r.pairs.parquet"].equals((await runSteps({ matrix }, { format: "parquet" })).bytes)).toBe(
-      true,
-    );
-    expectNothingReadAlone(outcome, 9);
-    expect(Math.max(...Object.values(cloud.readAlone(/parquet\/m$/)))).toBeLessThan(files.m.length / 2);
-  });
+  test(
+    "slow: all pairs of a matrix in gzip are written as Parquet by tasks that are repeated and killed",
+    SLOW,
+    async () => {
+      // A column of long descriptions makes the input larger than a sample of it.
+      const describe = (name) => `${name}${name === "gene\t" ? "about" : "x".repeat(4000)}\t`;
+      const matrix = matrixText(simulate({ genes: 3170, patients: 5 }));
+      const files = { m: gzipSync(matrix.replace(/^\w+\t/gm, describe), { level: 0 }) };
+      const fields = { format: "parquet", splitSize: 7_000_000 };
+      let killed = false;
+      cloud.lambdas.interfere = (name, event, next) =>
+        ["bands", "reduce"].includes(name) && event.index === 0 ? next().then(next) : next();
+      cloud.gateway.interfere = (call, next) => {
+        if (!killed && /pairs\/5$/.test(call.key ?? ""))
+          killed = calls("reduce")
+            .find(({ event }) => event.index === 5)
+            .kill();
+        return next();
+      };
+      const outcome = await submit("parquet", files, fields);
+      expect([outcome.failure, killed]).toEqual([undefined, true]);
+      expect(tasksOf(outcome)).toMatchObject({ index: 4, map: 2, bands: 1, tiles: 0, reduce: 9 });
+      expect(calls("reduce")).toHaveLength(11);
+      expect(outcome.files["r.pairs.parquet"].equals((await runSteps({ matrix }, { format: "parquet" })).bytes)).toBe(
+        true,
+      );
+      expectNothingReadAlone(outcome, 9);
+      expect(Math.max(...Object.values(cloud.readAlone(/parquet\/m$/)))).toBeLessThan(files.m.length / 2);
+    },
+  );
 
   test("a sorted TSV is joined from pieces, after repeated tiles and a sort that failed and was resumed", async () => {
     // Long names make pieces of few rows.
