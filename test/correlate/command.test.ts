@@ -96,6 +96,13 @@ test.each([
   expect(existsSync(path("fault.pairs.tsv"))).toBe(false);
 });
 
+test("a folder as 10x writes it is named as Matrix Market", async () => {
+  write("tenx/barcodes.tsv", "AAAC-1\nAAAG-1\n");
+  write("tenx/matrix.mtx", "%%MatrixMarket matrix coordinate integer general\n2 2 1\n1 1 4\n");
+  const { code, stderr } = await fanseq(["correlate", path("tenx"), "-o", path("fault")]);
+  expect([code, stderr]).toEqual([2, expect.stringMatching(/matrix.mtx.*Matrix Market/)]);
+});
+
 const tall = write("tall.tsv", matrixText(simulate({ genes: 4000, patients: 120 })));
 
 test.each([

@@ -43,6 +43,9 @@ function warnOfFailures(chosen: StoredFile[], others: StoredFile[], ending: stri
 export function withoutStrays(listed: { input: string; files: StoredFile[] }[], context: Context): StoredFile[] {
   const isNamed = ({ input, files }: (typeof listed)[number]): boolean => files.length === 1 && files[0].uri === input;
   const found = listed.flatMap((one) => (isNamed(one) ? [] : one.files));
+  // The lists of cells and genes beside a sparse matrix are no tables. Reading the matrix will say how to convert it.
+  const sparse = found.find((file) => endsIn(file, ".mtx"));
+  if (sparse) return [sparse];
   const tools = Object.entries(TOOLS).flatMap(([tool, endings]) => {
     const counts = endings.map((ending) => found.filter((file) => endsIn(file, ending)).length);
     const most = Math.max(...counts);
