@@ -28,7 +28,8 @@ export interface TaskRecord {
   /** The most memory that the task's process had held by the time it ended. */
   memoryBytes: number;
   outputBytes: number;
-  traffic: Traffic;
+  /** Version 1 lacks `writes` and `joins`. */
+  traffic: Omit<Traffic, "writes" | "joins"> & Partial<Traffic>;
   /** Billed requests, on AWS. */
   requests?: Requests;
 }

@@ -122,7 +122,7 @@ test("slow: the smoke test sends each demo through the inbox, and reports on eac
   expect([code, await cloud.keys("inbox/smoke-test/")]).toEqual([0, []]);
 });
 
-test("a member deletes a run with its results, and on request its uploads", async () => {
+test("slow: a member deletes a run with its results, and on request its uploads", SLOW, async () => {
   folder.write("screen/once.fastq", folder.read("screen/after.fastq").replace("@", "@once"));
   const refusals = [];
   lambdas.interfere = async (name, { request }, next) => {

@@ -6,6 +6,7 @@ import { App, Stack } from "aws-cdk-lib/core";
 import { describe, expect, test } from "vitest";
 import { Fanseq } from "../../dist/cdk.js";
 import { scratch } from "../support/command.ts";
+import { SLOW } from "../support/needs.ts";
 import { KEYS } from "./harness/buckets.ts";
 import { isAllowed, keyUse } from "./harness/calls.ts";
 import { limited } from "./harness/step-functions.ts";
@@ -32,7 +33,7 @@ execFileSync(
 );
 const template = readTemplate(folder.path("out"), "fanseq-genomics");
 
-test("cdk-nag does find a fault, and two labs fit in one stack", () => {
+test("slow: cdk-nag does find a fault, and two labs fit in one stack", SLOW, () => {
   const script = `
     const app = new cdk.App({ outdir: ${JSON.stringify(folder.path("nag"))} });
     const stack = new cdk.Stack(app, "two");

@@ -1,9 +1,11 @@
 // What `--aws` checks before it uploads, and how it uploads over a bad link.
+
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { expect, test } from "vitest";
 import { parseS3 } from "../../../shared/storage/uri.ts";
 import { BIN, readRows } from "../../support/command.ts";
+import { SLOW } from "../../support/needs.ts";
 import { errorReply } from "../harness/replies.ts";
 import { slowLink, startProxy } from "../harness/slow-link.ts";
 
@@ -54,37 +56,44 @@ export function testUploads(cloud, folder) {
     expect([link.drops, said]).toEqual([1, expect.stringMatching(/^Predicted: .*\nUploading \d files/m)]);
   });
 
-  test("an upload that is killed halfway sends only what is missing, and the next run nothing", async (context) => {
-    const files = eightFiles("cut");
-    const link = await slowLink(context, folder, gateway.url);
-    const late = ["cut0.fastq 2", "cut5.fastq", "cut6.fastq", "cut7.fastq"];
-    const command = spawn(process.execPath, [BIN, ...screenOf(files)], { cwd, env: { ...cloud.member, ...link.env } });
-    gateway.interfere = async (call, next) => {
-      if (isInput(call) && late.includes(nameOf(call))) return new Promise(() => {});
-      const reply = await next();
-      if (sent().filter((name) => name.startsWith("cut")).length === 5) command.kill("SIGKILL");
-      return reply;
-    };
-    expect((await once(command, "exit"))[1]).toBe("SIGKILL");
+  test(
+    "slow: an upload that is killed halfway sends only what is missing, and the next run nothing",
+    SLOW,
+    async (context) => {
+      const files = eightFiles("cut");
+      const link = await slowLink(context, folder, gateway.url);
+      const late = ["cut0.fastq 2", "cut5.fastq", "cut6.fastq", "cut7.fastq"];
+      const command = spawn(process.execPath, [BIN, ...screenOf(files)], {
+        cwd,
+        env: { ...cloud.member, ...link.env },
+      });
+      gateway.interfere = async (call, next) => {
+        if (isInput(call) && late.includes(nameOf(call))) return new Promise(() => {});
+        const reply = await next();
+        if (sent().filter((name) => name.startsWith("cut")).length === 5) command.kill("SIGKILL");
+        return reply;
+      };
+      expect((await once(command, "exit"))[1]).toBe("SIGKILL");
 
-    gateway.interfere = undefined;
-    expect(await upload(files, link.env)).toContain("An interrupted upload goes on");
-    expect(sent().sort()).toEqual(late);
+      gateway.interfere = undefined;
+      expect(await upload(files, link.env)).toContain("An interrupted upload goes on");
+      expect(sent().sort()).toEqual(late);
 
-    // The copies now look ten days old, and would expire under a run that is resumed.
-    gateway.interfere = async ({ operation }, next) => {
-      const reply = await next();
-      const old = `<LastModified>${new Date(Date.now() - 864e6).toISOString()}<`;
-      if (operation !== "ListBucket") return reply;
-      return { ...reply, headers: {}, body: Buffer.from(String(reply.body).replace(/<LastModified>.*?</g, old)) };
-    };
-    folder.write("screen/renamed.fastq", folder.read("screen/cut7.fastq"));
-    expect(await upload([files[0], "renamed.fastq"])).toContain("has 3 files already");
-    const renewed = gateway.calls.filter((call) => isInput(call) && call.source).map(nameOf);
-    expect([sent(), renewed.sort()]).toEqual([[], ["cut0.fastq 1", "cut0.fastq 2", "library.csv", "renamed.fastq"]]);
-  });
+      // The copies now look ten days old, and would expire under a run that is resumed.
+      gateway.interfere = async ({ operation }, next) => {
+        const reply = await next();
+        const old = `<LastModified>${new Date(Date.now() - 864e6).toISOString()}<`;
+        if (operation !== "ListBucket") return reply;
+        return { ...reply, headers: {}, body: Buffer.from(String(reply.body).replace(/<LastModified>.*?</g, old)) };
+      };
+      folder.write("screen/renamed.fastq", folder.read("screen/cut7.fastq"));
+      expect(await upload([files[0], "renamed.fastq"])).toContain("has 3 files already");
+      const renewed = gateway.calls.filter((call) => isInput(call) && call.source).map(nameOf);
+      expect([sent(), renewed.sort()]).toEqual([[], ["cut0.fastq 1", "cut0.fastq 2", "library.csv", "renamed.fastq"]]);
+    },
+  );
 
-  test("a folder that has gained a file, or in which one has changed, is read as it is now", async () => {
+  test("slow: a folder that has gained a file, or in which one has changed, is read as it is now", SLOW, async () => {
     const write = (patient, value) =>
       folder.write(
         `screen/patients/${patient}.csv`,

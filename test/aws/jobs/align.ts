@@ -3,6 +3,7 @@ import { mutated } from "../../../shared/analyses/align/demo.ts";
 import { Random } from "../../../shared/base/random.ts";
 import { fasta } from "../../align/reference.ts";
 import { alignFiles, TABLES } from "../../align/runs.ts";
+import { SLOW } from "../../support/needs.ts";
 import { stateError } from "../harness/lambdas.ts";
 
 const KIB = 1024;
@@ -42,7 +43,7 @@ export function alignJobs(cloud) {
     expect([alone.plan <= 2 * 256 * KIB, alone.gather, alone.publish]).toEqual([true, 0, 0]);
   });
 
-  test("many reads are read and written by tasks, through killed tasks and a resume", async () => {
+  test("slow: many reads are read and written by tasks, through killed tasks and a resume", SLOW, async () => {
     const amplicon = random.sequence(60);
     const read = (i) => `@read${i}\n${amplicon.slice(i % 9)}${"N".repeat(1400)}\n+\n${"I".repeat(1460 - (i % 9))}\n`;
     const reads = Array.from({ length: 600 }, (_, i) => read(i)).join("");
