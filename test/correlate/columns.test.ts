@@ -55,6 +55,17 @@ test.each([
   }
 });
 
+test("beside sparse counts under unnumbered names, a flag or a row's greatest is never taken for a sample", async () => {
+  const seeded = new Random(4);
+  for (let round = 0; round < 40; round++) {
+    const headings = times(4, () => word(seeded));
+    const rows = times(60, () => MATRICES.sparse(seeded, [1, 1, 1, 1]));
+    const found = await columnsOf(wrap(seeded, { headings, rows }, ...(round % 2 ? [["flag"]] : [["most"], ["most"]])));
+    if (typeof found === "string") expect(found).toMatch(/Choose a reading/);
+    else expect(found, `round ${round}`).toEqual(headings);
+  }
+});
+
 test("each flag that a doubtful table is refused with gives the reading beside it", async () => {
   const rows = counts.rows.map((values, row) => [`G${row}`, ...values, counts.rows[(7 * row + 3) % 80][1]]);
   const text = tableText([["gene", ...SAMPLES, "it's (odd)"], ...rows]);

@@ -78,6 +78,11 @@ export function isConstant({ sorted }: Profile): boolean {
   return sorted[0] === sorted[sorted.length - 1];
 }
 
+/** Only 0 and 1, with so many ones that counts would have a 2 among them. */
+export function isFlag({ sorted, isWhole, zero }: Profile): boolean {
+  return isWhole && sorted[0] === 0 && sorted[sorted.length - 1] === 1 && zero <= 0.7;
+}
+
 /** The greatest difference between two distributions (Kolmogorov and Smirnov). */
 function distance(a: Float64Array, b: Float64Array): number {
   let most = 0;

@@ -15,6 +15,7 @@ import {
   dot,
   isConstant,
   isDerived,
+  isFlag,
   isGreatest,
   isThinned,
   MOST_DEPTH_RATIO,
@@ -192,8 +193,9 @@ function judgeOther(column: Column, seen: Evidence, block: Block): Verdict {
   const { columns, members, isCohesive } = block;
   const { others, isInside, isStranger, isUnrelated, fitsDepth } = seen;
   const rest = columns.filter((other) => other !== column);
-  if (isStranger && isGreatest(column, others)) return "annotation";
+  if (!isInside && others.length >= 2 && isGreatest(column, others)) return isStranger ? "annotation" : "doubtful";
   if (!isInside && isDerived(column, rest)) return isStranger ? "annotation" : "doubtful";
+  if (!isInside && !isStranger && isFlag(column) && !others.every(isFlag)) return "doubtful";
   if (seen.belongs) return seen.isCentral && !isInside && (isStranger || !column.isWhole) ? "doubtful" : "sample";
   if (column.sorted.length === 0) return isStranger ? "annotation" : "sample";
   const isForeign = seen.isOutOfScale || seen.isOtherKind || seen.isIndex || (isConstant(column) && column.level > 0);
