@@ -1,7 +1,11 @@
 import { defineConfig } from "vitest/config";
 
 /** The property tests of kernels that have a wide build. They run again on the narrow one. */
-const OF_WIDE_KERNELS = ["test/align/kernels.test.ts", "test/correlate/statistics.test.ts"];
+const OF_WIDE_KERNELS = [
+  "test/align/kernels.test.ts",
+  "test/correlate/statistics.test.ts",
+  "test/screen/matcher.test.ts",
+];
 /** These replace modules, or settings that modules keep. The others share a worker's modules, and load the CDK once. */
 const ISOLATED = ["test/aws/stores.test.ts", "test/aws/connection.test.ts"];
 

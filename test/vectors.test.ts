@@ -5,7 +5,7 @@ import { canFuseVectors, fuseAndCheck, readKernel } from "../shared/threads/wide
 import { fanseq, scratch } from "./support/command.ts";
 
 const folder = scratch();
-const WIDE = ["align", "correlate"];
+const WIDE = ["align", "correlate", "screen"];
 
 test("a paired function has each statement on vectors twice, and other code stays as it is", () => {
   const body = (lines) => `// @paired\nfunction add(at: usize): void {\n${lines.join("\n")}\n}\nv128.store(0, sum);\n`;

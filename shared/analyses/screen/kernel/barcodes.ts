@@ -6,7 +6,8 @@ import { hasFlank } from "./flanks";
 import { AMBIGUOUS, GUIDE_BYTES, lengthOf, numberOf, UNMATCHED } from "./guides";
 import { shelfAt, shelfCount } from "./library";
 import { firstPlace, PLACE_BYTES, placesEnd, usePlace } from "./places";
-import { fillView, firstWindow, offsetsOf, readStart, seedsOf, startOf, WINDOW_BYTES, windowsEnd } from "./views";
+import { nextLink } from "./seed-table";
+import { fillView, firstWindow, offsetsOf, readStart, startOf, WINDOW_BYTES, windowsEnd } from "./views";
 
 const VIEW: usize = memory.data(64, 16);
 
@@ -17,23 +18,31 @@ const SHORTEST_RUN: usize = 4;
 const BASE_LETTERS: u32 = (1 << 0) | (1 << 2) | (1 << 6) | (1 << 13) | (1 << 19);
 
 // @inline
+function offer(entry: usize, start: i32, barcode: usize, distance: i32, outcome: usize, rank: usize): void {
+  const own = (distance + 1) * RANKS_PER_MISMATCH - lengthOf(barcode);
+  if (own > load<i32>(rank) || !hasFlank(entry, start, start + lengthOf(barcode))) return;
+  const tied = own == load<i32>(rank) && load<i32>(outcome) >> 2 != numberOf(barcode);
+  store<i32>(outcome, (tied ? AMBIGUOUS : numberOf(barcode)) * 4 + distance);
+  store<i32>(rank, own);
+}
+
+// @inline
 function searchWindow(entry: usize, window: usize, mismatches: i32, outcome: usize, rank: usize): void {
   fillView(VIEW, entry, window);
   for (let starts = offsetsOf(window); starts; starts &= starts - 1) {
     const at = ctz(starts);
+    const start = startOf(window) + <i32>at;
     for (let number = 0; number < shelfCount; number++) {
       const shelf = shelfAt(number);
-      const bucket = shelf.whole.bucketOf(shelf.whole.bitOf(seedsOf(VIEW) >> at));
-      const end = mismatches == 0 ? load<usize>(bucket, 4) : shelf.end;
-      for (let barcode = mismatches == 0 ? load<usize>(bucket) : shelf.first; barcode < end; barcode += GUIDE_BYTES) {
+      if (mismatches == 0) {
+        const bit = shelf.whole.bitOf(<u32>(load<u64>(VIEW) >> at), <u32>(load<u64>(VIEW, 8) >> at));
+        for (let link = shelf.whole.has(bit) ? shelf.whole.linkOf(bit) : 0; link; link = nextLink(link))
+          if (hammingDistance(VIEW, link, at) == 0) offer(entry, start, link, 0, outcome, rank);
+        continue;
+      }
+      for (let barcode = shelf.first; barcode < shelf.end; barcode += GUIDE_BYTES) {
         const distance = hammingDistance(VIEW, barcode, at);
-        if (distance > mismatches) continue;
-        const own = (distance + 1) * RANKS_PER_MISMATCH - lengthOf(barcode);
-        const start = startOf(window) + <i32>at;
-        if (own > load<i32>(rank) || !hasFlank(entry, start, start + lengthOf(barcode))) continue;
-        const tied = own == load<i32>(rank) && load<i32>(outcome) >> 2 != numberOf(barcode);
-        store<i32>(outcome, (tied ? AMBIGUOUS : numberOf(barcode)) * 4 + distance);
-        store<i32>(rank, own);
+        if (distance <= mismatches) offer(entry, start, barcode, distance, outcome, rank);
       }
     }
   }

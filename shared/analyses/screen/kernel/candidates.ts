@@ -1,17 +1,13 @@
 // Pairs of a view and a guide that a seed has suggested, waiting to be compared in full.
-
-import { editDistance, fourEditDistances, TOO_FAR } from "./distance";
+import { editDistance, editDistances, PAIR_COLUMNS, setPair, TOO_FAR } from "./distance";
 import { addFind } from "./finds";
-import { copyGuide } from "./guides";
 import { longestGuide } from "./library";
 import { entryOf, widestWindow } from "./views";
 
-/** The view's address, then the guide's, which is replaced by the guide itself. */
-const CANDIDATE_BYTES: usize = 16;
-const CANDIDATES: usize = memory.data(512 * 16, 16);
-const CANDIDATES_END: usize = CANDIDATES + 512 * CANDIDATE_BYTES;
-
-const DISTANCES: usize = memory.data(16, 16);
+/** The view's address, then the guide's. */
+const CANDIDATE_BYTES: usize = 8;
+const CANDIDATES: usize = memory.data(256 * 8, 16);
+const CANDIDATES_END: usize = CANDIDATES + 256 * CANDIDATE_BYTES;
 
 let next: usize = CANDIDATES;
 
@@ -23,23 +19,33 @@ export function addCandidate(view: usize, guide: usize): void {
   if (next == CANDIDATES_END) verifyCandidates();
 }
 
-export function verifyCandidates(): void {
-  const end = next;
-  for (let candidate = CANDIDATES; candidate < end; candidate += CANDIDATE_BYTES)
-    copyGuide(candidate + 4, load<usize>(candidate, 4));
-  let candidate = CANDIDATES;
-  for (; widestWindow < 32 && candidate + 4 * CANDIDATE_BYTES <= end; candidate += 4 * CANDIDATE_BYTES) {
-    const distances = fourEditDistances(candidate, longestGuide);
-    v128.store(DISTANCES, distances);
-    for (let near = i32x4.bitmask(i32x4.lt_s(distances, i32x4.splat(TOO_FAR))); near; near &= near - 1) {
-      const one = candidate + <usize>ctz(near) * CANDIDATE_BYTES;
-      addFind(entryOf(load<usize>(one)), one + 4, load<i32>(DISTANCES + <usize>ctz(near) * 4));
+function verifySingly(end: usize): void {
+  for (let candidate = CANDIDATES; candidate < end; candidate += CANDIDATE_BYTES) {
+    const view = load<usize>(candidate);
+    const distance = editDistance(view, load<usize>(candidate, 4), <u64>load<u32>(view, 24));
+    if (distance < TOO_FAR) addFind(entryOf(view), load<usize>(candidate, 4), distance);
+  }
+}
+
+function verifyTogether(count: usize): void {
+  for (let pair: usize = 0; pair < count; pair++)
+    setPair(pair, load<usize>(pair * CANDIDATE_BYTES, CANDIDATES), load<usize>(pair * CANDIDATE_BYTES, CANDIDATES + 4));
+  editDistances(count, longestGuide);
+  for (let first: usize = 0; first < count; first += 32) {
+    let near: u32 = 0;
+    for (let four: usize = 0; four < 32; four += 4)
+      near |=
+        i32x4.bitmask(i32x4.lt_s(v128.load((first + four) * 4, PAIR_COLUMNS), i32x4.splat(TOO_FAR))) << (<i32>four);
+    for (near &= ~(<u32>0) >> <u32>(32 - min<usize>(32, count - first)); near; near &= near - 1) {
+      const pair = first + <usize>ctz(near);
+      const candidate = CANDIDATES + pair * CANDIDATE_BYTES;
+      addFind(entryOf(load<usize>(candidate)), load<usize>(candidate, 4), load<i32>(pair * 4, PAIR_COLUMNS));
     }
   }
-  for (; candidate < end; candidate += CANDIDATE_BYTES) {
-    const view = load<usize>(candidate);
-    const distance = editDistance(view, candidate + 4, <u64>load<u32>(view, 24));
-    if (distance < TOO_FAR) addFind(entryOf(view), candidate + 4, distance);
-  }
+}
+
+export function verifyCandidates(): void {
+  if (widestWindow < 32) verifyTogether((next - CANDIDATES) / CANDIDATE_BYTES);
+  else verifySingly(next);
   next = CANDIDATES;
 }

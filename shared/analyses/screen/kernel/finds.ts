@@ -7,8 +7,10 @@ import { readLength } from "./views";
 
 /** A find is a copy of a guide, the address of the read's next find or 0, and that of the place where it was found. */
 const FIND_BYTES: usize = GUIDE_BYTES + 8;
+/** Stands for the guide of a read that has several finds. */
+export const TIED = -1;
 
-/** For each read, its least distance and the address of its first find. */
+/** For each read: its least distance, below 1 more than the number of its guide, and then the address of its first find. */
 let states: usize = 0;
 let table: usize = 0;
 let free: usize = 0;
@@ -36,7 +38,12 @@ function stateOf(entry: usize): usize {
 
 // @inline
 export function bestDistance(entry: usize): i32 {
-  return load<i32>(stateOf(entry));
+  return load<u8>(stateOf(entry));
+}
+
+// @inline
+export function bestGuide(entry: usize): i32 {
+  return (load<i32>(stateOf(entry)) >>> 8) - 1;
 }
 
 // @inline
@@ -65,7 +72,7 @@ export function addFind(entry: usize, guide: usize, distance: i32): void {
   copyGuide(free, guide);
   store<usize>(free, others, GUIDE_BYTES);
   store<usize>(free, placeInUse, GUIDE_BYTES + 4);
-  store<i32>(stateOf(entry), distance);
+  store<i32>(stateOf(entry), (((others ? TIED : numberOf(guide)) + 1) << 8) | distance);
   store<usize>(stateOf(entry), free, 4);
   free += FIND_BYTES;
 }

@@ -1,7 +1,7 @@
 // Settles ties by how well the read around a guide fits the vector.
 import { editDistance, ends, hammingDistance } from "./distance";
 import { firstFind, nextFind, placeOf } from "./finds";
-import { lengthOf, numberOf } from "./guides";
+import { AMBIGUOUS, lengthOf, numberOf } from "./guides";
 import { flanksInUse, usePlace } from "./places";
 import { fillView, firstWindow, offsetsOf, readLength, readStart, startOf, WINDOW_BYTES, windowsEnd } from "./views";
 
@@ -84,8 +84,8 @@ function fitOf(entry: usize, find: usize, distance: i32): i32 {
   return best;
 }
 
-/** The one guide among a read's finds that fits better than all others, or 0. */
-export function bestFitting(entry: usize, distance: i32): usize {
+/** The number of the one guide among a read's finds that fits better than all others, or AMBIGUOUS. */
+export function bestFitting(entry: usize, distance: i32): i32 {
   let winner: usize = 0;
   let best = OVERRULED;
   for (let find = firstFind(entry); find; find = nextFind(find)) {
@@ -94,5 +94,5 @@ export function bestFitting(entry: usize, distance: i32): usize {
     else if (fit == best && winner && numberOf(winner) != numberOf(find)) winner = 0;
     best = max(best, fit);
   }
-  return winner;
+  return winner ? numberOf(winner) : AMBIGUOUS;
 }

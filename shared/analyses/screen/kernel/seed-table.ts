@@ -1,109 +1,182 @@
-// Finds the guides that have a given stretch of bases at a given place. A bitmap that fits in the
-// cache answers most questions with "none". Behind it the guides lie sorted by the hash of that stretch.
-import { copyGuide, GUIDE_BYTES, lowBits, take } from "./guides";
-import { seedsOf, VIEW_BYTES } from "./views";
+// Finds the guides that have a given stretch of bases at a given place. A bitmap that fits in the cache answers most
+// questions with "none". The guides lie in the order of its set bits, so one that is there costs a single cache miss.
+import { copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "./guides";
+import { VIEW_BYTES } from "./views";
 
-/** The bitmap has 16 bits for each bucket. */
-const BITMAP_EXTRA_BITS = 4;
+/** The bitmap has at least 2 to this many bits for each guide, and in all. */
+const BITS_PER_GUIDE = 3;
+const LEAST_BITS = 16;
 
-const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
+/** A link is a guide, and the address of the next link with the same bit or else 0. */
+const LINK_BYTES: usize = 16;
 
 export class SeedTable {
+  /** The stretch's bits in a plane. */
+  mask: u32 = 0;
   start: i32 = 0;
-  /** The stretch's bits in both halves of a seed word. */
-  mask: u64 = 0;
-  bitmapShift: u64 = 0;
+  lowFactor: u32 = 0;
+  highFactor: u32 = 0;
+  shift: u32 = 0;
   bitmap: usize = 0;
-  /** The address of each bucket's first guide, and one more for the end. */
-  buckets: usize = 0;
+  /** For each 64 bits of the bitmap, the address of the link of the first that is set. */
+  firstLinks: usize = 0;
 
-  /** The place in the bitmap of the stretch with which a seed word begins. */
+  /** The place in the bitmap of the stretch with which two planes begin. */
   // @inline
-  bitOf(seeds: u64): u32 {
-    return <u32>(((seeds & this.mask) * MULTIPLIER) >> this.bitmapShift);
+  bitOf(low: u32, high: u32): u32 {
+    return ((low & this.mask) * this.lowFactor + (high & this.mask) * this.highFactor) >> this.shift;
   }
 
   // @inline
   bitOfGuide(guide: usize): u32 {
-    return this.bitOf(load<u64>(guide) >> this.start);
+    return this.bitOf(lowOf(guide) >> this.start, highOf(guide) >> this.start);
   }
 
   // @inline
-  bucketOf(bit: u32): usize {
-    return this.buckets + <usize>(bit >> BITMAP_EXTRA_BITS) * 4;
+  has(bit: u32): bool {
+    return ((load<u8>(this.bitmap + (bit >> 3)) >> <u8>(bit & 7)) & 1) != 0;
+  }
+
+  /** The first link of a bit that is set. */
+  // @inline
+  linkOf(bit: u32): usize {
+    const earlier = load<u64>(this.bitmap + (bit >> 6) * 8) & lowBits(bit & 63);
+    return load<usize>(this.firstLinks + (bit >> 6) * 4) + <usize>popcnt(earlier) * LINK_BYTES;
   }
 }
 
-/** A probe is a view's address, a position in it, and the first and the end of the guides in its bucket. */
-export const PROBE_BYTES: usize = 16;
+// @inline
+export function nextLink(link: usize): usize {
+  return load<usize>(link, GUIDE_BYTES);
+}
 
+/** The most views that are probed together, each at up to 16 positions. */
+export const GROUP_VIEWS: usize = 256;
+/** A probe is a view's address, a position in it, and the address of a link. */
+export const PROBE_BYTES: usize = 12;
+export const PROBES: usize = memory.data(256 * 16 * 12, 16);
+
+/** For each view of the group: the first 32 bits of its planes, and its place in the bitmap. */
+const LOWS: usize = memory.data(256 * 4, 16);
+const HIGHS: usize = memory.data(256 * 4, 16);
+const BITS: usize = memory.data(256 * 4, 16);
 /** Holds a sum that nobody needs, so that the loads which make it are kept. */
 const SINK: usize = memory.data(4, 4);
 
-/**
- * Lists at `probes` each of the `positions` in each view where some guide's stretch may begin, and returns their end.
- * No branch or store waits for a load from the table, so the processor waits for many cache misses at once.
- */
-export function probe(table: SeedTable, views: usize, viewsEnd: usize, positions: u64, probes: usize): usize {
-  const mask = table.mask;
-  const shift = table.bitmapShift;
-  const bitmap = table.bitmap;
-  let end = probes;
-  for (let rest = positions; rest; rest &= rest - 1) {
-    const at = ctz(rest);
-    for (let first = views; first < viewsEnd; first += 64 * VIEW_BYTES) {
-      let present: u64 = 0;
-      for (let view = min(viewsEnd, first + 64 * VIEW_BYTES); view > first; ) {
-        view -= VIEW_BYTES;
-        const bit = <u32>((((seedsOf(view) >> at) & mask) * MULTIPLIER) >> shift);
-        const isSet: u32 = (load<u32>(bitmap + <usize>(bit >> 5) * 4) >> bit) & 1;
-        present = (present << 1) | <u64>isSet;
-      }
-      for (; present; present &= present - 1) {
-        const view = first + <usize>ctz(present) * VIEW_BYTES;
-        store<usize>(end, view);
-        store<u32>(end, <u32>at, 4);
-        store<u32>(end, <u32>((((seedsOf(view) >> at) & mask) * MULTIPLIER) >> shift), 8);
-        end += PROBE_BYTES;
-      }
-    }
+let groupViews: usize = 0;
+let groupSize: usize = 0;
+
+export function setGroup(views: usize, count: usize): void {
+  groupViews = views;
+  groupSize = count;
+  for (let i: usize = 0; i < count; i++) {
+    store<u32>(LOWS + i * 4, load<u32>(views + i * VIEW_BYTES));
+    store<u32>(HIGHS + i * 4, load<u32>(views + i * VIEW_BYTES, 8));
   }
-  for (let one = probes; one < end; one += PROBE_BYTES)
-    store<u64>(one, load<u64>(table.bucketOf(load<u32>(one, 8))), 8);
+}
+
+/** `bitOf` and `has` for 64 views from `first` on, four at a time. Gives a bit for each that the table may have. */
+function presentAt(table: SeedTable, first: usize, at: i32): u64 {
+  const mask = i32x4.splat(table.mask);
+  const lowFactor = i32x4.splat(table.lowFactor);
+  const highFactor = i32x4.splat(table.highFactor);
+  const shift = table.shift;
+  const bitmap = i32x4.splat(<i32>table.bitmap);
+  const powers = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  let absent: u64 = 0;
+  for (let four = (first + 64) * 4; four > first * 4; ) {
+    four -= 16;
+    const low = i32x4.mul(v128.and(i32x4.shr_u(v128.load(four, LOWS), at), mask), lowFactor);
+    const high = i32x4.mul(v128.and(i32x4.shr_u(v128.load(four, HIGHS), at), mask), highFactor);
+    const bits = i32x4.shr_u(i32x4.add(low, high), shift);
+    v128.store(four, bits, BITS);
+    const places = i32x4.add(bitmap, i32x4.shr_u(bits, 3));
+    let bytes = v128.load8_lane(i32x4.extract_lane(places, 0), i32x4.splat(0), 0);
+    bytes = v128.load8_lane(i32x4.extract_lane(places, 1), bytes, 4);
+    bytes = v128.load8_lane(i32x4.extract_lane(places, 2), bytes, 8);
+    bytes = v128.load8_lane(i32x4.extract_lane(places, 3), bytes, 12);
+    const found = v128.and(bytes, i8x16.swizzle(powers, v128.and(bits, i32x4.splat(7))));
+    absent = (absent << 4) | <u64>i32x4.bitmask(i32x4.eq(found, i32x4.splat(0)));
+  }
+  return ~absent;
+}
+
+/** No branch or store waits for these loads, so the processor waits for many cache misses at once. */
+function fetchLinks(end: usize): usize {
   let sum: u32 = 0;
-  for (let one = probes; one < end; one += PROBE_BYTES)
-    sum += load<u32>(load<usize>(one, 8)) + load<u32>(load<usize>(one, 12) - 4);
+  for (let one = PROBES; one < end; one += PROBE_BYTES) sum += load<u32>(load<usize>(one, 8));
   store<u32>(SINK, sum);
   return end;
 }
 
+/** Lists at PROBES each of the `positions` in each view of the group where some guide's stretch may begin. Gives their end. */
+export function probe(table: SeedTable, positions: u64): usize {
+  let end = PROBES;
+  for (let rest = positions; rest; rest &= rest - 1) {
+    const at = <i32>ctz(rest);
+    for (let first: usize = 0; first < groupSize; first += 64) {
+      const inGroup = ~(<u64>0) >> (64 - min<usize>(64, groupSize - first));
+      for (let present = presentAt(table, first, at) & inGroup; present; present &= present - 1) {
+        const number = first + <usize>ctz(present);
+        store<usize>(end, groupViews + number * VIEW_BYTES);
+        store<i32>(end, at, 4);
+        store<u32>(end, load<u32>(number * 4, BITS), 8);
+        end += PROBE_BYTES;
+      }
+    }
+  }
+  for (let one = PROBES; one < end; one += PROBE_BYTES) store<usize>(one, table.linkOf(load<u32>(one, 8)), 8);
+  return fetchLinks(end);
+}
+
+/** Moves the probes on to their next links, and drops those that have none. Gives their new end. */
+export function followLinks(end: usize): usize {
+  let kept = PROBES;
+  for (let one = PROBES; one < end; one += PROBE_BYTES) {
+    const next = nextLink(load<usize>(one, 8));
+    store<u64>(kept, load<u64>(one));
+    store<usize>(kept, next, 8);
+    kept += <usize>(next != 0) * PROBE_BYTES;
+  }
+  return fetchLinks(kept);
+}
+
 /** Indexes the `length` bases from `start` of each guide in [first, end). */
 export function buildSeedTable(first: usize, end: usize, start: i32, length: i32): SeedTable {
-  const bucketBits = max(4, 32 - clz(<i32>((end - first) / GUIDE_BYTES)));
-  const bucketCount: usize = 1 << bucketBits;
+  const count = (end - first) / GUIDE_BYTES;
+  const wantedBits = max(LEAST_BITS, 32 - clz(<i32>count) + BITS_PER_GUIDE);
+  // Where every stretch can have a bit of its own, the factors only put its planes side by side.
+  const isDirect = 2 * length <= wantedBits;
+  const bits = isDirect ? 2 * length : wantedBits;
+  const words = max<usize>(1, (1 << bits) >> 6);
   const table = changetype<SeedTable>(take(offsetof<SeedTable>()));
+  table.mask = <u32>lowBits(length);
   table.start = start;
-  table.mask = lowBits(length) * 0x100000001;
-  table.bitmapShift = 64 - bucketBits - BITMAP_EXTRA_BITS;
-  table.bitmap = take((bucketCount << BITMAP_EXTRA_BITS) / 8);
-  table.buckets = take((bucketCount + 1) * 4);
+  table.shift = 32 - bits;
+  table.lowFactor = isDirect ? 1 << (32 - bits) : 0x9e3779b1;
+  table.highFactor = isDirect ? 1 << (32 - length) : 0x85ebca6b;
+  table.bitmap = take(words * 8);
+  table.firstLinks = take(words * 4);
 
   for (let guide = first; guide < end; guide += GUIDE_BYTES) {
     const bit = table.bitOfGuide(guide);
-    const word = table.bitmap + <usize>(bit >> 5) * 4;
+    const word = table.bitmap + (bit >> 5) * 4;
     store<u32>(word, load<u32>(word) | (1 << bit));
-    store<usize>(table.bucketOf(bit), load<usize>(table.bucketOf(bit)) + GUIDE_BYTES);
   }
-  // Each bucket's size becomes the address of its end, and filling it from there leaves that of its start.
-  let address = take(end - first);
-  for (let bucket = table.buckets; bucket <= table.buckets + bucketCount * 4; bucket += 4) {
-    address += load<usize>(bucket);
-    store<usize>(bucket, address);
+  let free = take(count * LINK_BYTES);
+  for (let word: usize = 0; word < words; word++) {
+    store<usize>(table.firstLinks + word * 4, free);
+    free += <usize>popcnt(load<u64>(table.bitmap + word * 8)) * LINK_BYTES;
   }
+  // The links that are not the first of their bit follow all those that are.
   for (let guide = first; guide < end; guide += GUIDE_BYTES) {
-    const bucket = table.bucketOf(table.bitOfGuide(guide));
-    store<usize>(bucket, load<usize>(bucket) - GUIDE_BYTES);
-    copyGuide(load<usize>(bucket), guide);
+    const link = table.linkOf(table.bitOfGuide(guide));
+    if (load<u32>(link, 8)) {
+      v128.store(free, v128.load(link));
+      store<usize>(link, free, GUIDE_BYTES);
+      free += LINK_BYTES;
+    }
+    copyGuide(link, guide);
   }
   return table;
 }

@@ -11,6 +11,13 @@ export const POSITION_BYTES: usize = 64;
 /** A group is the address of its first slice, of its first guide and of the end of its guides, and a word for the scan. */
 export const GROUP_BYTES: usize = 16;
 
+/** Where the group lies among all, for the anchor with which two planes begin. */
+// @inline
+export function groupOffset(low: u32, high: u32, anchorLength: i32): usize {
+  const mask = <u32>lowBits(anchorLength);
+  return <usize>((low & mask) | ((high & mask) << anchorLength)) * GROUP_BYTES;
+}
+
 export class Slices {
   anchorStart: i32 = 0;
   anchorLength: i32 = 0;
@@ -26,14 +33,10 @@ export class Slices {
   groupsEnd: usize = 0;
 
   // @inline
-  groupOf(low: u32, high: u32): usize {
-    const mask = <u32>lowBits(this.anchorLength);
-    return this.groups + <usize>((low & mask) | ((high & mask) << this.anchorLength)) * GROUP_BYTES;
-  }
-
-  // @inline
   groupOfGuide(guide: usize): usize {
-    return this.groupOf(lowOf(guide) >> this.anchorStart, highOf(guide) >> this.anchorStart);
+    return (
+      this.groups + groupOffset(lowOf(guide) >> this.anchorStart, highOf(guide) >> this.anchorStart, this.anchorLength)
+    );
   }
 }
 

@@ -1,15 +1,15 @@
 // A view is the part of a read in which a guide can lie, as bit planes like a guide's. Bit i is the read's base
 // at the window's start + i. Accepted offsets that lie far apart get windows of their own.
 //
-//   0 low plane   8 high plane   16 called bases   24 offsets   28 the read's entry   32 the seed word
+//   0 low plane   8 high plane   16 called bases   24 offsets   28 the read's entry
 //
-// The seed word is the first 32 bits of the low plane and then of the high one. Windows are cut so that it holds every seed.
+// Windows are cut so that the first 32 bits of the planes hold every seed.
 //
 // A base is called if it is A, C, G, T or U and lies within the read. The planes make some base of every other
 // byte. The seeds take them at their word, which can only add candidates, and the final comparison does not.
 import { lowBits } from "./guides";
 
-export const VIEW_BYTES: usize = 64;
+export const VIEW_BYTES: usize = 32;
 /** A window is its start in the read, how many bases it needs, and its accepted offsets as bits. */
 export const WINDOW_BYTES: usize = 12;
 
@@ -51,11 +51,6 @@ export function entryOf(view: usize): usize {
   return load<usize>(view, 28);
 }
 
-// @inline
-export function seedsOf(view: usize): u64 {
-  return load<u64>(view, 32);
-}
-
 /** A read that ends before the window starts has no called bases in it. */
 // @inline
 function windowAt(entry: usize, window: usize): usize {
@@ -83,20 +78,14 @@ export function fillView(view: usize, entry: usize, window: usize): void {
   store<u64>(view, called, 16);
   store<u32>(view, load<u32>(window, 8), 24);
   store<usize>(view, entry, 28);
-  store<u64>(view, (low & 0xffffffff) | (high << 32), 32);
 }
 
-/** The window's 64 bases, a byte each and times 16, and then the same from right to left. */
-export const CODES_BYTES: usize = 128;
-
+/** Writes the window's first 32 bases, a byte each and times 16. */
 // @inline
 export function fillCodes(codes: usize, entry: usize, window: usize): void {
   const from = windowAt(entry, window);
-  for (let at: usize = 0; at < 64; at += 16) {
-    const some = v128.and(i16x8.shl(v128.load(from + at), 3), i8x16.splat(0x30));
-    v128.store(codes + at, some);
-    v128.store(codes + 112 - at, i8x16.shuffle(some, some, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0));
-  }
+  v128.store(codes, v128.and(i16x8.shl(v128.load(from), 3), i8x16.splat(0x30)));
+  v128.store(codes, v128.and(i16x8.shl(v128.load(from, 16), 3), i8x16.splat(0x30)), 16);
 }
 
 /** The positions that lie up to `edits` from where an accepted offset puts the guide's base `start`. */

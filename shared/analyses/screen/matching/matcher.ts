@@ -36,17 +36,17 @@ type Pass = (search: Search, table: number, count: number) => Int32Array;
 
 /** The kernel fetches each part of the rescue index once per batch, so a batch should be a whole block. */
 const BATCH_READS = 65_536;
-const SEED_BASES = 20;
+/** A seed has up to 20 bases. With its edits, it must lie within the first 32 of a window. */
+const WINDOW_OFFSETS = 32 - 20 - MAX_EDITS;
 const ENTRY_BYTES = 4 * ENTRY_WORDS;
 const INDEX_BYTES = 12;
 const PLACE_BYTES = 32;
 
-/** Groups offsets so that their seeds lie within 32 bases. A window is its start, the bases that it needs, and its offsets as bits. */
+/** Groups offsets into windows. A window is its start, the bases that it needs, and its offsets as bits. */
 function windowsOf(offsets: number[], longestGuide: number): Uint32Array {
-  const span = 32 - Math.min(longestGuide, SEED_BASES) - MAX_EDITS;
   const words: number[] = [];
   for (const offset of offsets) {
-    if (words.length === 0 || offset - words[words.length - 3] >= span) words.push(offset, 0, 0);
+    if (words.length === 0 || offset - words[words.length - 3] >= WINDOW_OFFSETS) words.push(offset, 0, 0);
     const at = words.length - 3;
     words[at + 1] = offset - words[at] + longestGuide + MAX_EDITS;
     words[at + 2] |= 1 << (offset - words[at]);
