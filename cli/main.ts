@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { startThreadsEarly } from "../shared/local/early-threads.ts";
+import { runScript } from "../shared/base/scripts.ts";
 
-startThreadsEarly(process.argv.slice(2));
-await import("./program.ts");
+await runScript<typeof import("./start.ts")>("fanseq-command.cjs").start();

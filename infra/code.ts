@@ -6,8 +6,8 @@ import { Stage } from "aws-cdk-lib/core";
 import type { Construct } from "constructs";
 import { assetUrl } from "../shared/base/assets.ts";
 
-/** What only the command, the library and the deployment need. */
-const NOT_DEPLOYED = /^(types|app\.js|cdk\.js|(fanseq|index).*\.js)$/;
+/** What only the command, the library and the deployment need, and bytecode for this machine's Node. */
+const NOT_DEPLOYED = /^(types|app\.js|cdk\.js|(fanseq|index).*js|.*\.bytecode)$/;
 
 /**
  * The bundle that the functions share. Lambda runs as another user, and a zip file keeps the modes that the umask gave

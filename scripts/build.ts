@@ -1,19 +1,29 @@
 // Builds dist/. `--no-types` leaves out the declarations.
 import { execFileSync } from "node:child_process";
 import { chmodSync, globSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { buildInfrastructure, buildPages, buildProgram, buildWork, lambdaEntries } from "./bundles.ts";
+import {
+  buildCommand,
+  buildInfrastructure,
+  buildPages,
+  buildProgram,
+  buildScriptSupport,
+  buildWork,
+  lambdaEntries,
+} from "./bundles.ts";
 import { buildKernels } from "./kernels.ts";
 import { writeNotices } from "./notices.ts";
 
 mkdirSync("dist", { recursive: true });
-for (const stale of globSync("dist/*.{js,cjs,wasm}")) rmSync(stale);
-const programs = [{ fanseq: "cli/main.ts" }, { index: "index.ts" }, lambdaEntries()];
+for (const stale of globSync("dist/*.{js,cjs,wasm,bytecode}")) rmSync(stale);
+const programs = [{ index: "index.ts" }, lambdaEntries()];
 await buildInfrastructure();
 const works = globSync("shared/**/work.ts");
 writeNotices(
   await Promise.all([
     ...programs.map((entries) => buildProgram(entries)),
     ...works.map((entry) => buildWork(entry)),
+    buildCommand(),
+    ...buildScriptSupport(),
     buildPages(),
   ]),
 );

@@ -1,8 +1,10 @@
-// How each kind of entry is bundled: programs, the scripts of threads, the CDK construct, and pages.
-import { globSync } from "node:fs";
+// How each kind of entry is bundled: programs, the scripts of the command and of threads, the CDK construct, and pages.
+import { globSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
+import { bytecodePath, compileScript } from "../shared/base/scripts.ts";
 
 // Bundled CommonJS packages call require() for Node's own modules, which an ES module has to make for them.
 const REQUIRE =
@@ -47,7 +49,7 @@ const BUNDLED = {
   plugins: [requireBuiltins],
 } satisfies BuildOptions;
 
-/** Entries that are built together share chunks. Each that starts often is built alone, so that it has few to load. */
+/** Entries that are built together share chunks. */
 export async function buildProgram(
   entryPoints: Record<string, string>,
   outdir = "dist",
@@ -65,21 +67,79 @@ export async function buildProgram(
   return metafile;
 }
 
-/** Bundles a work.ts to dist/FOLDER.work.cjs. A thread starts sooner on one CommonJS file than on ES modules. */
-export async function buildWork(entry: string, outdir = "dist"): Promise<Metafile> {
-  const contents = `import { serveCalls } from ${JSON.stringify("./shared/threads/thread.ts")};
-    import * as work from ${JSON.stringify(`./${entry}`)};
-    serveCalls(work);`;
+/** Few runs need these packages, so scripts leave them to files of their own. */
+const LARGE_PACKAGES: Record<string, string[]> = {
+  "fanseq-aws.cjs": [
+    "@aws-sdk/client-dynamodb",
+    "@aws-sdk/client-s3",
+    "@aws-sdk/client-sfn",
+    "@aws-sdk/client-ssm",
+    "@aws-sdk/credential-provider-node",
+    "@smithy/node-http-handler",
+  ],
+  "xlsx.cjs": ["read-excel-file/node"],
+};
+
+const leaveLargePackages: Plugin = {
+  name: "leave-large-packages",
+  setup(bundler) {
+    for (const [file, names] of Object.entries(LARGE_PACKAGES)) {
+      bundler.onResolve({ filter: new RegExp(`^(${names.join("|")})$`) }, ({ path }) => ({ path, namespace: file }));
+      bundler.onResolve({ filter: /./, namespace: file }, ({ path }) => ({ path, external: true }));
+      bundler.onLoad({ filter: /./, namespace: file }, ({ path }) => ({
+        contents: `module.exports = require("./${file}")["${path}"]();`,
+      }));
+    }
+  },
+};
+
+async function buildCommonJs(contents: string, outfile: string, plugins: Plugin[] = []): Promise<Metafile> {
   const { metafile } = await build({
     ...BUNDLED,
     stdin: { contents, resolveDir: "." },
     outdir: undefined,
-    outfile: `${outdir}/${basename(dirname(entry))}.work.cjs`,
+    outfile,
+    plugins,
     format: "cjs",
+    supported: { "dynamic-import": false },
     define: { "import.meta.url": "__url" },
     banner: { js: '"use strict";const __url=require("node:url").pathToFileURL(__filename).href;' },
   });
   return metafile;
+}
+
+/** A script for `runScript`, with the bytecode of all its functions. */
+async function buildScript(contents: string, outfile: string, plugins: Plugin[] = []): Promise<Metafile> {
+  const metafile = await buildCommonJs(contents, outfile, [leaveLargePackages, ...plugins]);
+  setFlagsFromString("--no-lazy");
+  const script = compileScript(outfile);
+  // V8 takes only bytecode that was stored under the flags that it runs with.
+  setFlagsFromString("--lazy");
+  writeFileSync(bytecodePath(outfile), script.createCachedData());
+  return metafile;
+}
+
+export function buildCommand(outdir = "dist", plugins: Plugin[] = []): Promise<Metafile> {
+  return buildScript('export * from "./cli/start.ts";', `${outdir}/fanseq-command.cjs`, plugins);
+}
+
+/** Bundles a work.ts to dist/FOLDER.work.cjs. */
+export function buildWork(entry: string, outdir = "dist"): Promise<Metafile> {
+  const contents = `import { serveCalls } from ${JSON.stringify("./shared/threads/thread.ts")};
+    import * as work from ${JSON.stringify(`./${entry}`)};
+    serveCalls(work);`;
+  return buildScript(contents, `${outdir}/${basename(dirname(entry))}.work.cjs`);
+}
+
+/** What runs the scripts, and the packages that they leave out. */
+export function buildScriptSupport(): Promise<Metafile>[] {
+  return [
+    buildProgram({ fanseq: "cli/main.ts" }),
+    buildCommonJs('import "./shared/threads/thread-main.ts";', "dist/thread.cjs"),
+    ...Object.entries(LARGE_PACKAGES).map(([file, names]) =>
+      buildCommonJs(names.map((name) => `exports["${name}"] = () => require("${name}");`).join(""), `dist/${file}`),
+    ),
+  ];
 }
 
 /** The construct must use the CDK of the app that holds it. */

@@ -57,9 +57,9 @@ export class ThreadPool {
   constructor(count: number, module: string) {
     this.count = count;
     this.module = module;
-    this.#threads = Array.from({ length: count }, () => this.#start());
-    // The check runs while the threads start.
+    // The check comes first. A thread that starts under its flags cannot use the bytecode of Node's own modules.
     const wide = wideKernel(module);
+    this.#threads = Array.from({ length: count }, () => this.#start());
     this.vectorBits = wide ? 256 : 128;
     if (wide)
       for (const { worker } of this.#threads) worker.postMessage({ name: module, module: wide } satisfies WideBuild);
@@ -106,7 +106,8 @@ export class ThreadPool {
   #start(): Thread {
     // Flags such as --input-type belong to the program that uses the library, and would stop a worker.
     const execArgv = process.execArgv.filter((flag) => flag.startsWith("--cpu-prof"));
-    const worker = new Worker(assetUrl(`${this.module}.work.cjs`), {
+    const worker = new Worker(assetUrl("thread.cjs"), {
+      workerData: this.module,
       execArgv,
       // Threads print nothing, and connecting them to the terminal takes time.
       stdout: true,

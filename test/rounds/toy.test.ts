@@ -4,7 +4,7 @@ import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
-import { buildProgram, buildWork, lambdaEntries } from "../../scripts/bundles.ts";
+import { buildCommand, buildProgram, buildWork, lambdaEntries } from "../../scripts/bundles.ts";
 import { expectSameTables, startCloud } from "../aws/harness/cloud.ts";
 import { stateError } from "../aws/harness/lambdas.ts";
 import { scratch } from "../support/command.ts";
@@ -28,7 +28,8 @@ cpSync(resolve(import.meta.dirname, "../../dist"), built, {
 });
 folder.write("built/toy.page.js", "");
 await buildWork("test/rounds/toy/work.ts", built);
-for (const entries of [{ fanseq: "cli/main.ts" }, lambdaEntries()]) await buildProgram(entries, built, [listTheToy]);
+await buildCommand(built, [listTheToy]);
+await buildProgram(lambdaEntries(), built, [listTheToy]);
 
 const cloud = await startCloud(folder.path("cdk.out"), { lab: "toys", concurrency: 2 }, built);
 const input = Buffer.from(Array.from({ length: 60 }, (_, i) => i));
