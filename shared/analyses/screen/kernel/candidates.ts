@@ -2,6 +2,7 @@
 import { editDistance, editDistances, PAIR_COLUMNS, setPair, TOO_FAR } from "./distance";
 import { addFind } from "./finds";
 import { longestGuide } from "./library";
+import { prefetch } from "./prefetch";
 import { entryOf, widestWindow } from "./views";
 
 /** The view's address, then the guide's. */
@@ -45,6 +46,7 @@ function verifyTogether(count: usize): void {
 }
 
 export function verifyCandidates(): void {
+  prefetch(CANDIDATES + 4, next, CANDIDATE_BYTES);
   if (widestWindow < 32) verifyTogether((next - CANDIDATES) / CANDIDATE_BYTES);
   else verifySingly(next);
   next = CANDIDATES;

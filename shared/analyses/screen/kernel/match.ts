@@ -12,6 +12,7 @@ import { bestFitting } from "./flanks";
 import { lengthOf, numberOf, UNMATCHED } from "./guides";
 import { Shelf, shelfAt, shelfCount } from "./library";
 import { firstPlace, PLACE_BYTES, placesEnd, usePlace } from "./places";
+import { prefetchReads } from "./prefetch";
 import { SCAN_BYTES, SCANNED_READS, scanSlices, setScanned } from "./scan";
 import { followLinks, GROUP_VIEWS, PROBE_BYTES, PROBES, probe, SeedTable, setGroup } from "./seed-table";
 import {
@@ -78,6 +79,7 @@ function findByHalf(half: SeedTable, window: usize, edits: i32): void {
 function findBySeeds(window: usize, edits: i32): void {
   for (let group = pending; group < pendingEnd; group += GROUP_VIEWS * 4) {
     const count = min(GROUP_VIEWS, (pendingEnd - group) / 4);
+    prefetchReads(group, group + count * 4, startOf(window));
     for (let read: usize = 0; read < count; read++)
       fillView(views + read * VIEW_BYTES, load<usize>(group + read * 4), window);
     setGroup(views, count);

@@ -2,8 +2,9 @@
 import { addCandidate } from "./candidates";
 import { GUIDE_BYTES } from "./guides";
 import { nearLanes } from "./lane-filter";
+import { prefetchReads } from "./prefetch";
 import { GROUP_BYTES, groupOffset, LANES, Slices } from "./slices";
-import { fillCodes, fillView, VIEW_BYTES } from "./views";
+import { fillCodes, fillView, startOf, VIEW_BYTES } from "./views";
 
 /** The most reads that are scanned together. What is kept of them stays in the cache while the slices pass through. */
 export const SCANNED_READS: usize = 4095;
@@ -28,6 +29,7 @@ export function setScanned(entries: usize, count: usize, window: usize, space: u
   lines = space;
   views = space + (SCANNED_READS + 2) * LINE_BYTES;
   reads = count;
+  prefetchReads(entries, entries + count * 4, startOf(window));
   for (let read: usize = 1; read <= count; read++) {
     const entry = load<usize>(entries + (read - 1) * 4);
     fillView(views + read * VIEW_BYTES, entry, window);

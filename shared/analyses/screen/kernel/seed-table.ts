@@ -1,6 +1,7 @@
 // Finds the guides that have a given stretch of bases at a given place. A bitmap that fits in the cache answers most
 // questions with "none". The guides lie in the order of its set bits, so one that is there costs a single cache miss.
 import { copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "./guides";
+import { prefetch } from "./prefetch";
 import { VIEW_BYTES } from "./views";
 
 /** The bitmap has at least 2 to this many bits for each guide, and in all. */
@@ -60,8 +61,6 @@ export const PROBES: usize = memory.data(256 * 16 * 12, 16);
 const LOWS: usize = memory.data(256 * 4, 16);
 const HIGHS: usize = memory.data(256 * 4, 16);
 const BITS: usize = memory.data(256 * 4, 16);
-/** Holds a sum that nobody needs, so that the loads which make it are kept. */
-const SINK: usize = memory.data(4, 4);
 
 let groupViews: usize = 0;
 let groupSize: usize = 0;
@@ -101,14 +100,6 @@ function presentAt(table: SeedTable, first: usize, at: i32): u64 {
   return ~absent;
 }
 
-/** No branch or store waits for these loads, so the processor waits for many cache misses at once. */
-function fetchLinks(end: usize): usize {
-  let sum: u32 = 0;
-  for (let one = PROBES; one < end; one += PROBE_BYTES) sum += load<u32>(load<usize>(one, 8));
-  store<u32>(SINK, sum);
-  return end;
-}
-
 /** Lists at PROBES each of the `positions` in each view of the group where some guide's stretch may begin. Gives their end. */
 export function probe(table: SeedTable, positions: u64): usize {
   let end = PROBES;
@@ -126,7 +117,8 @@ export function probe(table: SeedTable, positions: u64): usize {
     }
   }
   for (let one = PROBES; one < end; one += PROBE_BYTES) store<usize>(one, table.linkOf(load<u32>(one, 8)), 8);
-  return fetchLinks(end);
+  prefetch(PROBES + 8, end, PROBE_BYTES);
+  return end;
 }
 
 /** Moves the probes on to their next links, and drops those that have none. Gives their new end. */
@@ -138,7 +130,8 @@ export function followLinks(end: usize): usize {
     store<usize>(kept, next, 8);
     kept += <usize>(next != 0) * PROBE_BYTES;
   }
-  return fetchLinks(kept);
+  prefetch(PROBES + 8, kept, PROBE_BYTES);
+  return kept;
 }
 
 /** Indexes the `length` bases from `start` of each guide in [first, end). */
