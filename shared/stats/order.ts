@@ -20,11 +20,29 @@ export function indexes(length: number): Uint32Array {
 /** For fewer values than this, clearing the tables of a radix sort takes longer than comparing them. */
 const RADIX_LEAST = 2000;
 
-function sortByDigit(digits: Uint16Array, order: Uint32Array, sorted: Uint32Array, next: Uint32Array): void {
-  next.fill(0);
+function countDigits(digits: Uint16Array, order: Uint32Array, next: Uint32Array): void {
   for (let i = 0; i < order.length; i++) next[digits[2 * order[i]] + 1]++;
-  for (let digit = 0; digit < 65_536; digit++) next[digit + 1] += next[digit];
+}
+
+function accumulate(counts: Uint32Array): void {
+  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+}
+
+function sortByDigit(digits: Uint16Array, order: Uint32Array, sorted: Uint32Array, next: Uint32Array): void {
+  countDigits(digits, order, next.fill(0));
+  accumulate(next);
   for (let i = 0; i < order.length; i++) sorted[next[digits[2 * order[i]]]++] = order[i];
+}
+
+/** The upper halves of doubles, with the sign bit flipped, and in negative numbers the other bits too. They sort alike. */
+function keysOf(values: Float64Array): Int32Array {
+  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+  const keys = new Int32Array(values.length);
+  for (let i = 0; i < keys.length; i++) {
+    const upper = values[i] === 0 ? 0 : words[2 * i + 1];
+    keys[i] = upper ^ ((upper >> 31) | (1 << 31));
+  }
+  return keys;
 }
 
 function sortByComparing(values: Float64Array, order: Uint32Array): Uint32Array {
@@ -32,19 +50,13 @@ function sortByComparing(values: Float64Array, order: Uint32Array): Uint32Array 
 }
 
 /**
- * The indexes `among`, from the least value to the greatest, with ties in the order given. It is a radix sort:
- * doubles sort as their bits do, once the sign bit is flipped, and the other bits too in negative numbers.
- * The upper half of the bits settles nearly all, and what it leaves is compared.
+ * The indexes `among`, from the least value to the greatest, with ties in the order given. It is a radix sort on the
+ * upper half of the bits, which settles nearly all. What it leaves is compared.
  */
 export function orderBy(values: Float64Array, among: Uint32Array = indexes(values.length)): Uint32Array {
   const order = among.slice();
   if (order.length < RADIX_LEAST) return sortByComparing(values, order);
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-  const keys = new Int32Array(values.length);
-  for (let i = 0; i < keys.length; i++) {
-    const upper = values[i] === 0 ? 0 : words[2 * i + 1];
-    keys[i] = upper ^ ((upper >> 31) | (1 << 31));
-  }
+  const keys = keysOf(values);
   const [digits, spare, next] = [new Uint16Array(keys.buffer), new Uint32Array(order.length), new Uint32Array(65_537)];
   sortByDigit(digits, order, spare, next);
   sortByDigit(digits.subarray(1), spare, order, next);

@@ -4,7 +4,7 @@ import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { csvCell, detectDecimalMark, parseNumber, tsvCell } from "../../shared/formats/tables/cells.ts";
 import { readTable } from "../../shared/formats/tables/table.ts";
-import { TableWriter } from "../../shared/formats/tables/table-writer.ts";
+import { brief, inFull, writeTable } from "../../shared/formats/tables/table-writer.ts";
 import { bgzip } from "../support/bgzf.ts";
 import { memoryStore } from "../support/memory-store.ts";
 
@@ -91,25 +91,37 @@ test("a name that a spreadsheet would run stays text", () => {
   expect(csvCell('=A("x",1)')).toBe('"\'=A(""x"",1)"');
 });
 
-test("the table writer's numbers read back as they were, to five digits or in full", () => {
-  fc.assert(
-    fc.property(
-      fc.oneof(
-        fc.double({ noNaN: true, min: -1e300, max: 1e300 }),
-        fc.integer(),
-        fc.integer().map((n) => n / 2 ** 24),
-      ),
-      fc.string({ unit: "grapheme" }),
-      (value, name) => {
-        const table = new TableWriter(["head"], 1);
-        table.number(value).brief(value).text(name).endRow();
-        const [, full, brief, text] = /^head\n(\S+)\t(\S+)\t(.*)\n$/s.exec(Buffer.from(table.bytes).toString());
-        expect([Number(full), text]).toEqual([value + 0, name]);
-        expect(Math.abs(Number(brief) - value)).toBeLessThanOrEqual(5.0001e-5 * Math.abs(value));
-      },
-    ),
-    { numRuns: 2000 },
+test("the table writer's numbers read back as they were, to five digits or in full, and its text is as it was", () => {
+  const number = fc.oneof(
+    fc.double({ min: -1e300, max: 1e300 }),
+    fc.integer(),
+    fc.maxSafeNat(),
+    fc.integer().map((n) => n / 2 ** 24),
   );
+  const name = fc.string({ unit: "grapheme", size: "medium" });
+  fc.assert(
+    fc.property(fc.array(number, { size: "medium" }), fc.array(name, { minLength: 1 }), (values, names) => {
+      const text = { lines: names.join("\n"), values: values.map((_, row) => (7 * row) % names.length) };
+      const table = writeTable(["a", "b"], [{ ...inFull(values), joiner: "/" }, brief(values), text]);
+      const [header, ...lines] = Buffer.from(table).toString().split("\n");
+      expect([header, lines.length, lines.at(-1)]).toEqual(["a\tb", values.length + 1, ""]);
+      values.forEach((value, row) => {
+        const [, full, short, cell] = /^(\S+)\/(\S+)\t(.*)$/s.exec(lines[row]);
+        expect([full, cell]).toEqual([Number.isNaN(value) ? "NA" : String(value), names[text.values[row]]]);
+        expect(short).toBe(Number.isNaN(value) ? "NA" : String(Number(short)));
+        if (short !== "NA") expect(Math.abs(Number(short) - value)).toBeLessThanOrEqual(5.0001e-5 * Math.abs(value));
+      });
+    }),
+    { numRuns: 300 },
+  );
+});
+
+test("the table writer joins its batches, and takes a cell that is longer than its buffer", () => {
+  const values = Array.from({ length: 100_000 }, (_, row) => (row % 1000 === 999 ? row / 8 : row));
+  const names = ["é".repeat(300_000), "short"];
+  const text = { lines: names.join("\n"), values: values.map((_, row) => Math.min(1, row % 40_000)) };
+  const expected = values.map((value, row) => `${names[text.values[row]]},${value}\n`).join("");
+  expect(Buffer.from(writeTable(["a", "b"], [text, inFull(values)], ",")).toString()).toBe(`a,b\n${expected}`);
 });
 
 test("a table in BGZF that was cut between two blocks is refused", async () => {

@@ -1,9 +1,11 @@
 // What a screen runs on the pool's threads.
+import { isDeepStrictEqual } from "node:util";
 import type { Block } from "../../formats/sequences/blocks.ts";
-import { moved } from "../../threads/thread-messages.ts";
+import { moved, perResident } from "../../threads/thread-messages.ts";
 import type { Constructs } from "./matching/constructs.ts";
 import { type Fragments, matchFragments } from "./matching/fragments.ts";
 import type { Layout } from "./matching/layout.ts";
+import { surveyLane as survey } from "./survey/survey.ts";
 
 export { loadRows } from "./input/load-rows.ts";
 export { summariseGenes, summariseGuides, testComparison } from "./output/comparison-tables.ts";
@@ -12,9 +14,17 @@ export { guideCounts } from "./output/guide-rows.ts";
 export { measureQuality } from "./output/sample-quality.ts";
 export { testEnrichment } from "./statistics/enrichment.ts";
 
-export { surveyLane } from "./survey/survey.ts";
+let indexed: Constructs | undefined;
+
+/** Each step is sent its own copy of the library. The first copy stands for all, so its index is built once. */
+const firstCopy = perResident((library: Constructs): Constructs => {
+  if (!indexed || !isDeepStrictEqual(indexed, library)) indexed = library;
+  return indexed;
+});
+
+export const surveyLane: typeof survey = (library, ...rest) => survey(firstCopy(library), ...rest);
 
 export function matchBlocks(library: Constructs, blocks: Block[], layout: Layout): Fragments {
-  const fragments = matchFragments(library, blocks, layout);
+  const fragments = matchFragments(firstCopy(library), blocks, layout);
   return moved(fragments, fragments.outcomes, ...(fragments.barcodes ? [fragments.barcodes] : []));
 }

@@ -40,8 +40,14 @@ export function detectDelimiter(text: string): string {
   return marks.find(({ agreeing }) => agreeing >= 0.9 * best)?.delimiter ?? "\t";
 }
 
+function lineEnd(text: string, from: number): number {
+  return (text.indexOf("\n", from) + 1 || text.length + 1) - 1;
+}
+
 function splitPlain(line: string, delimiter: string): string[] {
-  return delimiter === " " ? line.trim().split(/ +/, MOST_CELLS + 1) : line.split(delimiter, MOST_CELLS + 1);
+  const cells = delimiter === " " ? line.trim().split(/ +/, MOST_CELLS + 1) : line.split(delimiter, MOST_CELLS + 1);
+  for (let i = 0; i < cells.length; i++) cells[i] = cells[i].trim();
+  return cells;
 }
 
 /**
@@ -49,12 +55,11 @@ function splitPlain(line: string, delimiter: string): string[] {
  * beyond its line. The delimiter " " stands for runs of spaces.
  */
 export function readRow(text: string, delimiter: string, start = 0): { cells: string[]; end: number } {
-  const lineEnd = (from: number): number => (text.indexOf("\n", from) + 1 || text.length + 1) - 1;
-  let end = lineEnd(start);
+  let end = lineEnd(text, start);
   const line = text.slice(start, end);
   const plain = splitPlain(line, delimiter);
   if (plain.length > MOST_CELLS) throw new LineFault(TOO_WIDE);
-  if (!line.includes('"')) return { cells: plain.map((cell) => cell.trim()), end };
+  if (!line.includes('"')) return { cells: plain, end };
   const cells: string[] = [];
   for (let at = start; at <= end; ) {
     while (text[at] === " ") at++;
@@ -66,7 +71,7 @@ export function readRow(text: string, delimiter: string, start = 0): { cells: st
       quoted += text.slice(quotes === 0 ? at + 1 : at, close);
       at = close + 1;
     }
-    if (at > end) end = lineEnd(at);
+    if (at > end) end = lineEnd(text, at);
     const from = at;
     while (at < end && text[at] !== delimiter) at++;
     const rest = text.slice(from, at++);

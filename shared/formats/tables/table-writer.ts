@@ -1,94 +1,98 @@
+// Writes a table from its columns with the kernel in ./kernel. A string for each cell would cost more than the analysis.
 import { KIB } from "../../base/units.ts";
+import { Kernel } from "../../threads/kernel.ts";
 
-const TAB = 9;
-const LF = 10;
-const ZERO = 48;
-/** Room for any number and the tab after it. */
+type Numbers = Float64Array | Uint32Array | Uint16Array | Uint8Array | number[];
+
+export interface Column {
+  /** By row. Those of a column of text are numbers of its `lines`. */
+  values: Numbers;
+  /** Cells that are safe to write, joined by newlines. */
+  lines?: string;
+  /** Five significant digits, or all of those before the point, in place of full precision. */
+  isBrief?: boolean;
+  /** The character that joins each cell to the next, if not the table's delimiter. */
+  joiner?: string;
+}
+
+interface Exports {
+  findLines(text: number, end: number, starts: number): void;
+  writeCells(columns: number, columnCount: number, rows: number, limit: number): void;
+  row: { value: number };
+  column: { value: number };
+  output: { value: number };
+}
+
+/** As R reads it. */
+const MISSING_CELL = "NA";
+const [TEXT, FULL, BRIEF] = [0, 1, 2];
+const OUTPUT_BYTES = 256 * KIB;
 const NUMBER_BYTES = 32;
-const SIGNIFICANT_LEAST = 10_000;
+/** The cells that are copied into the kernel at a time. */
+const BATCH_CELLS = 32_768;
 
-/** Writes a tab-separated table straight to bytes. A string for each cell would cost more than the analysis. */
-export class TableWriter {
-  #bytes: Buffer;
-  #length = 0;
+let shared: Kernel<Exports> | undefined;
 
-  /** `header` must already be safe to write. */
-  constructor(header: string[], expectedBytes = 64 * KIB) {
-    this.#bytes = Buffer.allocUnsafeSlow(expectedBytes);
-    this.text(header.join("\t")).endRow();
-  }
+export const inFull = (values: Numbers): Column => ({ values });
+export const brief = (values: Numbers): Column => ({ values, isBrief: true });
 
-  /** The table so far. Its buffer holds nothing else, so it can be moved to another thread. */
-  get bytes(): Uint8Array {
-    return this.#bytes.subarray(0, this.#length);
-  }
+function numberText(value: number, isBrief = false): string {
+  return Number.isNaN(value) ? MISSING_CELL : String(isBrief ? Number(value.toPrecision(5)) : value);
+}
 
-  #reserve(count: number): Buffer {
-    if (this.#length + count > this.#bytes.length) {
-      const larger = Buffer.allocUnsafeSlow(2 * (this.#length + count));
-      this.#bytes.copy(larger, 0, 0, this.#length);
-      this.#bytes = larger;
-    }
-    return this.#bytes;
-  }
+function storeLines(kernel: Kernel<Exports>, lines: string): number {
+  const bytes = Buffer.from(lines);
+  const [text, starts] = [kernel.store(bytes), kernel.allocate(4 * (bytes.length + 2))];
+  kernel.exports.findLines(text, text + bytes.length, starts);
+  return starts;
+}
 
-  text(cell: string): this {
-    const bytes = this.#reserve(3 * cell.length + 1);
-    let at = this.#length;
-    for (let i = 0; i < cell.length; i++) {
-      const code = cell.charCodeAt(i);
-      if (code > 127) {
-        at += bytes.write(cell.slice(i), at);
-        break;
+/** The table's bytes in pieces, each valid until the next is asked for. */
+function* piecesOf(kernel: Kernel<Exports>, columns: Column[], delimiter: string): Generator<Uint8Array> {
+  const { writeCells, row, column, output } = kernel.exports;
+  const batchRows = Math.ceil(BATCH_CELLS / columns.length);
+  const joiners = columns.map(({ joiner = delimiter }, i) => (i === columns.length - 1 ? "\n" : joiner));
+  const places = columns.map(() => kernel.allocate(8 * batchRows));
+  const words = columns.flatMap(({ lines, isBrief }, i) => {
+    const kind = lines === undefined ? (isBrief ? BRIEF : FULL) : TEXT;
+    return [kind, joiners[i].charCodeAt(0), places[i], lines === undefined ? 0 : storeLines(kernel, lines)];
+  });
+  const described = kernel.store(Uint32Array.from(words));
+  const longestCell = columns.reduce((most, { lines = "" }) => Math.max(most, 3 * lines.length), NUMBER_BYTES);
+  const start = kernel.allocate(OUTPUT_BYTES + longestCell);
+  const memory = Buffer.from(kernel.view(Uint8Array, 0, 0).buffer);
+
+  output.value = start;
+  for (let first = 0, rows = columns[0].values.length; first < rows; first += batchRows) {
+    const count = Math.min(batchRows, rows - first);
+    const batch = columns.map(({ values }, i) => {
+      const own = kernel.view(Float64Array, places[i], count);
+      own.set(values.slice(first, first + count));
+      return own;
+    });
+    for (row.value = column.value = 0; ; ) {
+      writeCells(described, columns.length, count, start + OUTPUT_BYTES);
+      if (row.value === count) break;
+      if (output.value > start + OUTPUT_BYTES) {
+        yield memory.subarray(start, output.value);
+        output.value = start;
+        continue;
       }
-      bytes[at++] = code;
+      const at = column.value++;
+      output.value += memory.write(numberText(batch[at][row.value], columns[at].isBrief) + joiners[at], output.value);
     }
-    bytes[at] = TAB;
-    this.#length = at + 1;
-    return this;
   }
+  yield memory.subarray(start, output.value);
+}
 
-  /** In full precision. */
-  number(value: number): this {
-    return value === (value | 0) && value >= 0 ? this.#decimal(value, 0) : this.text(String(value));
-  }
-
-  /** With five significant digits, or all of those before the point. */
-  brief(value: number): this {
-    const size = Math.abs(value);
-    if (size === 0) return this.#decimal(0, 0);
-    if (!(size >= 1e-4 && size < 1e9)) return this.text(String(Number(value.toPrecision(5))));
-    let decimals = 0;
-    let scale = 1;
-    for (; size * scale < SIGNIFICANT_LEAST; decimals++) scale *= 10;
-    let digits = Math.round(size * scale) | 0;
-    for (; decimals > 0 && digits % 10 === 0; decimals--) digits = (digits / 10) | 0;
-    if (value < 0) this.#reserve(1)[this.#length++] = 45;
-    return this.#decimal(digits, decimals);
-  }
-
-  #decimal(digits: number, decimals: number): this {
-    const bytes = this.#reserve(NUMBER_BYTES);
-    let width = 1;
-    for (let rest = digits; rest >= 10; rest = (rest / 10) | 0) width++;
-    const end = this.#length + (decimals > 0 ? Math.max(width, decimals + 1) + 1 : width);
-    for (let at = end - 1, rest = digits; at >= this.#length; at--) {
-      if (decimals > 0 && at === end - 1 - decimals) bytes[at--] = 46;
-      bytes[at] = ZERO + (rest % 10);
-      rest = (rest / 10) | 0;
-    }
-    bytes[end] = TAB;
-    this.#length = end + 1;
-    return this;
-  }
-
-  /** Joins the last cell to the next with this character. */
-  joinWith(character: string): this {
-    this.#bytes[this.#length - 1] = character.charCodeAt(0);
-    return this;
-  }
-
-  endRow(): void {
-    this.#bytes[this.#length - 1] = LF;
-  }
+/** `header` must already be safe to write. The result's buffer holds nothing else, so it can be moved to another thread. */
+export function writeTable(header: string[], columns: Column[], delimiter = "\t"): Uint8Array {
+  shared ??= new Kernel<Exports>("tables");
+  const { top } = shared;
+  const pieces = [Buffer.from(`${header.join(delimiter)}\n`)];
+  for (const piece of piecesOf(shared, columns, delimiter)) pieces.push(Buffer.from(piece));
+  shared.top = top;
+  const table = Buffer.allocUnsafeSlow(pieces.reduce((bytes, { length }) => bytes + length, 0));
+  pieces.reduce((at, piece) => at + piece.copy(table, at), 0);
+  return table;
 }

@@ -2,10 +2,11 @@
 import { InputError } from "../../../base/errors.ts";
 import { LIMITS } from "../../../base/limits.ts";
 import { formatCount, formatSome, plural } from "../../../base/units.ts";
-import { type DecimalMark, detectDecimalMark, parseNumber } from "../../../formats/tables/cells.ts";
+import { type DecimalMark, detectDecimalMark, isNumber, parseNumber } from "../../../formats/tables/cells.ts";
 import { columnKey, parseTable, type RawTable, type Table } from "../../../formats/tables/table.ts";
 import { excerpt } from "../../../formats/text.ts";
-import { sum } from "../../../stats/summaries.ts";
+import { known } from "../../../stats/columns.ts";
+import { sum, tabulate } from "../../../stats/summaries.ts";
 import { type Annotation, type ColumnChoice, findNameColumns, type GuideNames, isMissing } from "./guide-names.ts";
 
 /** Names are as the table has them, and may be empty or repeated. */
@@ -17,10 +18,7 @@ export interface CountTable extends GuideNames, Annotation {
 }
 
 const HEADER_ROWS = 50;
-
-function isNumber(cell = ""): boolean {
-  return !Number.isNaN(parseNumber(cell, ".")) || !Number.isNaN(parseNumber(cell, ","));
-}
+const DIGITS = /^\d+$/;
 
 function findSample(header: string[], name: string): number[] {
   const matching = (same: (heading: string) => boolean): number[] =>
@@ -80,7 +78,7 @@ function guessDecimalMark(uri: string, cells: string[], warn: (message: string) 
 }
 
 function checkMissing(uri: string, samples: string[], counts: Float64Array[], warn: (message: string) => void): void {
-  const missing = counts.map((column) => column.filter(Number.isNaN).length);
+  const missing = counts.map((column) => column.length - known(column).length);
   const empty = missing.indexOf(counts[0].length);
   if (empty >= 0) throw new InputError(`${uri} has no counts in the column ${samples[empty]}. Leave that sample out.`);
   const where = samples.flatMap((name, i) => (missing[i] > 0 ? `${formatCount(missing[i])} in ${name}` : []));
@@ -111,28 +109,27 @@ export async function parseCountTable(
     !repeatsHeader(row) &&
     !(row[0].startsWith("#") && !isNumber(row[columns[0]]));
   const rows = table.rows.filter(isData);
-  const lines = table.lines.filter((_, i) => isData(table.rows[i], i));
   if (rows.length === 0) throw new InputError(`${uri} has a header and no counts. Check that it was copied whole.`);
   if (rows.length > LIMITS.guides)
     throw new InputError(`${uri} has more than ${formatCount(LIMITS.guides)} guides, which is the limit.`);
 
-  function* cells(): Generator<string> {
-    for (const row of rows) for (const column of columns) yield row[column] ?? "";
-  }
-  const decimal = detectDecimalMark(cells()) ?? guessDecimalMark(uri, [...cells()], warn);
+  const lineOf = (i: number): number => table.lines[table.rows.indexOf(rows[i])];
+  const cells = (): string[] => rows.flatMap((row) => columns.map((column) => row[column] ?? ""));
+  const arePlain = rows.every((row) => columns.every((column) => DIGITS.test(row[column])));
+  const decimal = arePlain ? "." : (detectDecimalMark(cells()) ?? guessDecimalMark(uri, cells(), warn));
   const counts = columns.map((column) =>
-    new Float64Array(rows.length).map((_, i) => {
+    tabulate(rows.length, (i) => {
       const cell = rows[i][column] ?? "";
-      const count = parseNumber(cell, decimal);
+      const count = arePlain ? Number(cell) : parseNumber(cell, decimal);
       if (count >= 0 && count <= Number.MAX_SAFE_INTEGER / LIMITS.guides) return count;
       // A workbook leaves out the empty cells at the end of a row. In text, a short line is a damaged one.
       if (column >= rows[i].length && table.delimiter !== undefined)
         throw new InputError(
-          `${uri}, line ${lines[i]} ends before the column ${header[column]}. Check that the file was copied whole, and write NA for a count that is not known.`,
+          `${uri}, line ${lineOf(i)} ends before the column ${header[column]}. Check that the file was copied whole, and write NA for a count that is not known.`,
         );
       if (isMissing(cell)) return Number.NaN;
       throw new InputError(
-        `${uri}, line ${lines[i]}: the column ${header[column]} has ${excerpt(cell)}, which is not a count. Give raw or normalised reads, and NA for a count that is not known.`,
+        `${uri}, line ${lineOf(i)}: the column ${header[column]} has ${excerpt(cell)}, which is not a count. Give raw or normalised reads, and NA for a count that is not known.`,
       );
     }),
   );

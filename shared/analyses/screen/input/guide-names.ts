@@ -170,7 +170,9 @@ export function geneInId(id: string): string {
 function warnOfDates(uri: string, genes: string[], warn: (message: string) => void): void {
   const numbered = genes.filter((gene) => gene.charCodeAt(0) <= 57);
   const pattern = numbered.length < genes.length / 2 ? DATE_SERIAL : DATE_LIKE;
-  const dates = [...new Set(genes.filter((gene) => DATE_LIKE.test(gene) || pattern.test(gene)))];
+  const isDate = (gene: string, row: number): boolean =>
+    gene !== genes[row - 1] && (DATE_LIKE.test(gene) || pattern.test(gene));
+  const dates = [...new Set(genes.filter(isDate))];
   if (dates.length === 0) return;
   warn(
     `${uri} has ${plural(dates.length, "gene name")} that a spreadsheet seems to have turned into dates: ${formatSome(dates)}. They are kept as they are. March5 and Sept5, for example, become 5-Mar and 5-Sep.`,

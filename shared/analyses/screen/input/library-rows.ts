@@ -1,6 +1,7 @@
 // The library's rows, unpacked and grouped by gene.
 import { tsvCell } from "../../../formats/tables/cells.ts";
-import type { TableWriter } from "../../../formats/tables/table-writer.ts";
+import type { Column } from "../../../formats/tables/table-writer.ts";
+import { indexes } from "../../../stats/order.ts";
 import { perResident } from "../../../threads/thread-messages.ts";
 import type { Controls } from "./controls.ts";
 import { NO_GENE } from "./guide-names.ts";
@@ -20,8 +21,6 @@ export interface Rows extends Controls {
 
 export interface Genes {
   names: string[];
-  /** The names as cells of a table. */
-  cells: string[];
   /** Each gene's rows. A sequence that a gene lists twice is one observation, so only its first row is here. */
   rows: number[][];
   /** The same without controls. A gene of controls alone has none, and is not tested. */
@@ -45,19 +44,27 @@ export const genesOf = perResident(({ genes, geneOfRow, sequenceOfRow, isControl
     members.some((row) => isControl[row]) ? members.filter((row) => !isControl[row]) : members;
   const unnamed = names.indexOf(NO_GENE);
   const tested = rows.map((members, gene) => (gene === unnamed ? [] : withoutControls(members)));
-  return { names, cells: names.map(tsvCell), rows, tested, unnamed };
+  return { names, rows, tested, unnamed };
 });
 
 export const idsOf = perResident(({ ids }: Rows): string[] => ids.split("\n"));
 
-/** Makes a function that begins a row of a table of guides with the guide's ID and gene. */
-export function labeller(rows: Rows, table: TableWriter): (row: number) => void {
-  const ids = /^[=+\-@"]|\t/m.test(rows.ids) ? idsOf(rows).map(tsvCell) : idsOf(rows);
-  const { cells } = genesOf(rows);
-  return (row) => table.text(ids[row]).text(cells[rows.geneOfRow[row]]);
+/** Names that are joined by newlines, as cells of a table. */
+function safeLines(names: string): string {
+  return /^[=+\-@"]|[\t\r]/m.test(names) ? names.split("\n").map(tsvCell).join("\n") : names;
 }
 
-/** As MAGeCK writes it. */
-export function truth(value: boolean): string {
-  return value ? "True" : "False";
+/** A column of these genes' names. */
+export function geneColumn({ genes }: Rows, values: Uint32Array): Column {
+  return { lines: safeLines(genes), values };
+}
+
+/** The columns that begin a table of guides: the guide's ID and gene. */
+export function labelColumns(rows: Rows): Column[] {
+  return [{ lines: safeLines(rows.ids), values: indexes(rows.geneOfRow.length) }, geneColumn(rows, rows.geneOfRow)];
+}
+
+/** A column of flags, as MAGeCK writes them. */
+export function truths(values: Uint8Array): Column {
+  return { lines: "False\nTrue", values };
 }

@@ -2,7 +2,7 @@
 // shortest guide of their shelf has. Shelves hold guides of like length, so a few short guides slow only themselves.
 import { GUIDE_BYTES, lend, lengthOf, take } from "./guides";
 import { buildSeedTable, SeedTable } from "./seed-table";
-import { buildSlices, quarterStart, Slices } from "./slices";
+import { buildSlices, quarterStart, Slices } from "./slices/layout";
 
 const LONGEST_SEED = 20;
 

@@ -13,8 +13,8 @@ import { lengthOf, numberOf, UNMATCHED } from "./guides";
 import { Shelf, shelfAt, shelfCount } from "./library";
 import { firstPlace, PLACE_BYTES, placesEnd, usePlace } from "./places";
 import { prefetchReads } from "./prefetch";
-import { SCAN_BYTES, SCANNED_READS, scanSlices, setScanned } from "./scan";
 import { followLinks, GROUP_VIEWS, PROBE_BYTES, PROBES, probe, SeedTable, setGroup } from "./seed-table";
+import { SCAN_BYTES, SCANNED_READS, scanSlices, setScanned } from "./slices/scan";
 import {
   entryOf,
   fillView,

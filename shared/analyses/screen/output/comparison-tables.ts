@@ -1,16 +1,16 @@
 // The gene and guide tables of one comparison, under MAGeCK's column names.
-import { TableWriter } from "../../../formats/tables/table-writer.ts";
+import { brief, inFull, writeTable } from "../../../formats/tables/table-writer.ts";
+import { pick } from "../../../stats/columns.ts";
 import { benjaminiHochberg } from "../../../stats/fdr.ts";
 import { tabulate } from "../../../stats/summaries.ts";
 import { moved } from "../../../threads/thread-messages.ts";
-import { genesOf, labeller, truth } from "../input/library-rows.ts";
+import { geneColumn, genesOf, labelColumns, truths } from "../input/library-rows.ts";
 import type { Comparison } from "../job.ts";
 import type { ComparisonView } from "../report/views.ts";
 import type { Enrichment } from "../statistics/enrichment.ts";
 import { type GeneResults, type GeneTest, ranked, testGenes } from "../statistics/gene-test.ts";
-import { type Gathered, isMostlyRescued, pooled, samplesNamed } from "../statistics/sample-counts.ts";
+import { type Gathered, pooled, samplesNamed } from "../statistics/sample-counts.ts";
 import { doubtOfGenome, doubtOfPools, viewOf } from "./comparison-view.ts";
-import { MISSING_CELL } from "./count-tables.ts";
 
 /** A guide supports its gene if it lies in this tail of the null. */
 const GOOD_GUIDE_TAIL = 0.1;
@@ -40,7 +40,6 @@ const GUIDE_COLUMNS = [
   "high_in_treatment",
 ];
 const RESCUE_COLUMNS = ["exact", "rescued", "mostly_rescued"];
-const USUAL_LINE_BYTES = 160;
 
 /** What the table of guides needs of a test, and what the table of genes needs. Each goes to a thread of its own. */
 type ByGuide = Pick<GeneTest, "guides" | "normalised">;
@@ -73,9 +72,12 @@ export function testComparison(
   return moved(halves, ...Object.values(guides), ...normalised, halves.byGene.quantile);
 }
 
-function writeKnown(table: TableWriter, value: number): void {
-  if (Number.isNaN(value)) table.text(MISSING_CELL);
-  else table.brief(value);
+/** How many of each gene's guides support it in the direction of `sign`. */
+function goodGuides(genes: number[][], quantile: Float64Array, sign: number): Float64Array {
+  const good = new Float64Array(genes.length);
+  for (let gene = 0; gene < genes.length; gene++)
+    for (const row of genes[gene]) good[gene] += Number(sign * (quantile[row] - 0.5) >= 0.5 - GOOD_GUIDE_TAIL);
+  return good;
 }
 
 export function summariseGenes(
@@ -84,33 +86,39 @@ export function summariseGenes(
   test: ByGene,
   fisher: Enrichment,
 ): { table: Uint8Array; view: ComparisonView; warnings: string[] } {
-  const { cells, rows, tested, unnamed } = genesOf(gathered.rows);
-  const sides = [-1, 1].map((sign) => {
-    const side = sign < 0 ? test.depletion : test.enrichment;
-    const order = ranked(side.p, (gene) => sign * test.lfc[gene], tested).filter((gene) => gene !== unnamed);
-    const rank = new Uint32Array(cells.length);
-    for (let i = 0; i < order.length; i++) rank[order[i]] = i + 1;
-    return { ...side, sign, order, rank };
+  const { rows, tested, unnamed } = genesOf(gathered.rows);
+  const orders = [-1, 1].map((sign) => {
+    const { p } = sign < 0 ? test.depletion : test.enrichment;
+    return ranked(p, (gene) => sign * test.lfc[gene], tested).filter((gene) => gene !== unnamed);
   });
-  const table = new TableWriter(
-    [...GENE_COLUMNS, ...(test.regional ? [REGIONAL_COLUMN] : [])],
-    USUAL_LINE_BYTES * cells.length,
-  );
-  for (const gene of sides[0].order) {
-    const guides = tested[gene];
-    table.text(cells[gene]).number(guides.length || rows[gene].length);
-    for (const { score, p, fdr, rank, sign } of sides) {
-      let good = 0;
-      for (const row of guides) good += Number(sign * (test.quantile[row] - 0.5) >= 0.5 - GOOD_GUIDE_TAIL);
+  const [listed] = orders;
+  const byGene = (value: (gene: number) => number): Float64Array => tabulate(listed.length, (i) => value(listed[i]));
+  const sides = [test.depletion, test.enrichment].flatMap(({ score, p, fdr }, side) => {
+    const rank = new Float64Array(tested.length);
+    for (let i = 0; i < listed.length; i++) rank[orders[side][i]] = i + 1;
+    return [
       // As in MAGeCK, a lower score is a stronger gene in either direction.
-      table.brief(-score[gene]).brief(p[gene]).brief(fdr[gene]).number(rank[gene]).number(good).brief(test.lfc[gene]);
-    }
-    table.brief(guides.length > 0 ? fisher.log10p[gene] : 0).brief(guides.length > 0 ? fisher.fdr[gene] : 1);
-    if (test.regional) writeKnown(table, test.regional[gene]);
-    table.endRow();
-  }
+      brief(byGene((gene) => -score[gene])),
+      brief(pick(p, listed)),
+      brief(pick(fdr, listed)),
+      inFull(pick(rank, listed)),
+      inFull(pick(goodGuides(tested, test.quantile, 2 * side - 1), listed)),
+      brief(pick(test.lfc, listed)),
+    ];
+  });
+  const table = writeTable(
+    [...GENE_COLUMNS, ...(test.regional ? [REGIONAL_COLUMN] : [])],
+    [
+      geneColumn(gathered.rows, listed),
+      inFull(byGene((gene) => tested[gene].length || rows[gene].length)),
+      ...sides,
+      brief(byGene((gene) => (tested[gene].length > 0 ? fisher.log10p[gene] : 0))),
+      brief(byGene((gene) => (tested[gene].length > 0 ? fisher.fdr[gene] : 1))),
+      ...(test.regional ? [brief(pick(test.regional, listed))] : []),
+    ],
+  );
   const view = viewOf(gathered, comparison, test, fisher);
-  return moved({ table: table.bytes, view, warnings: doubtOfGenome(view) }, table.bytes);
+  return moved({ table, view, warnings: doubtOfGenome(view) }, table);
 }
 
 export function summariseGuides(
@@ -120,40 +128,27 @@ export function summariseGuides(
 ): { table: Uint8Array; warnings: string[] } {
   const { control, treatment } = comparison;
   const { quantile, score, lfc, controlMean, treatmentMean } = guides;
-  const twoSided = tabulate(quantile.length, (row) => 2 * Math.min(quantile[row], 1 - quantile[row]));
-  const fdr = benjaminiHochberg(twoSided);
-  const { exact, rescued } = pooled(samplesNamed(gathered, [...control, ...treatment]));
-  const table = new TableWriter(
-    [...GUIDE_COLUMNS, ...(gathered.fromReads ? RESCUE_COLUMNS : [])],
-    USUAL_LINE_BYTES * score.length,
-  );
-  const label = labeller(gathered.rows, table);
-
-  function writeRow(row: number): void {
-    label(row);
-    for (let sample = 0; sample < normalised.length; sample++) {
-      if (sample !== 0 && sample !== control.length) table.joinWith("/");
-      writeKnown(table, normalised[sample][row]);
-    }
-    writeKnown(table, controlMean[row]);
-    writeKnown(table, treatmentMean[row]);
-    table
-      .brief(lfc[row])
-      .brief(score[row])
-      .brief(quantile[row])
-      .brief(1 - quantile[row])
-      .brief(twoSided[row])
-      .brief(fdr[row])
-      .text(truth(lfc[row] > 0));
-    if (gathered.fromReads)
-      table
-        .number(exact[row])
-        .number(rescued[row])
-        .text(truth(isMostlyRescued(exact[row], rescued[row])));
-    table.endRow();
+  const [high, twoSided, ofCounted] = [0, 1, 2].map(() => new Float64Array(quantile.length));
+  const hasRisen = new Uint8Array(quantile.length);
+  for (let row = 0; row < quantile.length; row++) {
+    high[row] = 1 - quantile[row];
+    twoSided[row] = 2 * Math.min(quantile[row], high[row]);
+    hasRisen[row] = Number(lfc[row] > 0);
+    ofCounted[row] = controlMean[row] * treatmentMean[row] > 0 ? lfc[row] : Number.NaN;
   }
-
-  for (let row = 0; row < score.length; row++) writeRow(row);
-  const ofCounted = tabulate(lfc.length, (row) => (controlMean[row] * treatmentMean[row] > 0 ? lfc[row] : Number.NaN));
-  return moved({ table: table.bytes, warnings: doubtOfPools(gathered.rows, comparison, ofCounted) }, table.bytes);
+  const columns = [
+    ...labelColumns(gathered.rows),
+    ...normalised.map((counts, sample) => {
+      const endsSide = sample === control.length - 1 || sample === normalised.length - 1;
+      return { ...brief(counts), joiner: endsSide ? undefined : "/" };
+    }),
+    ...[controlMean, treatmentMean, lfc, score, quantile, high, twoSided, benjaminiHochberg(twoSided)].map(brief),
+    truths(hasRisen),
+  ];
+  if (gathered.fromReads) {
+    const { exact, rescued, mostlyRescued } = pooled(samplesNamed(gathered, [...control, ...treatment]));
+    columns.push(inFull(exact), inFull(rescued), truths(mostlyRescued));
+  }
+  const table = writeTable([...GUIDE_COLUMNS, ...(gathered.fromReads ? RESCUE_COLUMNS : [])], columns);
+  return moved({ table, warnings: doubtOfPools(gathered.rows, comparison, ofCounted) }, table);
 }

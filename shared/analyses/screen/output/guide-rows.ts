@@ -1,9 +1,12 @@
 // The counts that the report carries, so that a click on a gene can show its guides in every sample.
-import { TableWriter } from "../../../formats/tables/table-writer.ts";
-import { genesOf, idsOf } from "../input/library-rows.ts";
+import { type Column, inFull, writeTable } from "../../../formats/tables/table-writer.ts";
+import { pick } from "../../../stats/columns.ts";
+import { indexes } from "../../../stats/order.ts";
+import { tabulate } from "../../../stats/summaries.ts";
+import { genesOf } from "../input/library-rows.ts";
 import type { GuideCounts } from "../report/views.ts";
 import { sizeFactors } from "../statistics/normalise.ts";
-import type { Gathered } from "../statistics/sample-counts.ts";
+import type { Gathered, SampleCounts } from "../statistics/sample-counts.ts";
 
 /** A report holds about this many counts at most, which is some 15 MB. Beyond it, it has those of the best genes. */
 const MOST_COUNTS = 2_000_000;
@@ -15,18 +18,30 @@ function allFit({ rows, samples }: Gathered): boolean {
 }
 
 /** In the form that `GuideCounts.rows` describes. */
-function guideRows({ rows, samples }: Gathered, genes: Iterable<number>): string {
-  const [{ names, tested }, ids] = [genesOf(rows), idsOf(rows)];
-  const table = new TableWriter([""]);
+function guideRows({ rows, samples, fromReads }: Gathered, genes: Iterable<number>): string {
+  const { tested } = genesOf(rows);
+  // A gene's heading stands before its first guide, and line 0, which is empty, before the others.
+  const [headings, guides]: number[][] = [[], []];
   for (const gene of genes) {
-    table.text(`>${names[gene]}`).endRow();
     for (const row of tested[gene]) {
-      table.number(rows.pools?.poolOfRow[row] ?? 0);
-      for (const { counts } of samples) table.joinWith(",").number(Math.round(100 * counts[row]) / 100);
-      table.joinWith(",").text(ids[row]).endRow();
+      headings.push(row === tested[gene][0] ? gene + 1 : 0);
+      guides.push(row);
     }
   }
-  return new TextDecoder().decode(table.bytes);
+  const listed = new Uint32Array(guides);
+  const countsOf = ({ counts }: SampleCounts): Column => {
+    const picked = pick(new Float64Array(counts), listed);
+    return inFull(
+      fromReads ? new Uint32Array(picked) : tabulate(listed.length, (i) => Math.round(100 * picked[i]) / 100),
+    );
+  };
+  const columns = [
+    { lines: `\n>${rows.genes.replaceAll("\n", "\n>")}`, values: headings, joiner: "\n" },
+    inFull(pick(new Float64Array(rows.pools?.poolOfRow ?? new Uint8Array(rows.isControl.length)), listed)),
+    ...samples.map(countsOf),
+    { lines: rows.ids, values: listed },
+  ];
+  return new TextDecoder().decode(writeTable([], columns, ","));
 }
 
 /** A comparison's share of the counts, if the report cannot hold them all. `genes` are in order, best first. */
@@ -48,9 +63,10 @@ export function guideCounts(gathered: Gathered): GuideCounts {
   for (let row = 0; row < rows.isControl.length; row++)
     if (rows.isControl[row] === Number(rows.nullFrom === "controls")) basis[rows.pools?.poolOfRow[row] ?? 0].push(row);
   const factorsOf = (all: number[]): number[] => {
-    const some = all.filter((_, i) => i % Math.ceil(all.length / SCALING_GUIDES) === 0);
-    const counts = samples.map((sample) => Float64Array.from(some, (row) => sample.counts[row]));
-    return sizeFactors(counts, [...some.keys()], [...some.keys()]);
+    const stride = Math.ceil(all.length / SCALING_GUIDES);
+    const some = indexes(Math.ceil(all.length / stride) || 0).map((i) => all[i * stride]);
+    const counts = samples.map((sample) => pick(new Float64Array(sample.counts), some));
+    return sizeFactors(counts, indexes(some.length), indexes(some.length));
   };
   return { factors: basis.map(factorsOf), rows: allFit(gathered) ? guideRows(gathered, tested.keys()) : undefined };
 }

@@ -3,7 +3,7 @@ import { log2 } from "../../../stats/portable-math.ts";
 import { correlation, sum, tabulate, within } from "../../../stats/summaries.ts";
 import { genesOf, idsOf } from "../input/library-rows.ts";
 import { BIN_WIDTH, type QualityView, type SampleQuality } from "../report/views.ts";
-import { type Gathered, isMostlyRescued, pooled, type SampleCounts } from "../statistics/sample-counts.ts";
+import { type Gathered, pooled, type SampleCounts } from "../statistics/sample-counts.ts";
 
 const FLAGGED_SHOWN = 200;
 /** Whole counts below this are tallied, which is far quicker than sorting them. */
@@ -61,10 +61,11 @@ function agreementOf(samples: SampleCounts[]): QualityView["agreement"] {
   );
 }
 
-function flaggedGuides({ rows, samples }: Gathered): QualityView["mostlyRescued"] {
-  const { exact, rescued } = pooled(samples);
+function flaggedGuides({ rows, samples, fromReads }: Gathered): QualityView["mostlyRescued"] {
+  if (!fromReads) return { count: 0, worst: [] };
+  const { exact, rescued, mostlyRescued } = pooled(samples);
   const flagged: number[] = [];
-  for (let row = 0; row < exact.length; row++) if (isMostlyRescued(exact[row], rescued[row])) flagged.push(row);
+  for (let row = mostlyRescued.indexOf(1); row >= 0; row = mostlyRescued.indexOf(1, row + 1)) flagged.push(row);
   flagged.sort((a, b) => rescued[b] - rescued[a]);
   const describe = (row: number) => ({
     id: idsOf(rows)[row],

@@ -1,9 +1,10 @@
 // Every cut slows a cell, so in a Cas9 screen all the genes of an amplified region seem to be needed.
+
+import { known } from "../../../stats/columns.ts";
 import { logFisher } from "../../../stats/fisher.ts";
 import { log } from "../../../stats/portable-math.ts";
 import { median, sum } from "../../../stats/summaries.ts";
 import type { Positions } from "../input/positions.ts";
-import { known } from "./normalise.ts";
 
 /** Neighbouring genes of which too many are hits. */
 export interface Cluster {

@@ -2,6 +2,7 @@
 //
 // Scores will not do for that. They are ranks, so a few outliers among the null guides squeeze a change of 3 standard
 // deviations and one of 30 to nearly the same score. A guide's distance is its score, stretched back to its change.
+import { pick } from "../../../stats/columns.ts";
 import { countBelow } from "../../../stats/order.ts";
 import { tabulate } from "../../../stats/summaries.ts";
 import { normalQuantile, type Strata } from "./guide-scores.ts";
@@ -22,7 +23,7 @@ export class Distances {
     this.values = score.slice();
     this.#stratumOf = new Uint16Array(score.length);
     this.#scores = groups.map((guides, stratum) => {
-      const sorted = guides.filter((guide) => isNull[guide]).map((guide) => changes[guide]);
+      const sorted = pick(changes, new Uint32Array(guides.filter((guide) => isNull[guide])));
       const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => sorted[Math.floor(share * sorted.length)]);
       const unit = (high - low) / QUARTILES_TO_SD;
       // Where many guides vanished or tie, changes have no scale, and the score is the distance.

@@ -1,7 +1,8 @@
 // PACS's analysis: Fisher's exact test on each gene's reads.
 
 import { csvCell } from "../../../formats/tables/cells.ts";
-import { TableWriter } from "../../../formats/tables/table-writer.ts";
+import { inFull, writeTable } from "../../../formats/tables/table-writer.ts";
+import { pick, totals } from "../../../stats/columns.ts";
 import { benjaminiHochberg } from "../../../stats/fdr.ts";
 import { logFisher } from "../../../stats/fisher.ts";
 import { indexes, orderBy } from "../../../stats/order.ts";
@@ -42,15 +43,14 @@ export function testEnrichment(
   const genes = genesOf(gathered.rows);
   // A guide that lacks a count in one sample is left out of all, or the two sides would not be alike.
   const compared = samplesNamed(gathered, [...control, ...treatment]);
-  const isWhole = (row: number): boolean => compared.every(({ counts }) => !Number.isNaN(counts[row]));
-  const partial = new Set(
-    gathered.fromReads ? [] : indexes(gathered.rows.geneOfRow.length).filter((row) => !isWhole(row)),
-  );
+  const all = totals(compared.map(({ counts }) => counts));
+  const partial = new Set(all.includes(Number.NaN) ? indexes(all.length).filter((row) => Number.isNaN(all[row])) : []);
   const [unsorted, sorted] = [control, treatment].map((names) => {
     const samples = samplesNamed(gathered, names);
     const readsOf = (gene: number): number => {
       let reads = 0;
-      for (const { counts } of samples) for (const row of genes.rows[gene]) if (!partial.has(row)) reads += counts[row];
+      for (const { counts } of samples)
+        for (const row of genes.rows[gene]) if (!Number.isNaN(all[row])) reads += counts[row];
       return reads;
     };
     const leftOut = sum(samples.flatMap(({ counts }) => Array.from(partial, (row) => counts[row] || 0)));
@@ -61,15 +61,17 @@ export function testEnrichment(
   const logP = tabulate(genes.names.length, (gene) =>
     logFisher(unsorted.reads[gene], unsorted.total, sorted.reads[gene], sorted.total),
   );
-  const csv = new TableWriter([HEADER.join(",")]);
-  for (const gene of orderBy(logP).filter((gene) => gene !== genes.unnamed)) {
-    csv.text(csvCell(genes.names[gene])).joinWith(",").text(formatLogP(logP[gene]));
-    for (const { reads, total } of [unsorted, sorted])
-      csv.joinWith(",").number(reads[gene]).joinWith(",").number(total);
-    csv.endRow();
-  }
-  return moved(
-    { log10p: logP.map((log) => log / Math.LN10), fdr: benjaminiHochberg(logP.map(exp)), csv: csv.bytes },
-    csv.bytes,
+  const listed = orderBy(logP).filter((gene) => gene !== genes.unnamed);
+  const csv = writeTable(
+    HEADER,
+    [
+      { lines: genes.names.map(csvCell).join("\n"), values: listed },
+      { lines: Array.from(logP, formatLogP).join("\n"), values: listed },
+      ...[unsorted, sorted]
+        .flatMap(({ reads, total }) => [pick(reads, listed), new Float64Array(listed.length).fill(total)])
+        .map(inFull),
+    ],
+    ",",
   );
+  return moved({ log10p: logP.map((log) => log / Math.LN10), fdr: benjaminiHochberg(logP.map(exp)), csv }, csv);
 }

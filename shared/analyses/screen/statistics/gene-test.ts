@@ -1,5 +1,6 @@
 // The gene test. docs/statistics.md gives the reasoning.
 
+import { type Places, pick, placesOfNonzero, placesWithin } from "../../../stats/columns.ts";
 import { benjaminiHochberg } from "../../../stats/fdr.ts";
 import { indexes, orderBy } from "../../../stats/order.ts";
 import { median, tabulate } from "../../../stats/summaries.ts";
@@ -51,7 +52,7 @@ export interface GeneTest extends GeneResults {
 
 /** What the genes are held against. */
 interface Null {
-  guides: number[];
+  guides: Places;
   scores: GuideScores;
   distances: Distances;
   effects: SharedEffects;
@@ -66,27 +67,27 @@ const QUIET_SIBLINGS = 1.5;
 const P_TOLERANCE = 0.01;
 
 /** As `flat`, which takes ten times as long. */
-function joined(genes: number[][]): number[] {
+function joined(genes: number[][]): Places {
   const all: number[] = [];
   for (const guides of genes) for (const guide of guides) all.push(guide);
-  return all;
+  return new Uint32Array(all);
 }
 
-function subPools(guideCount: number, basis: number[], poolOf?: Uint8Array): SubPool[] {
-  const pools: SubPool[] = [];
-  for (let guide = 0; guide < guideCount; guide++) {
-    pools[poolOf?.[guide] ?? 0] ??= { guides: [], basis: [] };
-    pools[poolOf?.[guide] ?? 0].guides.push(guide);
-  }
-  for (const guide of basis) pools[poolOf?.[guide] ?? 0].basis.push(guide);
-  return pools.filter(Boolean);
+function subPools(guideCount: number, basis: Places, poolOf?: Uint8Array): SubPool[] {
+  const guides = indexes(guideCount);
+  if (!poolOf) return [{ guides, basis }];
+  const numbers = new Float64Array(poolOf);
+  return Array.from(Uint8Array.from(new Set(poolOf)).sort(), (pool) => ({
+    guides: placesWithin(numbers, guides, pool - 1, pool),
+    basis: placesWithin(numbers, basis, pool - 1, pool),
+  }));
 }
 
 /**
  * Guides of genes that look unchanged, each judged by the gene's other guides alone. A guide's own change plays no
  * part in its choice, so the null keeps its true tails, outliers and all, while the guides of real hits stay out.
  */
-function quietGuides(genes: number[][], score: Float64Array): number[] {
+function quietGuides(genes: number[][], score: Float64Array): Places {
   const quiet: number[] = [];
   for (const guides of genes) {
     let total = 0;
@@ -94,14 +95,14 @@ function quietGuides(genes: number[][], score: Float64Array): number[] {
     const bound = QUIET_SIBLINGS * Math.sqrt(guides.length - 1);
     for (const guide of guides) if (Math.abs(total - score[guide]) <= bound) quiet.push(guide);
   }
-  return quiet;
+  return new Uint32Array(quiet);
 }
 
-function fitNull(strata: Strata, genes: number[][], basis: number[], fromControls: boolean): Null {
+function fitNull(strata: Strata, genes: number[][], basis: Places, fromControls: boolean): Null {
   const isNull = new Uint8Array(strata.changes.length);
-  const scoreAgainst = (guides: number[]): GuideScores => {
+  const scoreAgainst = (guides: Places): GuideScores => {
     isNull.fill(0);
-    for (const guide of guides) isNull[guide] = 1;
+    for (let i = 0; i < guides.length; i++) isNull[guides[i]] = 1;
     return scoreGuides(strata, isNull);
   };
   let guides = basis;
@@ -143,7 +144,8 @@ function testSide(
       break;
     }
     side.p[gene] = Math.min(1, p);
-    side.score[gene] = winsorisedMean(guides.map((guide) => support(scores.score[guide])));
+    for (let i = 0; i < guides.length; i++) rest[i] = support(scores.score[guides[i]]);
+    side.score[gene] = winsorisedMean(rest);
   });
   return side;
 }
@@ -156,7 +158,7 @@ function withRates(genes: number[][], sides: Omit<Side, "fdr">[]): Side[] {
   const tested = indexes(genes.length).filter((gene) => genes[gene].length > 0);
   const together = benjaminiHochberg(tabulate(2 * tested.length, (i) => sides[i % 2].p[tested[i >> 1]]));
   return sides.map((side, start) => {
-    const alone = benjaminiHochberg(tabulate(tested.length, (i) => side.p[tested[i]]));
+    const alone = benjaminiHochberg(pick(side.p, tested));
     const fdr = new Float64Array(genes.length).fill(1);
     for (let i = 0; i < tested.length; i++) fdr[tested[i]] = Math.max(alone[i], together[start + 2 * i]);
     return { ...side, fdr };
@@ -166,9 +168,9 @@ function withRates(genes: number[][], sides: Omit<Side, "fdr">[]): Side[] {
 export function testGenes(design: Design): GeneTest {
   // A guide that no sample has was never in the pool of cells, and says nothing of its gene.
   const isMeasured = measurable(design);
-  const measured = (guide: number): boolean => isMeasured[guide] === 1;
+  const measured = (guide: number): boolean => isMeasured[guide] !== 0;
   const genes = design.genes.map((guides) => (guides.every(measured) ? guides : guides.filter(measured)));
-  const basis = design.nullGuides?.filter(measured) ?? joined(genes);
+  const basis = joined(design.nullGuides ? [design.nullGuides.filter(measured)] : genes);
   const pools = mergeSmall(subPools(isMeasured.length, basis, design.poolOf), LEAST_SCALING_GUIDES);
 
   const changes = guideChanges(design, pools, genes);
@@ -181,7 +183,7 @@ export function testGenes(design: Design): GeneTest {
   });
   const strata = stratify(
     changes,
-    pools.map((pool) => ({ ...pool, guides: pool.guides.filter(measured) })),
+    pools.map((pool) => ({ ...pool, guides: placesOfNonzero(isMeasured, pool.guides) })),
   );
   const fitted = fitNull(strata, genes, basis, design.nullGuides !== undefined);
   const [depletion, enrichment] = withRates(

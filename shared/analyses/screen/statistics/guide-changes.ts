@@ -1,6 +1,17 @@
 // How much each guide changed, and how much noise is to be expected in that.
+import {
+  addAt,
+  differences,
+  type Places,
+  pick,
+  placesOfNonzero,
+  placesWithin,
+  ratios,
+  totals,
+} from "../../../stats/columns.ts";
+import { indexes } from "../../../stats/order.ts";
 import { exp, log2 } from "../../../stats/portable-math.ts";
-import { correlation, median, tabulate, within } from "../../../stats/summaries.ts";
+import { correlation, median, sum, tabulate, within } from "../../../stats/summaries.ts";
 import { meanOf, sizeFactors } from "./normalise.ts";
 
 export interface Samples {
@@ -13,8 +24,8 @@ export interface Samples {
 
 /** Guides that are normalised together, and those of them that set the scale. */
 export interface SubPool {
-  guides: number[];
-  basis: number[];
+  guides: Places;
+  basis: Places;
 }
 
 /** By guide. */
@@ -47,55 +58,60 @@ const BOTTLENECK_SHARE = 0.2;
 const SELECTED = { from: 0.05, to: 0.2 };
 const MOST_CHANCE_SD = 3;
 
-/** 1 for each guide that can be compared: it has a count on both sides, and reads on at least one. */
-export function measurable({ control, treatment, paired }: Samples): Uint8Array {
-  const flags = new Uint8Array(control[0].length);
+/** By guide, not 0 if it can be compared: it has a count on both sides, and reads on at least one. */
+export function measurable({ control, treatment, paired }: Samples): Float64Array {
+  const flags = new Float64Array(control[0].length);
   const sides = paired ? control.map((counts, i) => [counts, treatment[i]]) : [[meanOf(control), meanOf(treatment)]];
-  for (const [before, after] of sides)
-    for (let i = 0; i < flags.length; i++) flags[i] |= Number(before[i] + after[i] > 0);
+  for (const both of sides) addAt(flags, placesWithin(totals(both), indexes(flags.length), 0, Infinity), 1);
   return flags;
 }
 
-/** Each sample's counts on the common scale, and each count's size factor. */
-function normalise(samples: Float64Array[], pools: SubPool[]): { counts: Float64Array; factors: Float64Array }[] {
-  const factors = samples.map(({ length }) => new Float64Array(length).fill(1));
-  for (const { guides, basis } of pools) {
-    sizeFactors(samples, guides, basis).forEach((factor, sample) => {
-      for (let i = 0; i < guides.length; i++) factors[sample][guides[i]] = factor;
-    });
-  }
-  return samples.map((raw, sample) => ({
-    counts: tabulate(raw.length, (i) => raw[i] / factors[sample][i]),
-    factors: factors[sample],
-  }));
+/** A sample's counts on the common scale, and each count's size factor. */
+interface Scaled {
+  counts: Float64Array;
+  factors: Float64Array;
 }
 
-function contrastOf(sides: ReturnType<typeof normalise>[]): Contrast {
+function normalise(samples: Float64Array[], pools: SubPool[]): Scaled[] {
+  const byPool = pools.map(({ guides, basis }) => sizeFactors(samples, guides, basis));
+  return samples.map((raw, sample) => {
+    const factors = new Float64Array(raw.length);
+    for (const [pool, { guides }] of pools.entries()) addAt(factors, guides, byPool[pool][sample]);
+    return { counts: ratios(raw, factors), factors };
+  });
+}
+
+function addSample(
+  { counts, factors }: Scaled,
+  logs: Float64Array,
+  shallowness: Float64Array,
+  known: Float64Array,
+): void {
+  for (let guide = 0; guide < counts.length; guide++) {
+    if (Number.isNaN(counts[guide])) continue;
+    logs[guide] += log2(counts[guide] + PSEUDOCOUNT);
+    shallowness[guide] += 1 / factors[guide];
+    known[guide]++;
+  }
+}
+
+function contrastOf(sides: Scaled[][]): Contrast {
   const perRead = new Float64Array(sides[0][0].counts.length);
-  const [before, after] = sides.map((samples) =>
-    tabulate(perRead.length, (guide) => {
-      let [logs, shallowness, known] = [0, 0, 0];
-      for (const { counts, factors } of samples) {
-        if (Number.isNaN(counts[guide])) continue;
-        logs += log2(counts[guide] + PSEUDOCOUNT);
-        shallowness += 1 / factors[guide];
-        known++;
-      }
-      perRead[guide] += shallowness / (known * Math.LN2) ** 2;
-      return logs / known;
-    }),
-  );
+  const [before, after] = sides.map((samples) => {
+    const [logs, shallowness, known] = [0, 1, 2].map(() => new Float64Array(perRead.length));
+    for (const sample of samples) addSample(sample, logs, shallowness, known);
+    for (let guide = 0; guide < perRead.length; guide++)
+      perRead[guide] += shallowness[guide] / (known[guide] * Math.LN2) ** 2;
+    return ratios(logs, known);
+  });
   return { before, after, perRead };
 }
 
 function hasBottleneck(controlMean: Float64Array, treatmentMean: Float64Array, pools: SubPool[]): boolean {
-  let [lost, all] = [0, 0];
-  for (const { basis } of pools) {
-    for (let i = 0; i < basis.length; i++)
-      lost += Number(treatmentMean[basis[i]] === 0) - Number(controlMean[basis[i]] === 0);
-    all += basis.length;
-  }
-  return lost > BOTTLENECK_SHARE * all;
+  const lost = pools.map(
+    ({ basis }) => placesOfNonzero(controlMean, basis).length - placesOfNonzero(treatmentMean, basis).length,
+  );
+  return sum(lost) > BOTTLENECK_SHARE * sum(pools.map(({ basis }) => basis.length));
 }
 
 /** The standard deviation of the bulk of the values. */
@@ -104,17 +120,23 @@ function spreadOf(values: Float64Array): number {
   return MAD_TO_SD * median(tabulate(values.length, (i) => Math.abs(values[i] - centre))) || 0;
 }
 
+/** The half of the guides that have the least noise. */
+export function commonest(noise: Float64Array, guides: Places): Places {
+  return placesWithin(noise, guides, -Infinity, median(pick(noise, guides)));
+}
+
 /** Neighbouring guides of one gene that both have a change. */
-function siblingsIn({ before, after }: Contrast, genes: number[][]): [number[], number[]] {
-  const pairs: [number[], number[]] = [[], []];
+function siblingsIn({ before, after }: Contrast, genes: number[][]): Places[] {
+  const both = totals([before, after]);
+  const pairs: number[][] = [[], []];
   for (const guides of genes) {
     for (let i = 1; i < guides.length; i++) {
-      if (Number.isNaN(before[guides[i - 1]] + after[guides[i - 1]] + before[guides[i]] + after[guides[i]])) continue;
+      if (Number.isNaN(both[guides[i - 1]] + both[guides[i]])) continue;
       pairs[0].push(guides[i - 1]);
       pairs[1].push(guides[i]);
     }
   }
-  return pairs;
+  return pairs.map((guides) => new Uint32Array(guides));
 }
 
 /**
@@ -127,11 +149,11 @@ function siblingsIn({ before, after }: Contrast, genes: number[][]): [number[], 
 function weightOfTreatment(contrast: Contrast, genes: number[][]): number {
   const { before, after } = contrast;
   const [first, second] = siblingsIn(contrast, genes);
-  const [a, b] = [first, second].map((guides) => tabulate(guides.length, (i) => before[guides[i]]));
+  const [a, b] = [first, second].map((guides) => pick(before, guides));
   const selected = within(0, 1, (correlation(a, b) - SELECTED.from) / (SELECTED.to - SELECTED.from));
   if (!(selected > 0)) return 0;
   // Between two guides of a gene, the gene's own change cancels.
-  const changes = tabulate(a.length, (i) => after[first[i]] - a[i] - (after[second[i]] - b[i]));
+  const changes = differences(differences(pick(after, first), a), differences(pick(after, second), b));
   const bound = 2 * spreadOf(changes);
   let [owed, total] = [0, 0];
   for (let i = 0; i < changes.length; i++) {
@@ -145,12 +167,9 @@ function weightOfTreatment(contrast: Contrast, genes: number[][]): number {
 function noiseAt({ before, after, perRead }: Contrast, levels: Float64Array, pools: SubPool[]): Float64Array {
   const noise = tabulate(before.length, (i) => perRead[i] * exp(-Math.LN2 * levels[i]));
   for (const { guides, basis } of pools) {
-    const counted = basis.filter((guide) => noise[guide] > 0);
-    const middle = median(tabulate(counted.length, (i) => noise[counted[i]]));
-    const common = counted.filter((guide) => noise[guide] <= middle);
-    const spread = spreadOf(tabulate(common.length, (i) => after[common[i]] - before[common[i]]));
-    const constant = Math.max(0, spread ** 2 - median(tabulate(common.length, (i) => noise[common[i]]))) || 0;
-    for (let i = 0; i < guides.length; i++) noise[guides[i]] += constant;
+    const common = commonest(noise, placesWithin(noise, basis, 0, Infinity));
+    const spread = spreadOf(differences(pick(after, common), pick(before, common)));
+    addAt(noise, guides, Math.max(0, spread ** 2 - median(pick(noise, common))) || 0);
   }
   return noise;
 }
@@ -193,7 +212,7 @@ export function guideChanges(
     controlMean,
     treatmentMean,
     lfc: tabulate(weighted.length, (guide) => weighted[guide] / precision[guide] || 0),
-    noise: tabulate(precision.length, (guide) => 1 / precision[guide]),
+    noise: ratios(new Float64Array(precision.length).fill(1), precision),
     bottleneck,
   };
 }

@@ -1,8 +1,9 @@
 // Scores each guide by where its change stands among null guides of like abundance.
 import erfcinv from "@stdlib/math-base-special-erfcinv";
+import { pick } from "../../../stats/columns.ts";
 import { countBelow, orderBy } from "../../../stats/order.ts";
-import { median, tabulate } from "../../../stats/summaries.ts";
-import type { GuideChanges, SubPool } from "./guide-changes.ts";
+import { median } from "../../../stats/summaries.ts";
+import { commonest, type GuideChanges, type SubPool } from "./guide-changes.ts";
 
 /** By guide. */
 export interface GuideScores {
@@ -33,14 +34,12 @@ export function normalQuantile(share: number): number {
 function standardise({ lfc, noise, treatmentMean, bottleneck }: GuideChanges, pools: SubPool[]): Float64Array {
   const changes = new Float64Array(lfc.length);
   for (const { guides, basis } of pools) {
-    const middle = median(tabulate(basis.length, (i) => noise[basis[i]]));
-    const common = basis.filter((guide) => noise[guide] <= middle);
-    const centre = median(tabulate(common.length, (i) => lfc[common[i]])) || 0;
-    for (const guide of guides)
-      changes[guide] =
-        bottleneck && treatmentMean[guide] === 0
-          ? Number.NEGATIVE_INFINITY
-          : (lfc[guide] - centre) / Math.sqrt(noise[guide]);
+    const centre = median(pick(lfc, commonest(noise, basis))) || 0;
+    for (let i = 0; i < guides.length; i++) {
+      const guide = guides[i];
+      const hasVanished = bottleneck && treatmentMean[guide] === 0;
+      changes[guide] = hasVanished ? Number.NEGATIVE_INFINITY : (lfc[guide] - centre) / Math.sqrt(noise[guide]);
+    }
   }
   return changes;
 }
@@ -55,12 +54,12 @@ function cutsFor(guides: number): number[] {
 }
 
 function cutPool({ guides, basis }: SubPool, noise: Float64Array, changes: Float64Array): number[][] {
-  const order = orderBy(noise, new Uint32Array(basis));
+  const order = orderBy(noise, basis);
   // A stratum ends with its edge. Where many guides have the same count, edges coincide and strata merge.
   const cuts = new Set(cutsFor(basis.length).map((rank) => noise[order[rank]]));
-  const edges = [...cuts].filter((edge) => edge < noise[order[basis.length - STRATUM_GUIDES / 2]]);
+  const edges = Float64Array.from(cuts).filter((edge) => edge < noise[order[basis.length - STRATUM_GUIDES / 2]]);
   const groups = Array.from({ length: edges.length + 1 }, (): number[] => []);
-  const byChange = orderBy(changes, new Uint32Array(guides));
+  const byChange = orderBy(changes, guides);
   for (let i = 0; i < byChange.length; i++) groups[countBelow(edges, noise[byChange[i]])].push(byChange[i]);
   return groups;
 }
@@ -77,10 +76,10 @@ export function mergeSmall(pools: SubPool[], least: number): SubPool[] {
   const [smallest, ...others] = pools.toSorted((a, b) => a.basis.length - b.basis.length);
   if (others.length === 0 || smallest.basis.length >= least) return pools;
   const [next, ...rest] = others;
-  return mergeSmall(
-    [{ guides: smallest.guides.concat(next.guides), basis: smallest.basis.concat(next.basis) }, ...rest],
-    least,
+  const [guides, basis] = (["guides", "basis"] as const).map(
+    (part) => new Uint32Array([...smallest[part], ...next[part]]),
   );
+  return mergeSmall([{ guides, basis }, ...rest], least);
 }
 
 function scoreStratum(

@@ -55,9 +55,11 @@ function capOf(scores: ArrayLike<number>): number {
   return scores.length >= 2 && scores.length <= MOST_WINSORISED ? second : highest;
 }
 
-export function winsorisedMean(scores: number[]): number {
+export function winsorisedMean(scores: ArrayLike<number>): number {
   const cap = capOf(scores);
-  return scores.reduce((mean, score) => mean + Math.min(score, cap) / scores.length, 0);
+  let mean = 0;
+  for (let i = 0; i < scores.length; i++) mean += Math.min(scores[i], cap) / scores.length;
+  return mean;
 }
 
 /** Tests whether a gene's guides score high. For depletion, give it the scores with their signs changed. */

@@ -1,4 +1,5 @@
 // The counts of all samples, from which the tests and the tables start.
+import { differences, totals } from "../../../stats/columns.ts";
 import type { Rows } from "../input/library-rows.ts";
 import type { Comparison } from "../job.ts";
 import type { LaneRecord, SampleRecord } from "../survey/sample-record.ts";
@@ -6,11 +7,13 @@ import type { LaneRecord, SampleRecord } from "../survey/sample-record.ts";
 /** Fewer rescued reads than this say nothing about a guide. */
 const LEAST_FLAGGED_READS = 5;
 
+export type Counts = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+
 export interface SampleCounts {
   record: SampleRecord;
   /** By row of the library. `counts` includes `rescued`, and is NaN where a table has no count. */
-  counts: ArrayLike<number>;
-  rescued: ArrayLike<number>;
+  counts: Counts;
+  rescued: Counts;
 }
 
 export interface Gathered {
@@ -26,18 +29,16 @@ export function samplesNamed({ samples }: Gathered, names: string[]): SampleCoun
   return names.map((name) => samples.find(({ record }) => record.name === name) as SampleCounts);
 }
 
-/** Each row's reads over all these samples. */
-export function pooled(samples: SampleCounts[]): { exact: Float64Array; rescued: Float64Array } {
-  const [exact, rescued] = [0, 1].map(() => new Float64Array(samples[0].counts.length));
-  for (const sample of samples) {
-    for (let row = 0; row < exact.length; row++) {
-      exact[row] += sample.counts[row] - sample.rescued[row];
-      rescued[row] += sample.rescued[row];
-    }
-  }
-  return { exact, rescued };
-}
-
-export function isMostlyRescued(exact: number, rescued: number): boolean {
-  return rescued > exact && rescued >= LEAST_FLAGGED_READS;
+/** Each row's reads over all these samples, and 1 where most of them were rescued. */
+export function pooled(samples: SampleCounts[]): {
+  exact: Float64Array;
+  rescued: Float64Array;
+  mostlyRescued: Uint8Array;
+} {
+  const [counted, rescued] = [samples.map(({ counts }) => counts), samples.map(({ rescued }) => rescued)].map(totals);
+  const exact = differences(counted, rescued);
+  const mostlyRescued = new Uint8Array(exact.length);
+  for (let row = 0; row < exact.length; row++)
+    mostlyRescued[row] = Number(rescued[row] > exact[row] && rescued[row] >= LEAST_FLAGGED_READS);
+  return { exact, rescued, mostlyRescued };
 }

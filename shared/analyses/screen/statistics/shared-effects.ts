@@ -3,6 +3,7 @@
 // If guides share nothing, the other guides of a gene do not predict a guide's change. So the slope of a guide on its
 // siblings' mean measures what they share. It is taken where that mean is near the centre, which leaves out the hits on
 // both sides, and a choice that rests on the siblings alone does not bias it.
+import { type Places, pick } from "../../../stats/columns.ts";
 import { pow } from "../../../stats/portable-math.ts";
 import { sum, within } from "../../../stats/summaries.ts";
 
@@ -88,12 +89,12 @@ function refit(fit: SharedEffects, genes: number[][], distances: Float64Array): 
 export function fitSharedEffects(
   genes: number[][],
   distances: Float64Array,
-  nullGuides: number[],
+  nullGuides: Places,
   areControls: boolean,
 ): SharedEffects {
   // Single guides show nothing of what guides share, and the null guides' own spread has to do.
   if (genes.every(({ length }) => length < 2)) return { centre: 0, shared: 0, own: 1, genes: 0 };
-  const bulk = nullGuides.map((guide) => distances[guide]).filter((distance) => Math.abs(distance) <= OUTLIER);
+  const bulk = pick(distances, nullGuides).filter((distance) => Math.abs(distance) <= OUTLIER);
   const origin = sum(bulk) / bulk.length || 0;
   let fit: SharedEffects = { centre: origin, shared: FIRST_GUESS, own: 1, genes: 0 };
   for (let round = 0, moved = 1; round < MOST_ROUNDS && moved > SETTLED; round++) {

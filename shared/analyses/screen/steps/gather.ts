@@ -1,12 +1,13 @@
 import { warnOfDropped } from "../../../formats/sequences/dropped.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut, Finished } from "../../../pipeline/rounds.ts";
+import { known } from "../../../stats/columns.ts";
 import { sum } from "../../../stats/summaries.ts";
 import type { ScreenJob } from "../job.ts";
 import { filesUsed } from "../matching/layout.ts";
 import type { PackedTally, Tally } from "../matching/tally.ts";
 import type { Part } from "../output/reduced.ts";
-import type { Gathered, SampleCounts } from "../statistics/sample-counts.ts";
+import type { Counts, Gathered, SampleCounts } from "../statistics/sample-counts.ts";
 import { emptyTally } from "./merge.ts";
 import { type CountedLane, checkTableSum, laneRecords, sampleRecord, warnOfRisks } from "./records.ts";
 import type { Bunch, Mapped, Plan } from "./step-values.ts";
@@ -14,7 +15,7 @@ import type { Bunch, Mapped, Plan } from "./step-values.ts";
 type ByRow = Pick<SampleCounts, "counts" | "rescued">;
 
 /** In as few bytes as hold them, since the counts of many samples are small, and are copied to each task and thread. */
-function narrowed(counts: Uint32Array): ArrayLike<number> {
+function narrowed(counts: Uint32Array): Counts {
   let bits = 0;
   for (let row = 0; row < counts.length; row++) bits |= counts[row];
   return bits >>> 8 === 0 ? new Uint8Array(counts) : bits >>> 16 === 0 ? new Uint16Array(counts) : counts.slice();
@@ -61,7 +62,7 @@ function addUp(plan: Plan, tallies: PackedTally[][], context: Context<ScreenJob>
 
 /** A table does not say how its reads were matched, so all stand as exact. */
 function fromTable(name: string, counts: Float64Array): SampleCounts {
-  const reads = sum(counts.filter((count) => !Number.isNaN(count)));
+  const reads = sum(known(counts));
   const record = { ...sampleRecord(name, 0, [], 0), reads, exact: reads };
   return { record, counts, rescued: new Uint8Array(counts.length) };
 }

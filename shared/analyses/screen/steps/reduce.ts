@@ -7,15 +7,18 @@ import type * as Work from "../work.ts";
 
 type Written = Omit<Reduced, "files"> & { tables: Record<string, Uint8Array | undefined> };
 
+/** One call at a time, so that the gene tests, which take longest, do not wait for a thread. */
 async function describeCounts(gathered: Gathered, { threads }: Context<ScreenJob>): Promise<Written> {
   const work = threads.work<typeof Work>();
-  const [counts, rescues, quality, guideCounts] = await Promise.all([
-    work.countTable(gathered),
-    gathered.fromReads ? work.rescueTable(gathered) : undefined,
-    work.measureQuality(gathered),
-    gathered.comparisons.length > 0 ? work.guideCounts(gathered) : undefined,
-  ]);
-  return { tables: { ".count.txt": counts, ".rescue.txt": rescues }, quality, guideCounts, warnings: [] };
+  return {
+    tables: {
+      ".count.txt": await work.countTable(gathered),
+      ".rescue.txt": gathered.fromReads ? await work.rescueTable(gathered) : undefined,
+    },
+    quality: await work.measureQuality(gathered),
+    guideCounts: gathered.comparisons.length > 0 ? await work.guideCounts(gathered) : undefined,
+    warnings: [],
+  };
 }
 
 async function compare(gathered: Gathered, number: number, { job, threads }: Context<ScreenJob>): Promise<Written> {

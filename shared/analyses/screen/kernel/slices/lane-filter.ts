@@ -2,7 +2,7 @@
 //
 // `read` points at the code of the read's base that faces a part's first position, and `step` leads to the next.
 // A code is 16 times a base's number, and so the offset of that base's vector at each position.
-import { POSITION_BYTES } from "./slices";
+import { POSITION_BYTES } from "./layout";
 
 /** The address, at the part's first position, of the vector for the read's base `at`. */
 // @inline

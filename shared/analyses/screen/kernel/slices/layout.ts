@@ -4,7 +4,7 @@
 // by the bases of their anchor, and each group is stored in slices: for every other position, four vectors
 // whose bit j says whether guide j has A, C, T or G there. Positions run outward from the anchor, through the
 // partner and then through the far half, so one scan serves all four anchors.
-import { baseOf, copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "./guides";
+import { baseOf, copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "../guides";
 
 export const LANES: usize = 128;
 export const POSITION_BYTES: usize = 64;

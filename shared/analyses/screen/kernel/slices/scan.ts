@@ -1,10 +1,10 @@
 // Scans slices for the guides of which one half has a single edit, and the other at most two.
-import { addCandidate } from "./candidates";
-import { GUIDE_BYTES } from "./guides";
+import { addCandidate } from "../candidates";
+import { GUIDE_BYTES } from "../guides";
+import { prefetchReads } from "../prefetch";
+import { fillCodes, fillView, startOf, VIEW_BYTES } from "../views";
 import { nearLanes } from "./lane-filter";
-import { prefetchReads } from "./prefetch";
-import { GROUP_BYTES, groupOffset, LANES, Slices } from "./slices";
-import { fillCodes, fillView, startOf, VIEW_BYTES } from "./views";
+import { GROUP_BYTES, groupOffset, LANES, Slices } from "./layout";
 
 /** The most reads that are scanned together. What is kept of them stays in the cache while the slices pass through. */
 export const SCANNED_READS: usize = 4095;
