@@ -9,6 +9,7 @@ import type { MateBlocks, SplitReader } from "../../../pipeline/splitting/readin
 import { resident } from "../../../threads/thread-messages.ts";
 import type { ScreenJob } from "../job.ts";
 import type { Constructs } from "../matching/constructs.ts";
+import type { Fragments } from "../matching/fragments.ts";
 import type { PackedTally } from "../matching/tally.ts";
 import type * as Work from "../work.ts";
 import { countBunches, emptyTally } from "./merge.ts";
@@ -16,6 +17,8 @@ import type { LaneSplit, Plan } from "./step-values.ts";
 
 /** A block passes once over the whole rescue index, so it should be large, and still fit the cache. */
 export const MATCHED_BLOCK_BYTES = 2 * MIB;
+/** The tally leaves the cache while blocks are read, so several are counted in a row. */
+const COUNTED_BLOCKS = 8;
 
 export function listSplits(plan: Plan, splits: InputSplit[][]): FanOut<Plan, LaneSplit> {
   const bunches = countBunches(splits.map(({ length }) => length));
@@ -52,7 +55,12 @@ export async function map(
       return fragments;
     },
   );
-  for await (const fragments of matched) tally.count(fragments, sampleOfBarcode);
+  const waiting: Fragments[] = [];
+  const count = (): void => {
+    for (const fragments of waiting.splice(0)) tally.count(fragments, sampleOfBarcode);
+  };
+  for await (const fragments of matched) if (waiting.push(fragments) === COUNTED_BLOCKS) count();
+  count();
   if (!key) return tally.pack();
   await context.partials.put(key, serialize(tally.pack()));
   return undefined;

@@ -73,13 +73,19 @@ export function copyAt(bits: u64): u64 {
   return far & IS_UNKNOWN ? NO_COPY : matchCopy(symbol, far, <u32>bits);
 }
 
+/** The copy at the start of `bits`, if each of its two codes is in its own table. */
+// @inline
+export function shortCopyAt(bits: u32): u64 {
+  const symbol = entryAt(LITERAL_CODE, LITERAL_BITS, bits);
+  const far = entryAt(DISTANCE_CODE, DISTANCE_BITS, bits >> symbol) & <u32>(<i32>(symbol << 19) >> 31);
+  const copy = select<u64>(matchCopy(symbol, far, bits), literalCopy(symbol), symbol & IS_MATCH);
+  return select<u64>(NO_COPY, copy, (symbol | far) & (IS_UNKNOWN | ENDS_BLOCK));
+}
+
 /** Tabulates the copies whose codes fit in COPY_BITS, once a block's two codes are built. */
 export function buildCopies(): void {
   for (let bits: u32 = 0; bits < 1 << COPY_BITS; bits++) {
-    const symbol = entryAt(LITERAL_CODE, LITERAL_BITS, bits);
-    const far = entryAt(DISTANCE_CODE, DISTANCE_BITS, bits >> symbol) & <u32>(<i32>(symbol << 19) >> 31);
-    const copy = select<u64>(matchCopy(symbol, far, bits), literalCopy(symbol), symbol & IS_MATCH);
-    const unfit = ((symbol | far) & (IS_UNKNOWN | ENDS_BLOCK)) | <u32>(((<u32>copy >> 8) & 63) > COPY_BITS);
-    store<u64>(COPIES + bits * 8, select<u64>(NO_COPY, copy, unfit));
+    const copy = shortCopyAt(bits);
+    store<u64>(COPIES + bits * 8, select<u64>(NO_COPY, copy, ((<u32>copy >> 8) & 63) > COPY_BITS));
   }
 }

@@ -1,6 +1,6 @@
 // Inflates a deflate stream (RFC 1951), stopping and going on wherever input or room runs out.
 // A unit of the output is a byte, or has 16 bits so that a marker can stand for a byte that is not known.
-import { COPIES, COPY_BITS, copyAt, IS_END, NEEDS_CARE, NO_COPY, quickBytes } from "./copies";
+import { COPIES, COPY_BITS, copyAt, IS_END, NEEDS_CARE, NO_COPY, quickBytes, shortCopyAt } from "./copies";
 import { bitsAt, buildFixedCodes, cursor, readCodes } from "./header";
 
 // Mirrored in ../decoder.ts.
@@ -108,7 +108,12 @@ function makeCopies<Unit>(first: u64, inputLimit: usize, outputLimit: usize): bo
     to += bytes;
     bits = rest;
     copy = load<u64>((<u32>bits & ((1 << COPY_BITS) - 1)) * 8, COPIES);
-  } while (!(<u32>copy & NO_COPY) && input < inputLimit && to < outputLimit);
+    if (<u32>copy & NO_COPY) {
+      bits |= load<u64>(input) << count;
+      copy = shortCopyAt(<u32>bits);
+      if (<u32>copy & NO_COPY) break;
+    }
+  } while (<i32>((input - inputLimit) & (to - outputLimit)) < 0);
   bitPosition = <u32>input * 8 - count;
   output = to;
   return true;
