@@ -3,7 +3,16 @@ import { existsSync, globSync, mkdirSync, readFileSync, writeFileSync } from "no
 import { basename, dirname, resolve } from "node:path";
 import { pairVectors } from "./pair-vectors.ts";
 
-const FLAGS = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--uncheckedBehavior", "always"];
+const FLAGS = [
+  "-O3",
+  "--noAssert",
+  "--runtime",
+  "stub",
+  "--enable",
+  "simd,relaxed-simd",
+  "--uncheckedBehavior",
+  "always",
+];
 const CACHE = "node_modules/.cache/fanseq-kernels";
 
 // AssemblyScript wants `@inline` before a function, which is not TypeScript and which the linter cannot parse.

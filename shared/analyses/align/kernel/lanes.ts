@@ -2,7 +2,7 @@
 //
 // The references lie on a tape, a vector for each column. When one ends, the next takes over its lane.
 // A lane holds the offsets of its letter's bytes within a row of scores, ready for a byte shuffle.
-import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
+import { indexesFrom, lookUp, VECTOR_BYTES } from "../../../threads/kernel/vectors";
 import { codeAt, codeCount, MAX_CODES, origin, scoreOf, splat } from "./scoring";
 import { BEST, sweepFor } from "./sweeps";
 
@@ -18,7 +18,6 @@ const PIECE_BYTES = 16;
 const PROFILE = memory.data(MAX_CODES * SWEEP_BYTES, 64);
 /** For each code in the query, its row of scores in the current width. */
 const ROWS = memory.data(MAX_CODES * MAX_CODES * 4, 64);
-const KEEP = memory.data(32, 32);
 /** For each lane, its current piece, and the sweep before which that ends. */
 const CURRENT = memory.data(32 * 4);
 const ENDS = memory.data(32 * 4);
@@ -41,68 +40,60 @@ export function interleave(width: i32, pieces: usize, count: i32, tape: usize, s
   else interleaveAs<i32>(pieces, count, tape, sweeps);
 }
 
-/** Scores 16 bytes of columns with 32 of a row. A shuffle gives 0 for an offset beyond its 16 bytes, so OR joins them. */
+/** Scores 64 bytes of a sweep's columns with the 32 bytes of each row from `part` on, for the profiles from `first` on. */
 // @inline
-function lookUp(low: v128, high: v128, offsets: v128): v128 {
-  return v128.or(v128.swizzle(low, offsets), v128.swizzle(high, i8x16.sub(offsets, i8x16.splat(16))));
+function addScores(columns: usize, first: usize, used: i32, part: usize): void {
+  const a = indexesFrom(v128.load(columns), part);
+  const b = indexesFrom(v128.load(columns, 16), part);
+  const c = indexesFrom(v128.load(columns, 32), part);
+  const d = indexesFrom(v128.load(columns, 48), part);
+  const e = indexesFrom(v128.load(columns), part + 16);
+  const f = indexesFrom(v128.load(columns, 16), part + 16);
+  const g = indexesFrom(v128.load(columns, 32), part + 16);
+  const h = indexesFrom(v128.load(columns, 48), part + 16);
+  for (let rest = used; rest; rest &= rest - 1) {
+    const low = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4 + part);
+    const high = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4 + part, 16);
+    const to = first + <usize>ctz(rest) * SWEEP_BYTES;
+    v128.store(to, joined(to, part, lookUp(low, a), lookUp(high, e)));
+    v128.store(to, joined(to + 16, part, lookUp(low, b), lookUp(high, f)), 16);
+    v128.store(to, joined(to + 32, part, lookUp(low, c), lookUp(high, g)), 32);
+    v128.store(to, joined(to + 48, part, lookUp(low, d), lookUp(high, h)), 48);
+  }
+}
+
+/** A look-up gives 0 for an offset beyond its 16 bytes, so OR joins those of a row. */
+// @inline
+function joined(earlier: usize, part: usize, low: v128, high: v128): v128 {
+  return part == 0 ? v128.or(low, high) : v128.or(v128.load(earlier), v128.or(low, high));
 }
 
 /** Scores 64 bytes of a sweep's columns, for the profiles that lie from `first` on. */
 // @inline
 function buildProfile<T>(columns: usize, first: usize, used: i32): void {
   const rowBytes = <usize>codeCount * sizeof<T>();
-  let a = v128.load(columns);
-  let b = v128.load(columns, 16);
-  let c = v128.load(columns, 32);
-  let d = v128.load(columns, 48);
-  for (let rest = used; rest; rest &= rest - 1) {
-    const low = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4);
-    const high = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4, 16);
-    const to = first + <usize>ctz(rest) * SWEEP_BYTES;
-    if (rowBytes <= 16) {
-      v128.store(to, v128.swizzle(low, a));
-      v128.store(to, v128.swizzle(low, b), 16);
-      v128.store(to, v128.swizzle(low, c), 32);
-      v128.store(to, v128.swizzle(low, d), 48);
-    } else {
-      v128.store(to, lookUp(low, high, a));
-      v128.store(to, lookUp(low, high, b), 16);
-      v128.store(to, lookUp(low, high, c), 32);
-      v128.store(to, lookUp(low, high, d), 48);
-    }
+  if (rowBytes > 16) {
+    addScores(columns, first, used, 0);
+    for (let part: usize = 32; part < rowBytes; part += 32) addScores(columns, first, used, part);
+    return;
   }
-  for (let part: usize = 32; part < rowBytes; part += 32) {
-    const step = i8x16.splat(32);
-    a = i8x16.sub(a, step);
-    b = i8x16.sub(b, step);
-    c = i8x16.sub(c, step);
-    d = i8x16.sub(d, step);
-    for (let rest = used; rest; rest &= rest - 1) {
-      const low = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4 + part);
-      const high = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4 + part, 16);
-      const to = first + <usize>ctz(rest) * SWEEP_BYTES;
-      v128.store(to, v128.or(v128.load(to), lookUp(low, high, a)));
-      v128.store(to, v128.or(v128.load(to, 16), lookUp(low, high, b)), 16);
-      v128.store(to, v128.or(v128.load(to, 32), lookUp(low, high, c)), 32);
-      v128.store(to, v128.or(v128.load(to, 48), lookUp(low, high, d)), 48);
-    }
+  for (let rest = used; rest; rest &= rest - 1) {
+    const row = v128.load(ROWS + <usize>ctz(rest) * MAX_CODES * 4);
+    const to = first + <usize>ctz(rest) * SWEEP_BYTES;
+    v128.store(to, lookUp(row, v128.load(columns)));
+    v128.store(to, lookUp(row, v128.load(columns, 16)), 16);
+    v128.store(to, lookUp(row, v128.load(columns, 32)), 32);
+    v128.store(to, lookUp(row, v128.load(columns, 48)), 48);
   }
 }
 
-/**
- * Takes the lanes whose pieces have ended back to zero. KEEP holds the least score for those, and else the greatest.
- * It is not paired: V8 13.6 fuses it into code that fails the check.
- */
+/** Takes a lane whose piece has ended back to zero. */
 // @inline
-function resetLanes<T>(state: usize, end: usize): void {
-  for (let half: usize = 0; half < VECTOR_BYTES; half += 16) {
-    const keep = v128.load(KEEP + half);
-    if (v128.all_true<T>(v128.gt<T>(keep, splat<T>(0)))) continue;
-    v128.store(BEST + half, v128.min<T>(v128.load(BEST + half), keep));
-    for (let at = state + half; at < end; at += 2 * VECTOR_BYTES) {
-      v128.store(at, v128.min<T>(v128.load(at), keep));
-      v128.store(at, v128.min<T>(v128.load(at, VECTOR_BYTES), keep), VECTOR_BYTES);
-    }
+function resetLane<T>(lane: usize, state: usize, end: usize): void {
+  store<T>(BEST + lane * sizeof<T>(), <T>origin<T>());
+  for (let at = state + lane * sizeof<T>(); at < end; at += 2 * VECTOR_BYTES) {
+    store<T>(at, <T>origin<T>());
+    store<T>(at, <T>origin<T>(), VECTOR_BYTES);
   }
 }
 
@@ -143,18 +134,15 @@ function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: 
       if (SWEEP_BYTES > 64) buildProfile<T>(columns + 64, PROFILE + 64, used);
       sweep(state, profiles, profiles + rows * 4);
     }
-    for (let at: usize = 0; at < VECTOR_BYTES; at += 16)
-      v128.store(KEEP + at, splat<T>(~(1 << (8 * <i32>sizeof<T>() - 1))));
     for (let lane: usize = 0; lane < lanes; lane++) {
       if (load<i32>(ENDS + lane * 4) != done) continue;
       const piece = <usize>load<u32>(CURRENT + lane * 4);
       store<i32>(out + ((piece - pieces) / PIECE_BYTES) * 4, <i32>load<T>(BEST + lane * sizeof<T>()) - origin<T>());
-      store<T>(KEEP + lane * sizeof<T>(), <T>origin<T>());
+      resetLane<T>(lane, state, profiles);
       const next = piece + PIECE_BYTES;
       if (next < piecesEnd && load<u32>(next, 8) == lane) enter(next);
       else store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
     }
-    resetLanes<T>(state, profiles);
   }
 }
 

@@ -19,22 +19,27 @@ interface Call {
   packed: Packed;
   first: number;
   end: number;
+  /** Whether no later call needs these chunks. */
+  isLast?: boolean;
 }
 
-/** `lettersAfter` is about how many the split has beyond these chunks. */
-function* callsFor({ setting, width }: BatchThreads, chunks: Chunks, lettersAfter: number): Generator<Call> {
+/** The longest first, so that none is left to run alone. `lettersAfter` is about how many the split has beyond these. */
+function callsFor({ setting, width }: BatchThreads, chunks: Chunks, lettersAfter: number): Call[] {
   const [{ starts }, { strands }] = [setting.batch, setting.scoring];
   const packed = { letters: chunks.letters, starts: chunks.starts };
   const [allRows, calls] = [starts[starts.length - 1], 2 * width()];
+  const listed: Call[] = [];
   for (let first = 0, end = 1; end < starts.length; end++) {
     const cellsLeft = strands * (allRows * lettersAfter + (allRows - starts[first]) * chunks.letters.length);
     const cells = Math.max(CALL_CELLS.least, Math.min(CALL_CELLS.most, cellsLeft / calls));
     const rows = cells / strands / chunks.letters.length;
     const full = starts[end] - starts[first] >= rows || (end - first) * chunks.last.length >= CALL_PAIRS;
     if (!full && end < starts.length - 1) continue;
-    yield { chunks, packed, first, end };
+    listed.push({ chunks, packed, first, end });
     first = end;
   }
+  const rowsOf = ({ first, end }: Call): number => starts[end] - starts[first];
+  return listed.sort((a, b) => rowsOf(b) - rowsOf(a)).map((call, i) => ({ ...call, isLast: i === listed.length - 1 }));
 }
 
 /** By their number among the call's pairs. */
@@ -43,10 +48,12 @@ async function scoreHugePairs(
   { chunks, first, end }: Call,
 ): Promise<Map<number, Best>> {
   const pairs: { pair: number; query: number; chunk: number }[] = [];
-  for (let query = first, pair = 0; query < end; query++) {
-    for (let chunk = 0; chunk < chunks.last.length; chunk++, pair++) {
-      if (isHugePair(lengthOf(together.batch, query), lengthOf(chunks, chunk))) pairs.push({ pair, query, chunk });
-    }
+  const count = chunks.last.length;
+  for (let query = first; query < end; query++) {
+    const rows = lengthOf(together.batch, query);
+    for (let chunk = 0; chunk < count && isHugePair(rows, chunks.letters.length); chunk++)
+      if (isHugePair(rows, lengthOf(chunks, chunk)))
+        pairs.push({ pair: (query - first) * count + chunk, query, chunk });
   }
   const scored = await mapInOrder(pairs, width(), async ({ pair, query, chunk }) => {
     const [letters, position] = [lettersOf(chunks, chunk), chunks.positions[chunk]];
@@ -90,15 +97,19 @@ export async function scoreSplit(
       yield* callsFor(threads, chunks, Math.abs(unread));
     }
   }
-  const answers = inOrder(calls(), threads.width, async (call) => {
-    const inLanes = threads.work.scoreChunks(threads.setting, call.packed, call.first, call.end);
-    return [call, ...(await Promise.all([inLanes, scoreHugePairs(threads, call)]))] as const;
-  });
+  const answers = inOrder(
+    calls(),
+    () => 2 * threads.width(),
+    async (call) => {
+      const inLanes = threads.work.scoreChunks(threads.setting, call.packed, call.first, call.end);
+      return [call, ...(await Promise.all([inLanes, scoreHugePairs(threads, call)]))] as const;
+    },
+  );
   let letters = 0;
   for await (const [call, bests, huge] of answers) {
     enter(board, call, bests, huge);
     letters += (call.chunks.letters.length * (call.end - call.first)) / queries;
-    if (call.end === queries) releaseChunks(call.chunks);
+    if (call.isLast) releaseChunks(call.chunks);
     progress(Math.min(1, letters / split.roughLetters));
   }
 }

@@ -2,7 +2,7 @@
 // that is rich in serine is not surprised by references that are too. Its E-values still fall as its scores rise.
 import { reverseComplement } from "../../../formats/sequences/dna.ts";
 import { exp, expm1, log } from "../../../stats/portable-math.ts";
-import { sum } from "../../../stats/summaries.ts";
+import { sum, tabulate } from "../../../stats/summaries.ts";
 import { MAX_CODES, type Scoring } from "../substitution/scoring.ts";
 import type { Calibration } from "./calibration.ts";
 import {
@@ -86,12 +86,14 @@ export function significanceUnder(
   });
   const step = calibration.information / TYPICAL_NATS;
   const all = kindOf(pooled(scoring, classes));
+  // A letter that no reference has may weigh too much for a double, and must still add nothing.
+  const weights = tabulate(scoring.scores.length, (pair) =>
+    Math.min(Number.MAX_VALUE, exp(calibration.lambda * scoring.scores[pair])),
+  );
   /** For each class, and each code of a query, the mean weight of their pairs. */
   const affinities = classes.map((one) => {
     const { shares } = kindOf(one);
-    return usual.map((_, a) =>
-      sum(shares.map((share, b) => share && share * exp(calibration.lambda * scoring.scores[a * MAX_CODES + b]))),
-    );
+    return usual.map((_, a) => dot(shares, weights.subarray(a * MAX_CODES)));
   });
 
   return (query) => {
