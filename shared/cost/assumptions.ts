@@ -45,7 +45,7 @@ export const STEP_FUNCTIONS = {
 export const WIDE_VECTORS = {
   /** How many times as fast a loop is with 256 bits as with 128. */
   gain: 1.9,
-  /** The share of such loops in the threads' time, where a finished run says only that it had them. */
+  /** The share of such loops in the threads' time, where the analysis states none. */
   recordedShare: 0.8,
 } as const;
 

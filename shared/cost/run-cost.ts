@@ -21,7 +21,7 @@ export interface Billing {
   placement?: Placement;
 }
 
-type Timings = Pick<RunRecord, "tasks" | "cpuSeconds" | "threads" | "vectors">;
+type Timings = Pick<RunRecord, "tasks" | "cpuSeconds" | "threads" | "vectors" | "vectorShare">;
 
 function activeSeconds({ seconds, waitSeconds }: TaskRecord): number {
   return Math.max(0, seconds - waitSeconds);
@@ -34,13 +34,14 @@ function ownSeconds(task: TaskRecord, threads: number): number {
 }
 
 /** The recorded tasks as a workload. Locally, processor time outside the threads is shared out by how long each task was active. */
-export function recordedWorkload({ tasks, cpuSeconds, threads, vectors = NARROW_BITS }: Timings): Workload {
+export function recordedWorkload(timings: Timings): Workload {
+  const { tasks, cpuSeconds, threads, vectors = NARROW_BITS, vectorShare = WIDE_VECTORS.recordedShare } = timings;
   const outside = Math.max(0, (cpuSeconds ?? 0) - sum(tasks.map(({ threadSeconds }) => threadSeconds)));
   const active = sum(tasks.map(activeSeconds)) || 1;
   const workOf = (task: TaskRecord): Work => ({
     serialSeconds: cpuSeconds === undefined ? ownSeconds(task, threads) : (outside * activeSeconds(task)) / active,
     parallelSeconds: task.threadSeconds,
-    vectorSeconds: vectors > NARROW_BITS && !runsAlone(task.step) ? WIDE_VECTORS.recordedShare * task.threadSeconds : 0,
+    vectorSeconds: vectors > NARROW_BITS && !runsAlone(task.step) ? vectorShare * task.threadSeconds : 0,
     outputBytes: task.outputBytes,
     ...task.traffic,
   });

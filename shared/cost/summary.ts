@@ -59,8 +59,12 @@ function timelineOf({ tasks, runner }: RunRecord, steps: Step[]): Bar[] {
   const fanned = tasks.filter(isFanned);
   const slowest = fanned.toSorted((a, b) => excess(b) - excess(a)).slice(0, TIMELINE_TASKS / 8);
   const shown = new Set([...slowest, ...evenSample(fanned, TIMELINE_TASKS - slowest.length)]);
+  // The record has each round's tasks before their gather, and all gathers have one name.
+  const stageOf = (task: TaskRecord): string => (isFanned(task) ? task.step : `${task.step} ${task.index}`);
+  const stages = [...new Set(tasks.map(stageOf))];
   return tasks
     .filter((task) => !isFanned(task) || shown.has(task))
+    .sort((a, b) => stages.indexOf(stageOf(a)) - stages.indexOf(stageOf(b)) || a.start - b.start)
     .map((task): Bar => {
       // Locally, gather and publish begin with their round, and wait.
       const waited = runner === "local" ? task.waitSeconds : 0;
@@ -71,8 +75,7 @@ function timelineOf({ tasks, runner }: RunRecord, steps: Step[]): Bar[] {
         brief(task.seconds - waited),
         Number(excess(task) > 0),
       ];
-    })
-    .sort((a, b) => a[0] - b[0] || a[2] - b[2]);
+    });
 }
 
 function mostAtOnce(tasks: TaskRecord[]): number {

@@ -7,6 +7,8 @@ import type { Job } from "./job.ts";
 import type { Steps } from "./rounds.ts";
 
 export interface Analysis<J extends Job = Job> extends Steps<J> {
+  /** The share of its threads' time in loops that have a wide build, if that is not most of it. */
+  vectorShare?: number;
   schema: z.ZodMiniType<J>;
   /** The job with each input path replaced by `rename(path)`. */
   mapInputs(job: J, rename: (path: string) => string): J;

@@ -48,6 +48,8 @@ export interface RunRecord {
   threads: number;
   /** The width in bits of the kernel's vectors. */
   vectors?: 128 | 256;
+  /** As the analysis states it. */
+  vectorShare?: number;
   inputs: { uri: string; bytes: number }[];
   /** The result files, as what follows the prefix in their names. */
   results: string[];

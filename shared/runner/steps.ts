@@ -102,6 +102,9 @@ export async function publishStep(
     const timings = {
       seconds: rounded((now() - run.startedAt) / 1000),
       cpuSeconds: run.cpuSeconds && rounded(run.cpuSeconds()),
+      threads: run.pool.count,
+      vectors: run.pool.vectorBits,
+      vectorShare: run.analysis.vectorShare,
     };
     const record: RunRecord = {
       version: RUN_RECORD_VERSION,
@@ -111,18 +114,13 @@ export async function publishStep(
       job: run.job,
       startedAt: new Date(run.startedAt).toISOString(),
       ...timings,
-      threads: run.pool.count,
-      vectors: run.pool.vectorBits,
       inputs,
       results: results.suffixes,
       summary: outcome.summary,
       warnings,
       readings,
       ...outcome.record,
-      cost: costOfRun(
-        { ...timings, threads: run.pool.count, vectors: run.pool.vectorBits, inputs, tasks: taskRecords },
-        run.billing,
-      ),
+      cost: costOfRun({ ...timings, inputs, tasks: taskRecords }, run.billing),
       rounds: run.analysis.rounds.map(({ name }) => ({
         name,
         tasks: taskRecords.filter(({ step }) => step === name).length,

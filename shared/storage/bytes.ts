@@ -11,9 +11,16 @@ export async function fill(source: ByteSource, target: Uint8Array): Promise<numb
   return filled;
 }
 
-/** A range of a file, or all of it, in one request. */
-export async function readRange(objects: ObjectStore, file: StoredFile, start = 0, end = file.size): Promise<Buffer> {
-  const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(end, file.size) - start));
+/** A range of a file, or all of it, in one request. It is read into `room` if it fits there. */
+export async function readRange(
+  objects: ObjectStore,
+  file: StoredFile,
+  start = 0,
+  end = file.size,
+  room?: Uint8Array,
+): Promise<Buffer> {
+  const length = Math.max(0, Math.min(end, file.size) - start);
+  const bytes = room && room.length >= length ? asBuffer(room).subarray(0, length) : Buffer.allocUnsafeSlow(length);
   if (bytes.length === 0) return bytes;
   const source = objects.open(file, start, start + bytes.length);
   try {
@@ -87,8 +94,13 @@ export function copyBytes(source: ArrayBufferView, target: ArrayBufferView): voi
 }
 
 /** A partial result that an earlier step must have left. */
-export async function fetchPartial(partials: PartialStore, key: string, range?: ByteRange): Promise<Uint8Array> {
-  const bytes = await partials.get(key, range);
+export async function fetchPartial(
+  partials: PartialStore,
+  key: string,
+  range?: ByteRange,
+  room?: Uint8Array,
+): Promise<Uint8Array> {
+  const bytes = await partials.get(key, range, room);
   if (bytes === undefined) throw new Error(`The partial result ${key} is missing.`);
   return bytes;
 }

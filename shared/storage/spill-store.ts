@@ -1,5 +1,5 @@
 import { mkdtempSync } from "node:fs";
-import { readFile, rm, writeFile } from "node:fs/promises";
+import { rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { MIB } from "../base/units.ts";
@@ -38,10 +38,10 @@ export class SpillStore implements PartialStore {
     }
   }
 
-  async get(key: string, range?: ByteRange): Promise<Uint8Array | undefined> {
+  async get(key: string, range?: ByteRange, room?: Uint8Array): Promise<Uint8Array | undefined> {
     const entry = this.#entries.get(key);
     if (typeof entry !== "string") return range ? entry?.subarray(range.start, range.end) : entry;
-    return range ? readRange(fileStore, await fileStore.stat(entry), range.start, range.end) : readFile(entry);
+    return readRange(fileStore, await fileStore.stat(entry), range?.start, range?.end, room);
   }
 
   async delete(key: string): Promise<void> {

@@ -45,8 +45,11 @@ export interface ByteRange {
 /** What the steps of one run hand to each other. Putting a key again replaces its value whole. */
 export interface PartialStore {
   put(key: string, bytes: Uint8Array): Promise<void>;
-  /** With a range, only those bytes of the value, or as many of them as it has. */
-  get(key: string, range?: ByteRange): Promise<Uint8Array | undefined>;
+  /**
+   * With a range, only those bytes of the value, or as many of them as it has. A store may put them at the start of
+   * `room`, if they fit, and so spare fresh memory.
+   */
+  get(key: string, range?: ByteRange, room?: Uint8Array): Promise<Uint8Array | undefined>;
 }
 
 /** A stretch of a result file, written by a task. */

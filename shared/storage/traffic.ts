@@ -104,8 +104,8 @@ function meterValues(store: PartialStore, puts: Tally, gets: Tally): PartialStor
       note(puts, bytes.length);
       return store.put(key, bytes);
     },
-    async get(key, range) {
-      const bytes = await store.get(key, range);
+    async get(key, range, room) {
+      const bytes = await store.get(key, range, room);
       note(gets, bytes?.length ?? 0);
       return bytes;
     },

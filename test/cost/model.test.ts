@@ -9,7 +9,10 @@ import { onClusters } from "../../shared/cost/dashboard/clusters.ts";
 import { predict } from "../../shared/cost/model.ts";
 import { priceOptions } from "../../shared/cost/options.ts";
 import { LIST_PRICES } from "../../shared/cost/prices.ts";
+import { recordedWorkload } from "../../shared/cost/run-cost.ts";
 import { narrowed, stagesOf } from "../../shared/cost/stages.ts";
+import { summarise } from "../../shared/cost/summary.ts";
+import { noTraffic } from "../../shared/storage/traffic.ts";
 
 const pace = { slowdown: 1, correction: 1 };
 const twoVcpus = { memoryMb: 3538, architecture: "arm64", concurrency: 10 };
@@ -176,4 +179,29 @@ test("PACS's published rates scale with the reads", () => {
   );
   expect(pacs.map(({ seconds }) => seconds)).toEqual([6e6, 1.59e6, 1.23e6]);
   expect(pacs[0].usd).toBeCloseTo((8 * 0.26 * 6e6) / 3600, 6);
+});
+
+const recorded = (step, index, start) => ({
+  ...{ step, index, start, seconds: 1, waitSeconds: 0, threadSeconds: step === "map" ? 10 : 0 },
+  ...{ outputBytes: 0, traffic: noTraffic() },
+});
+const RECORDED_TASKS = [
+  ...[recorded("plan", 0, 0), recorded("map", 0, 1.5), recorded("map", 1, 1), recorded("gather", 0, 3)],
+  ...[recorded("merge", 0, 4), recorded("gather", 1, 5), recorded("reduce", 0, 6), recorded("publish", 0, 7)],
+];
+
+test("a finished run gains from wide vectors only in the share of its time that its analysis states", () => {
+  const narrowSeconds = (vectorShare) =>
+    recordedWorkload({ tasks: RECORDED_TASKS, threads: 1, vectors: 256, vectorShare }).rounds[0].tasks[0]
+      .parallelSeconds;
+  expect(narrowSeconds(0.1)).toBeCloseTo(9 + 1 * 1.9, 9);
+  expect(narrowSeconds(undefined)).toBeCloseTo(2 + 8 * 1.9, 9);
+});
+
+test("the timeline has each gather below its round", () => {
+  const record = { runner: "aws", tasks: RECORDED_TASKS, threads: 1, cost: { setup: twoVcpus } };
+  const { steps, timeline } = summarise(record, "run", LIST_PRICES);
+  expect(timeline.map(([step, index]) => `${steps[step]} ${index}`).join()).toBe(
+    "plan 0,map 1,map 0,gather 0,merge 0,gather 1,reduce 0,publish 0",
+  );
 });

@@ -115,14 +115,17 @@ test("it agrees when hundreds of guides share each anchor", () => {
   );
 });
 
-test("no pattern of three edits hides a guide", () => {
+// The first and the last offset that one window of the kernel can hold.
+test.each([0, 8])("no pattern of three edits hides a guide at offset %i", (offset) => {
   const guide = "ACGTCAGTGCATGACTAGCT";
   const editsOf = (sequence) =>
     [...sequence].flatMap((_, at) =>
       ["N", "", `N${sequence[at]}`].map((edit) => sequence.slice(0, at) + edit + sequence.slice(at + 1)),
     );
-  const reads = [...new Set(editsOf(guide).flatMap(editsOf).flatMap(editsOf))].map((damaged) => `NN${damaged}NNNN`);
-  const outcomes = match(packGuides([guide]), reads, [{ offsets: [2], flanks: UNKNOWN_FLANKS }], 3);
+  const reads = [...new Set(editsOf(guide).flatMap(editsOf).flatMap(editsOf))].map(
+    (damaged) => `${"N".repeat(offset)}${damaged}NNNN`,
+  );
+  const outcomes = match(packGuides([guide]), reads, [{ offsets: [0, 8], flanks: UNKNOWN_FLANKS }], 3);
   expect(reads.length).toBeGreaterThan(10_000);
   expect(reads.filter((_, i) => outcomes[i] === "unmatched")).toEqual([]);
 });

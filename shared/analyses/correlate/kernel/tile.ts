@@ -65,7 +65,9 @@ export function setFloor(row: i32, floor: f64): void {
   store<f64>(floors + <usize>row * 8, floor);
   const least = max(floor, boundFor(patients));
   store<i32>(limits + <usize>row * 4, <i32>(least * UNIT * UNIT - margin) - 2);
-  const stage = <i32>ceil(STAGES * (1 - least + 3.5 / sqrt(<f64>patients)));
+  // A look that comes too early costs as much as a few dozen patients, so it is risked only where a stage has more.
+  const deviations: f64 = patients >= 64 * STAGES ? 2 : 3.5;
+  const stage = <i32>ceil(STAGES * (1 - least + deviations / sqrt(<f64>patients)));
   store<u8>(firstStages + <usize>row, <u8>(<i32>255 >> max(0, STAGES - stage)));
 }
 

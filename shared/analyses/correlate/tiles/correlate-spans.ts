@@ -1,9 +1,9 @@
 // Fetches the bands of some tiles, and has the threads correlate them slice by slice.
 import { inOrder } from "../../../base/in-order.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { fetchPartial } from "../../../storage/bytes.ts";
+import { copyBytes, fetchPartial } from "../../../storage/bytes.ts";
 import type { PartialStore } from "../../../storage/stores.ts";
-import { giveBack, shared } from "../../../threads/shared-memory.ts";
+import { borrow, giveBack } from "../../../threads/shared-memory.ts";
 import type { CorrelateJob } from "../job.ts";
 import { BINS, type Rules, type Slice } from "./correlate-tile.ts";
 import type { Pairs } from "./pairs.ts";
@@ -46,6 +46,14 @@ function newBands({ row, column }: Span, before: Span | undefined): (number | un
   return [row === before?.row ? undefined : row, column === row ? undefined : column];
 }
 
+/** In borrowed memory, which the threads share. */
+async function fetchBand(partials: PartialStore, band: number, capacity: number): Promise<Uint8Array> {
+  const room = borrow(capacity);
+  const bytes = await fetchPartial(partials, bandKey(band), undefined, room);
+  if (bytes.buffer !== room.buffer) copyBytes(bytes, room);
+  return room.subarray(0, bytes.length);
+}
+
 async function* stepsOf(
   tiling: Tiling,
   spans: Span[],
@@ -56,14 +64,14 @@ async function* stepsOf(
   const capacity = packedBytes(bandGenes, patients);
   const fetched = inOrder(spans, BANDS_AHEAD, async (span, i) => {
     const bands = newBands(span, spans[i - 1]).map((band) =>
-      band === undefined ? undefined : fetchPartial(partials, bandKey(band)),
+      band === undefined ? undefined : fetchBand(partials, band, capacity),
     );
     return { span, bands: await Promise.all(bands), endsRow: spans[i + 1]?.row !== span.row };
   });
   let rows: Uint8Array = new Uint8Array(0);
   for await (const { span, bands, endsRow } of fetched) {
-    if (bands[0]) rows = shared(bands[0], capacity);
-    const columns = bands[1] ? shared(bands[1], capacity) : rows;
+    rows = bands[0] ?? rows;
+    const columns = bands[1] ?? rows;
     const offsetOf = (gene: number): number => packedBytes(gene - span.row * bandGenes, patients);
     for (let first = span.first; first < span.end; first += sliceGenes) {
       const endsSpan = first + sliceGenes >= span.end;

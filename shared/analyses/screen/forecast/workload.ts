@@ -13,6 +13,7 @@ import { type FileRates, forecastSplits } from "../../../pipeline/splitting/fore
 import { sum } from "../../../stats/summaries.ts";
 import { type Tally, tally } from "../../../storage/traffic.ts";
 import type { ScreenJob } from "../job.ts";
+import { VECTOR_SHARE } from "../steps/map.ts";
 import { countBunches } from "../steps/merge.ts";
 import { splitting } from "../steps/plan.ts";
 import { measureScreen, type ScreenRates } from "./rates.ts";
@@ -50,7 +51,8 @@ function workloadAt(rates: ScreenRates, splitBytes: number): Workload {
     const adding = { ...memory, serialSeconds: work.tasks * cells * SECONDS.tallyCell };
     const tallies = tally(work.tasks, work.tasks * cells * BYTES.tallyCell);
     const output = tasks > 0 ? { partialWrites: tallies } : { outputBytes: tallies.bytes };
-    map.push(addWork(work, adding, { parallelSeconds: textBytes * secondsPerByte, ...output }));
+    const parallelSeconds = textBytes * secondsPerByte;
+    map.push(addWork(work, adding, { parallelSeconds, vectorSeconds: VECTOR_SHARE * parallelSeconds, ...output }));
     merge.push({ tasks, ...adding, partialReads: tallies, outputBytes: tasks * cells * BYTES.tallyCell });
     gather = addWork(gather, { serialSeconds: (tasks || work.tasks) * cells * SECONDS.tallyCell });
   }

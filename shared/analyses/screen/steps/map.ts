@@ -17,6 +17,8 @@ import type { LaneSplit, Plan } from "./step-values.ts";
 
 /** A block passes once over the whole rescue index, so it should be large, and still fit the cache. */
 export const MATCHED_BLOCK_BYTES = 2 * MIB;
+/** Of matching, only the comparison of candidates has a wide build. The rest waits for memory. */
+export const VECTOR_SHARE = 0.04;
 /** The tally leaves the cache while blocks are read, so several are counted in a row. */
 const COUNTED_BLOCKS = 8;
 
