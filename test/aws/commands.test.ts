@@ -75,7 +75,7 @@ test("resuming a failed run repeats no finished task", async () => {
   expect((await cloud.outcome(runIdIn(failed))).failure).toBeUndefined();
 });
 
-test("a run can be watched, cancelled and resumed", async () => {
+test("slow: a run can be watched, cancelled and resumed", SLOW, async () => {
   const said = [];
   lambdas.interfere = async (name, { request, index }, next) => {
     if (name === "map" && index === 4)

@@ -26,22 +26,26 @@ export function alignJobs(cloud) {
 
   const tasksOf = ({ record }) => Object.fromEntries(record.rounds.map(({ name, tasks }) => [name, tasks]));
 
-  test("a chromosome is shared among tasks, each of which runs twice, and only a sample of it is read alone", async () => {
-    const chromosome = random.sequence(3_000_000);
-    // It lies across the first cut.
-    const gene = mutated(random, chromosome.slice(1_033_700, 1_033_900), 0.05);
-    const files = { "gene.fa": fasta({ gene }), "chromosome.fa": fasta({ chromosome }) };
-    const fields = { queries: "gene.fa", references: "chromosome.fa", strand: "forward", splitSize: 1024 * KIB };
-    cloud.lambdas.interfere = (name, _, next) =>
-      /^(map|rank|select|trace|reduce)$/.test(name) ? next().then(next) : next();
-    const outcome = await submit("chromosome", files, fields);
-    const { hits } = await expectLocalTables(outcome, files, fields);
-    expect(Number(hits[0].evalue)).toBeLessThan(1e-50);
-    // One trace task lists the SAM header.
-    expect(tasksOf(outcome)).toMatchObject({ map: 3, trace: 2 });
-    const alone = cloud.readAlone(/chromosome\.fa/);
-    expect([alone.plan <= 2 * 256 * KIB, alone.gather, alone.publish]).toEqual([true, 0, 0]);
-  });
+  test(
+    "slow: a chromosome is shared among tasks, each of which runs twice, and only a sample of it is read alone",
+    SLOW,
+    async () => {
+      const chromosome = random.sequence(3_000_000);
+      // It lies across the first cut.
+      const gene = mutated(random, chromosome.slice(1_033_700, 1_033_900), 0.05);
+      const files = { "gene.fa": fasta({ gene }), "chromosome.fa": fasta({ chromosome }) };
+      const fields = { queries: "gene.fa", references: "chromosome.fa", strand: "forward", splitSize: 1024 * KIB };
+      cloud.lambdas.interfere = (name, _, next) =>
+        /^(map|rank|select|trace|reduce)$/.test(name) ? next().then(next) : next();
+      const outcome = await submit("chromosome", files, fields);
+      const { hits } = await expectLocalTables(outcome, files, fields);
+      expect(Number(hits[0].evalue)).toBeLessThan(1e-50);
+      // One trace task lists the SAM header.
+      expect(tasksOf(outcome)).toMatchObject({ map: 3, trace: 2 });
+      const alone = cloud.readAlone(/chromosome\.fa/);
+      expect([alone.plan <= 2 * 256 * KIB, alone.gather, alone.publish]).toEqual([true, 0, 0]);
+    },
+  );
 
   test("slow: many reads are read and written by tasks, through killed tasks and a resume", SLOW, async () => {
     const amplicon = random.sequence(60);

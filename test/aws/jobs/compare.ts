@@ -3,9 +3,10 @@ import { expect, test } from "vitest";
 import { Random } from "../../../shared/base/random.ts";
 import { compareInProcess } from "../../compare/in-process.ts";
 import { fasta, reverseComplement } from "../../compare/reference.ts";
+import { SLOW } from "../../support/needs.ts";
 
 export function compareJobs(cloud) {
-  test("genomes with repeats go through every round, and no step that runs alone reads them", async () => {
+  test("slow: genomes with repeats go through every round, and no step that runs alone reads them", SLOW, async () => {
     const random = new Random(1);
     const element = random.sequence(130);
     const repeats = Array.from({ length: 24 }, () => random.sequence(50) + element).join("");

@@ -53,26 +53,30 @@ export function correlateJobs(cloud, folder) {
     },
   );
 
-  test("a sorted TSV is joined from pieces, after repeated tiles and a sort that failed and was resumed", async () => {
-    // Long names make pieces of few rows.
-    const files = { m: matrixText(simulate({ genes: 360, patients: 5 })).replaceAll("\ng", `\n${"g".repeat(100)}`) };
-    cloud.lambdas.interfere = (name, _, next) => {
-      if (name === "sort") return Promise.reject(stateError("Lambda.ServiceException", "down"));
-      return name === "tiles" ? next().then(next) : next();
-    };
-    const { runId, status, files: left } = await submit("sorted", files, { splitSize: 2 ** 21 });
-    expect([status, Object.keys(left)]).toEqual(["FAILED", ["FAILED.txt"]]);
-    const before = calls("tiles").length;
-    cloud.lambdas.interfere = undefined;
-    expect((await cloud.fanseq(["runs", "resume", runId])).code).toBe(0);
-    const outcome = await cloud.outcome(runId);
-    expect([calls("tiles").length, tasksOf(outcome)]).toMatchObject([
-      before,
-      { tiles: before / 2, sort: 1, reduce: 2 },
-    ]);
-    expect(outcome.files["r.pairs.tsv"].equals((await runSteps(files)).bytes)).toBe(true);
-    expectNothingReadAlone(outcome, 2);
-  });
+  test(
+    "slow: a sorted TSV is joined from pieces, after repeated tiles and a sort that failed and was resumed",
+    SLOW,
+    async () => {
+      // Long names make pieces of few rows.
+      const files = { m: matrixText(simulate({ genes: 360, patients: 5 })).replaceAll("\ng", `\n${"g".repeat(100)}`) };
+      cloud.lambdas.interfere = (name, _, next) => {
+        if (name === "sort") return Promise.reject(stateError("Lambda.ServiceException", "down"));
+        return name === "tiles" ? next().then(next) : next();
+      };
+      const { runId, status, files: left } = await submit("sorted", files, { splitSize: 2 ** 21 });
+      expect([status, Object.keys(left)]).toEqual(["FAILED", ["FAILED.txt"]]);
+      const before = calls("tiles").length;
+      cloud.lambdas.interfere = undefined;
+      expect((await cloud.fanseq(["runs", "resume", runId])).code).toBe(0);
+      const outcome = await cloud.outcome(runId);
+      expect([calls("tiles").length, tasksOf(outcome)]).toMatchObject([
+        before,
+        { tiles: before / 2, sort: 1, reduce: 2 },
+      ]);
+      expect(outcome.files["r.pairs.tsv"].equals((await runSteps(files)).bytes)).toBe(true);
+      expectNothingReadAlone(outcome, 2);
+    },
+  );
 
   test("--genes and --against agree with R", async (context) => {
     const [m, other] = [1, 2].map((seed) => folder.write(`${seed}.tsv`, matrixText(simulate({ seed, missing: 0.1 }))));

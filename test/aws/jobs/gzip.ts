@@ -1,9 +1,11 @@
 // Reads as sequencers deliver them: ordinary gzip, alone and in pairs.
+
 import { gzipSync } from "node:zlib";
 import { beforeAll, expect, test } from "vitest";
 import { runFile } from "../../../index.ts";
 import { Random } from "../../../shared/base/random.ts";
 import { bgzip } from "../../support/bgzf.ts";
+import { SLOW } from "../../support/needs.ts";
 import { expectSameTables } from "../harness/cloud.ts";
 import { stateError } from "../harness/lambdas.ts";
 
@@ -47,25 +49,29 @@ export function gzip(cloud, folder) {
     await runFile(folder.write("job.json", JSON.stringify(jobOf("R1.fastq", "R2.fastq"))), { output: plain });
   });
 
-  test("a file fans out, no lone step reads more than a sample, and a copy of it needs no index round", async () => {
-    const file = Buffer.concat(Array(COPIES).fill(gzipSync(reads[0], { level: 1 })));
-    const job = (name) => ({ ...jobOf(name), sequenceColumn: "guide_a", splitSize: 8 << 20 });
-    const local = folder.path("long");
-    const whole = { ...job(folder.write("long.fastq.gz", file)), splitSize: undefined, threads: 1 };
-    await runFile(folder.write("long.json", JSON.stringify(whole)), { output: local });
-    for (const name of ["long.fastq.gz", "copy.fastq.gz"]) await cloud.put(`inbox/gzip/${name}`, file);
+  test(
+    "slow: a file fans out, no lone step reads more than a sample, and a copy of it needs no index round",
+    SLOW,
+    async () => {
+      const file = Buffer.concat(Array(COPIES).fill(gzipSync(reads[0], { level: 1 })));
+      const job = (name) => ({ ...jobOf(name), sequenceColumn: "guide_a", splitSize: 8 << 20 });
+      const local = folder.path("long");
+      const whole = { ...job(folder.write("long.fastq.gz", file)), splitSize: undefined, threads: 1 };
+      await runFile(folder.write("long.json", JSON.stringify(whole)), { output: local });
+      for (const name of ["long.fastq.gz", "copy.fastq.gz"]) await cloud.put(`inbox/gzip/${name}`, file);
 
-    const first = await submit(job("long.fastq.gz"));
-    expectSameTables(first, local);
-    expect(tasksOf(first)).toMatchObject({ index: 3, pair: 0, map: 3 });
-    const { plan, ...later } = cloud.readAlone(/long\.fastq/);
-    expect(later).toEqual({ gather: 0, publish: 0 });
-    expect(plan / file.length).toBeLessThan(0.65);
+      const first = await submit(job("long.fastq.gz"));
+      expectSameTables(first, local);
+      expect(tasksOf(first)).toMatchObject({ index: 3, pair: 0, map: 3 });
+      const { plan, ...later } = cloud.readAlone(/long\.fastq/);
+      expect(later).toEqual({ gather: 0, publish: 0 });
+      expect(plan / file.length).toBeLessThan(0.65);
 
-    const second = await submit(job("copy.fastq.gz"));
-    expectSameTables(second, local);
-    expect(tasksOf(second)).toMatchObject({ index: 0, map: 3 });
-  });
+      const second = await submit(job("copy.fastq.gz"));
+      expectSameTables(second, local);
+      expect(tasksOf(second)).toMatchObject({ index: 0, map: 3 });
+    },
+  );
 
   test("a pair gives the plain files' tables though every step runs twice, and a second run skips both rounds", async () => {
     const job = await putPair("twice", 1);
