@@ -44,6 +44,13 @@ const align = (queries: string, references: string): Race => ({
 const { query, reference } = await hugePair();
 besideReleased("align, DNA", { ...align(await reads(100), await records(1)), atLeast: 1.7 });
 besideReleased("align, protein", { ...align(await proteinQueries(20), await proteins(1)), atLeast: 1.7 });
+// With ten times the queries, starting, reading and writing count for little.
+besideReleased("align, 1,000 reads", { ...align(await reads(1000), await records(1)), atLeast: 1.7, rounds: 1 });
+besideReleased("align, 200 proteins", {
+  ...align(await proteinQueries(200), await proteins(1)),
+  atLeast: 1.7,
+  rounds: 1,
+});
 besideReleased("align, 100 kb against 1 Mb", { ...align(query, reference), rounds: 1 });
 
 besideReleased("compare, E. coli", {
