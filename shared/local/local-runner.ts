@@ -145,7 +145,9 @@ export function runLocally(checked: CheckedJob, { onWarning, onProgress }: RunOp
     const prefix = await checkPrefix(checked.job.output);
     const counts = new Map<Step, number>();
     const capacity = localCapacity(base.pool.count, prefix);
-    const run = { ...base, capacity, onWarning, onProgress: trackProgress(counts, onProgress) };
+    // Threads take a while to stop, which they can do while the report is written.
+    const onThreadsIdle = (): void => base.pool.close();
+    const run = { ...base, capacity, onWarning, onThreadsIdle, onProgress: trackProgress(counts, onProgress) };
     for (let bytes = await planStep(run); ; ) {
       const listed = decodeOutput<Listing>(bytes);
       counts.set(listed.value.round, listed.value.tasks.length);

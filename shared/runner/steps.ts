@@ -93,6 +93,7 @@ export async function publishStep(
   try {
     const { publish } = run.analysis.rounds[position] as LastRound;
     const outcome = await publish(common, task.receive(round, tasks, outputs), results, task.context);
+    run.onThreadsIdle?.();
     // So that the record has the time and the requests of joining pieces.
     await results.finish();
     const report = await results.create(".report.html");

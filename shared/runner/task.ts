@@ -30,6 +30,8 @@ export interface Run {
   invocation?: { startedAt: number; requests: Requests };
   /** Processor time since the run began, where one process runs all of it. */
   cpuSeconds?(): number;
+  /** No more work will come for the pool. */
+  onThreadsIdle?(): void;
   onWarning?(message: string): void;
   onProgress?(step: Step, index: number, share: number): void;
 }

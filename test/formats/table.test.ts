@@ -103,7 +103,7 @@ test("the table writer's numbers read back as they were, to five digits or in fu
     fc.property(fc.array(number, { size: "medium" }), fc.array(name, { minLength: 1 }), (values, names) => {
       const text = { lines: names.join("\n"), values: values.map((_, row) => (7 * row) % names.length) };
       const table = writeTable(["a", "b"], [{ ...inFull(values), joiner: "/" }, brief(values), text]);
-      const [header, ...lines] = Buffer.from(table).toString().split("\n");
+      const [header, ...lines] = Buffer.concat(table).toString().split("\n");
       expect([header, lines.length, lines.at(-1)]).toEqual(["a\tb", values.length + 1, ""]);
       values.forEach((value, row) => {
         const [, full, short, cell] = /^(\S+)\/(\S+)\t(.*)$/s.exec(lines[row]);
@@ -121,7 +121,7 @@ test("the table writer joins its batches, and takes a cell that is longer than i
   const names = ["é".repeat(300_000), "short"];
   const text = { lines: names.join("\n"), values: values.map((_, row) => Math.min(1, row % 40_000)) };
   const expected = values.map((value, row) => `${names[text.values[row]]},${value}\n`).join("");
-  expect(Buffer.from(writeTable(["a", "b"], [text, inFull(values)], ",")).toString()).toBe(`a,b\n${expected}`);
+  expect(Buffer.concat(writeTable(["a", "b"], [text, inFull(values)], ",")).toString()).toBe(`a,b\n${expected}`);
 });
 
 test("a table in BGZF that was cut between two blocks is refused", async () => {

@@ -9,7 +9,7 @@ export interface DashboardContent {
   warnings: string[];
 }
 
-export function renderDashboard({ runs, prices, warnings }: DashboardContent): Promise<string> {
+export function renderDashboard({ runs, prices, warnings }: DashboardContent): Promise<Buffer> {
   const latestFirst = runs.toSorted((a, b) => b.startedAt.localeCompare(a.startedAt));
   return renderPage("dashboard", "fanseq dashboard", { runs: latestFirst, prices, warnings });
 }

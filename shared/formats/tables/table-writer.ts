@@ -85,14 +85,11 @@ function* piecesOf(kernel: Kernel<Exports>, columns: Column[], delimiter: string
   yield memory.subarray(start, output.value);
 }
 
-/** `header` must already be safe to write. The result's buffer holds nothing else, so it can be moved to another thread. */
-export function writeTable(header: string[], columns: Column[], delimiter = "\t"): Uint8Array {
+/** `header` must already be safe to write. Each piece of the result has a buffer of its own, which can be moved. */
+export function writeTable(header: string[], columns: Column[], delimiter = "\t"): Uint8Array[] {
   shared ??= new Kernel<Exports>("tables");
   const { top } = shared;
-  const pieces = [Buffer.from(`${header.join(delimiter)}\n`)];
-  for (const piece of piecesOf(shared, columns, delimiter)) pieces.push(Buffer.from(piece));
+  const pieces = Array.from(piecesOf(shared, columns, delimiter), (piece) => new Uint8Array(piece));
   shared.top = top;
-  const table = Buffer.allocUnsafeSlow(pieces.reduce((bytes, { length }) => bytes + length, 0));
-  pieces.reduce((at, piece) => at + piece.copy(table, at), 0);
-  return table;
+  return [new TextEncoder().encode(`${header.join(delimiter)}\n`), ...pieces];
 }

@@ -85,7 +85,7 @@ export function summariseGenes(
   comparison: Comparison,
   test: ByGene,
   fisher: Enrichment,
-): { table: Uint8Array; view: ComparisonView; warnings: string[] } {
+): { table: Uint8Array[]; view: ComparisonView; warnings: string[] } {
   const { rows, tested, unnamed } = genesOf(gathered.rows);
   const orders = [-1, 1].map((sign) => {
     const { p } = sign < 0 ? test.depletion : test.enrichment;
@@ -118,14 +118,14 @@ export function summariseGenes(
     ],
   );
   const view = viewOf(gathered, comparison, test, fisher);
-  return moved({ table, view, warnings: doubtOfGenome(view) }, table);
+  return moved({ table, view, warnings: doubtOfGenome(view) }, ...table);
 }
 
 export function summariseGuides(
   gathered: Gathered,
   comparison: Comparison,
   { guides, normalised }: ByGuide,
-): { table: Uint8Array; warnings: string[] } {
+): { table: Uint8Array[]; warnings: string[] } {
   const { control, treatment } = comparison;
   const { quantile, score, lfc, controlMean, treatmentMean } = guides;
   const [high, twoSided, ofCounted] = [0, 1, 2].map(() => new Float64Array(quantile.length));
@@ -150,5 +150,5 @@ export function summariseGuides(
     columns.push(inFull(exact), inFull(rescued), truths(mostlyRescued));
   }
   const table = writeTable([...GUIDE_COLUMNS, ...(gathered.fromReads ? RESCUE_COLUMNS : [])], columns);
-  return moved({ table, warnings: doubtOfPools(gathered.rows, comparison, ofCounted) }, table);
+  return moved({ table, warnings: doubtOfPools(gathered.rows, comparison, ofCounted) }, ...table);
 }

@@ -6,12 +6,12 @@ import { moved } from "../../../threads/thread-messages.ts";
 import { labelColumns, type Rows, truths } from "../input/library-rows.ts";
 import { type Gathered, pooled } from "../statistics/sample-counts.ts";
 
-function tableOfGuides(rows: Rows, headings: string[], columns: Column[]): Uint8Array {
+function tableOfGuides(rows: Rows, headings: string[], columns: Column[]): Uint8Array[] {
   const table = writeTable(["sgRNA", "Gene", ...headings.map(tsvCell)], [...labelColumns(rows), ...columns]);
-  return moved(table, table);
+  return moved(table, ...table);
 }
 
-export function countTable({ rows, samples }: Gathered): Uint8Array {
+export function countTable({ rows, samples }: Gathered): Uint8Array[] {
   const names = samples.map(({ record }) => record.name);
   return tableOfGuides(
     rows,
@@ -20,7 +20,7 @@ export function countTable({ rows, samples }: Gathered): Uint8Array {
   );
 }
 
-export function rescueTable({ rows, samples }: Gathered): Uint8Array {
+export function rescueTable({ rows, samples }: Gathered): Uint8Array[] {
   const names = samples.flatMap(({ record }) => [`${record.name}|exact`, `${record.name}|rescued`]);
   const columns = samples
     .flatMap(({ counts, rescued }) => [new Uint32Array(differences(counts, rescued)), rescued])

@@ -41,7 +41,7 @@ function guideRows({ rows, samples, fromReads }: Gathered, genes: Iterable<numbe
     ...samples.map(countsOf),
     { lines: rows.ids, values: listed },
   ];
-  return new TextDecoder().decode(writeTable([], columns, ","));
+  return Buffer.concat(writeTable([], columns, ",")).toString();
 }
 
 /** A comparison's share of the counts, if the report cannot hold them all. `genes` are in order, best first. */

@@ -39,7 +39,7 @@ function formatLogP(logP: number): string {
 export function testEnrichment(
   gathered: Gathered,
   { control, treatment }: Comparison,
-): Enrichment & { csv: Uint8Array } {
+): Enrichment & { csv: Uint8Array[] } {
   const genes = genesOf(gathered.rows);
   // A guide that lacks a count in one sample is left out of all, or the two sides would not be alike.
   const compared = samplesNamed(gathered, [...control, ...treatment]);
@@ -73,5 +73,5 @@ export function testEnrichment(
     ],
     ",",
   );
-  return moved({ log10p: logP.map((log) => log / Math.LN10), fdr: benjaminiHochberg(logP.map(exp)), csv }, csv);
+  return moved({ log10p: logP.map((log) => log / Math.LN10), fdr: benjaminiHochberg(logP.map(exp)), csv }, ...csv);
 }

@@ -5,7 +5,7 @@ import type { Part, Reduced } from "../output/reduced.ts";
 import type { Gathered } from "../statistics/sample-counts.ts";
 import type * as Work from "../work.ts";
 
-type Written = Omit<Reduced, "files"> & { tables: Record<string, Uint8Array | undefined> };
+type Written = Omit<Reduced, "files"> & { tables: Record<string, Uint8Array[] | undefined> };
 
 /** One call at a time, so that the gene tests, which take longest, do not wait for a thread. */
 async function describeCounts(gathered: Gathered, { threads }: Context<ScreenJob>): Promise<Written> {
@@ -50,6 +50,6 @@ export async function reduce(gathered: Gathered, part: Part, context: Context<Sc
     : compare(gathered, part, context));
   const files: Reduced["files"] = [];
   for (const [suffix, bytes] of Object.entries(tables))
-    if (bytes) files.push([suffix, await context.pieces.put(`${part}${suffix}`, [bytes])]);
+    if (bytes) files.push([suffix, await context.pieces.put(`${part}${suffix}`, bytes)]);
   return { files, ...shown };
 }
