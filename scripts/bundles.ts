@@ -1,10 +1,9 @@
 // How each kind of entry is bundled: programs, the scripts of the command and of threads, the CDK construct, and pages.
-import { globSync, writeFileSync } from "node:fs";
+import { globSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname } from "node:path";
-import { setFlagsFromString } from "node:v8";
 import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
-import { bytecodePath, compileScript } from "../shared/base/scripts.ts";
+import { storeBytecode } from "../shared/base/scripts.ts";
 
 // Bundled CommonJS packages call require() for Node's own modules, which an ES module has to make for them.
 const REQUIRE =
@@ -111,11 +110,7 @@ async function buildCommonJs(contents: string, outfile: string, plugins: Plugin[
 /** A script for `runScript`, with the bytecode of all its functions. */
 async function buildScript(contents: string, outfile: string, plugins: Plugin[] = []): Promise<Metafile> {
   const metafile = await buildCommonJs(contents, outfile, [leaveLargePackages, ...plugins]);
-  setFlagsFromString("--no-lazy");
-  const script = compileScript(outfile);
-  // V8 takes only bytecode that was stored under the flags that it runs with.
-  setFlagsFromString("--lazy");
-  writeFileSync(bytecodePath(outfile), script.createCachedData());
+  storeBytecode(outfile);
   return metafile;
 }
 

@@ -8,20 +8,24 @@ import { BIN, scratch } from "./support/command.ts";
 
 const folder = scratch();
 
-test("this Node accepts the bytecode of every script", () => {
-  const scripts = globSync(`${dirname(BIN)}/{fanseq-command,*.work}.cjs`);
+function withoutBytecode(built) {
+  const scripts = globSync(`${built}/{fanseq-command,*.work}.cjs`);
   expect(scripts.length).toBeGreaterThan(4);
-  const accepts = (script) => compileScript(script, readFileSync(bytecodePath(script))).cachedDataRejected === false;
-  expect(scripts.filter((script) => !accepts(script))).toEqual([]);
+  return scripts.filter((path) => compileScript(path, readFileSync(bytecodePath(path))).cachedDataRejected !== false);
+}
+
+test("this Node accepts the bytecode of every script", () => {
+  expect(withoutBytecode(dirname(BIN))).toEqual([]);
 });
 
-test("the command gives the same table with bytecode that is missing, or is not this Node's", () => {
+test("the command gives the same table without bytecode or with another Node's, and stores what is missing", () => {
   const built = folder.path("built");
   cpSync(dirname(BIN), built, { recursive: true, filter: (path) => !/(types|bytecode)$/.test(path) });
-  writeFileSync(bytecodePath(`${built}/fanseq-command.cjs`), Buffer.alloc(1000, 7));
+  writeFileSync(bytecodePath(`${built}/compare.work.cjs`), Buffer.alloc(1000, 7));
   const tableBy = (command, prefix) => {
     execFileSync(process.execPath, [command, "demo", "compare", "--quiet", "-o", prefix], { cwd: folder.path() });
     return folder.read(`${prefix}.matches.tsv`);
   };
   expect(tableBy(`${built}/fanseq.js`, "without")).toBe(tableBy(BIN, "with"));
+  expect(withoutBytecode(built)).toEqual([]);
 });
