@@ -3,7 +3,7 @@
 // Under a filter every block is first screened in 16 bits. Rounding moves a gene of length 1 by at most
 // e = sqrt(patients) / (2 UNIT), so it moves the sum of products of two by at most 2e + e^2. Only a pair that misses
 // the filter by more than that is dropped unseen, and every r that is kept comes from doubles.
-import { OF_COLUMNS, OF_ROWS, SQUARES_AFTER, sharedPatients } from "./overlap";
+import { countShared, OF_COLUMNS, OF_ROWS, SHARED, SQUARES_AFTER } from "./overlap";
 import { boundFor, mostP } from "./p-value";
 import { field, missingOf, patients, SCALE, SQUARES, STEP, UNIT } from "./panel";
 import { EXACT } from "./products";
@@ -45,29 +45,37 @@ function rankingError(panel: usize, gene: i32, shared: i32, variance: f64): f64 
 
 /** Those of `pairs` that may pass the filter, in a block with missing values. */
 export function screenWithGaps(rows: usize, floors: usize, columns: usize, rough: usize, pairs: i32): i32 {
-  let passing = pairs;
-  for (let rest = pairs; rest; rest &= rest - 1) {
-    const pair = ctz(rest);
-    const i = pair >> 2;
-    const j = pair & 3;
-    const shared = sharedPatients(rows, i, columns, j);
-    if (shared < 3) continue;
-    const perPatient = 1 / <f64>shared;
-    const ofRow = OF_ROWS + <usize>(4 * j + i) * 8;
-    const ofColumn = OF_COLUMNS + <usize>pair * 8;
-    const rowVariance = varianceOf(ofRow, perPatient);
-    const columnVariance = varianceOf(ofColumn, perPatient);
-    if (rowVariance < LEAST_VARIANCE * field(rows, SQUARES, i)) continue;
-    if (columnVariance < LEAST_VARIANCE * field(columns, SQUARES, j)) continue;
-    let floor = load<f64>(floors + <usize>i * 8);
-    if (mostP < 1) floor = max(floor, boundFor(shared));
-    if (ranked) floor -= rankingError(rows, i, shared, rowVariance) + rankingError(columns, j, shared, columnVariance);
-    const step = field(rows, STEP, i) * field(columns, STEP, j);
-    const products = <f64>load<i32>(rough + <usize>pair * 4) * step;
-    const most = abs(products - load<f64>(ofRow) * load<f64>(ofColumn) * perPatient) + margin * step;
-    passing ^= (<i32>(most * most < floor * abs(floor) * rowVariance * columnVariance)) << pair;
+  const hasOwnFloors = mostP < 1 || ranked;
+  const slack = margin;
+  let dropped = 0;
+  for (let i = 0; i < 4; i++) {
+    const rowFloor = load<f64>(floors + <usize>i * 8);
+    const rowStep = field(rows, STEP, i);
+    const leastRowVariance = LEAST_VARIANCE * field(rows, SQUARES, i);
+    countShared(rows, i, columns);
+    for (let j = 0; j < 4; j++) {
+      const pair = 4 * i + j;
+      const shared = load<i32>(<usize>j * 4, SHARED);
+      if (shared < 3) continue;
+      const perPatient = 1 / <f64>shared;
+      const ofRow = OF_ROWS + <usize>(4 * j + i) * 8;
+      const ofColumn = OF_COLUMNS + <usize>pair * 8;
+      const rowVariance = varianceOf(ofRow, perPatient);
+      const columnVariance = varianceOf(ofColumn, perPatient);
+      if (rowVariance < leastRowVariance || columnVariance < LEAST_VARIANCE * field(columns, SQUARES, j)) continue;
+      let floor = rowFloor;
+      if (hasOwnFloors) {
+        if (mostP < 1) floor = max(floor, boundFor(shared));
+        if (ranked)
+          floor -= rankingError(rows, i, shared, rowVariance) + rankingError(columns, j, shared, columnVariance);
+      }
+      const step = rowStep * field(columns, STEP, j);
+      const products = <f64>load<i32>(rough + <usize>pair * 4) * step;
+      const most = abs(products - load<f64>(ofRow) * load<f64>(ofColumn) * perPatient) + slack * step;
+      dropped |= (<i32>(most * most < floor * abs(floor) * rowVariance * columnVariance)) << pair;
+    }
   }
-  return passing;
+  return pairs & ~dropped;
 }
 
 /** The r of one pair of varied genes, once the sums of its block are there. */

@@ -49,3 +49,21 @@ export function sharedPatients(rows: usize, row: i32, columns: usize, column: i3
   for (let at: usize = 0; at < bytes; at += 8) lacking += popcnt(load<u64>(a + at) | load<u64>(b + at));
   return patients - <i32>lacking;
 }
+
+/** Four counts. */
+export const SHARED = memory.data(16, 16);
+
+/** Leaves in SHARED the `sharedPatients` of one row with each column. */
+// @inline
+export function countShared(rows: usize, row: i32, columns: usize): void {
+  const bytes = maskBytes;
+  const own = rows + masksAt + <usize>row * bytes;
+  let first: u64 = 0;
+  let second: u64 = 0;
+  for (let at: usize = 0, other = columns + masksAt; at < bytes; at += 8, other += 8) {
+    const mask = load<u64>(own + at);
+    first += popcnt(mask | load<u64>(other)) + (popcnt(mask | load<u64>(other + bytes)) << 32);
+    second += popcnt(mask | load<u64>(other + 2 * bytes)) + (popcnt(mask | load<u64>(other + 3 * bytes)) << 32);
+  }
+  v128.store(SHARED, i32x4.sub(i32x4.splat(patients), i64x2(first, second)));
+}
