@@ -7,18 +7,23 @@ import type * as Work from "../work.ts";
 
 type Written = Omit<Reduced, "files"> & { tables: Record<string, Uint8Array[] | undefined> };
 
-/** One call at a time, so that the gene tests, which take longest, do not wait for a thread. */
 async function describeCounts(gathered: Gathered, { threads }: Context<ScreenJob>): Promise<Written> {
   const work = threads.work<typeof Work>();
-  return {
-    tables: {
-      ".count.txt": await work.countTable(gathered),
-      ".rescue.txt": gathered.fromReads ? await work.rescueTable(gathered) : undefined,
-    },
-    quality: await work.measureQuality(gathered),
-    guideCounts: gathered.comparisons.length > 0 ? await work.guideCounts(gathered) : undefined,
-    warnings: [],
+  const hasTests = gathered.comparisons.length > 0;
+  let last: Promise<unknown> = Promise.resolve();
+  /** Beside gene tests, which take longest and must not wait for a thread, each call waits for the one before. */
+  const start = <T>(call: (gathered: Gathered) => Promise<T>): Promise<T> => {
+    const result = hasTests ? last.then(() => call(gathered)) : call(gathered);
+    last = result;
+    return result;
   };
+  const [rescues, counts, quality, guideCounts] = await Promise.all([
+    gathered.fromReads ? start(work.rescueTable) : undefined,
+    start(work.countTable),
+    start(work.measureQuality),
+    hasTests ? start(work.guideCounts) : undefined,
+  ]);
+  return { tables: { ".count.txt": counts, ".rescue.txt": rescues }, quality, guideCounts, warnings: [] };
 }
 
 async function compare(gathered: Gathered, number: number, { job, threads }: Context<ScreenJob>): Promise<Written> {
