@@ -13,7 +13,6 @@ import { forecastLocally } from "../../shared/local/local-runner.ts";
 import { localStore } from "../../shared/local/local-store.ts";
 import { writeDemo } from "../../shared/local/write-demo.ts";
 import { scratch } from "../support/command.ts";
-import { SLOW } from "../support/needs.ts";
 import { expectSameTables, LAB, startCloud } from "./harness/cloud.ts";
 import { smallScreen } from "./screen-inputs.ts";
 
@@ -58,46 +57,42 @@ test("the planner chooses a split size, and the tables equal a local run's", asy
 describe.each(Object.keys(ANALYSES))("%s", (analysis) => {
   const local = folder.path(`local/${analysis}`);
 
-  test(
-    "slow: with many tasks the tables are the same, and the model and the record agree with the requests observed",
-    SLOW,
-    async () => {
-      const { jobFile, job } = await uploadDemo(analysis);
-      const splitSize = SPLIT_BYTES[analysis] ?? 4096;
-      if (analysis === "align") {
-        // Only splits with a hit are read again, and the model takes hits to fall at random. The demo's are clustered.
-        const random = new Random(1);
-        const reads = Array.from({ length: 150 }, (_, i) => `>r${i}\n${random.sequence(100)}\n`).join("");
-        await cloud.put(`inbox/align/${job.queries}`, reads);
-        folder.write(`align/${job.queries}`, reads);
-        await runFile(jobFile, { output: local });
-      }
-      const outcome = await cloud.submit(`inbox/${analysis}/cut.job.json`, { ...job, splitSize });
-      expectSameTables(outcome, local);
-      expect(outcome.record.tasks.length).toBeGreaterThan(20);
+  test("with many tasks the tables are the same, and the model and the record agree with the requests observed", async () => {
+    const { jobFile, job } = await uploadDemo(analysis);
+    const splitSize = SPLIT_BYTES[analysis] ?? 4096;
+    if (analysis === "align") {
+      // Only splits with a hit are read again, and the model takes hits to fall at random. The demo's are clustered.
+      const random = new Random(1);
+      const reads = Array.from({ length: 150 }, (_, i) => `>r${i}\n${random.sequence(100)}\n`).join("");
+      await cloud.put(`inbox/align/${job.queries}`, reads);
+      folder.write(`align/${job.queries}`, reads);
+      await runFile(jobFile, { output: local });
+    }
+    const outcome = await cloud.submit(`inbox/${analysis}/cut.job.json`, { ...job, splitSize });
+    expectSameTables(outcome, local);
+    expect(outcome.record.tasks.length).toBeGreaterThan(20);
 
-      const written = await readJobFile(localStore, await localStore.stat(jobFile));
-      const { onAws: forecast } = await forecastLocally(await parseJob({ ...written.job, splitSize }));
-      const [{ usage }] = priceOptions(forecast, [setup], () => ({ slowdown: 1, correction: 1 }), LIST_PRICES);
-      const observed = {
-        ...addRequests(...cloud.gateway.calls.map(({ billed }) => billed)),
-        invocations: cloud.lambdas.invocations.length,
-        transitions: outcome.transitions,
-      };
-      const recorded = { ...usage, ...addRequests(...outcome.record.tasks.map(({ requests }) => requests)) };
-      if (process.env.FANSEQ_DEBUG) console.log(analysis, JSON.stringify({ observed, usage, recorded }));
-      // DynamoDB rounds each item up to whole units, so a small error in size can double the units of one kind of item.
-      const tolerance = (kind) => (kind === "tableReads" ? 0.1 : 0.05);
-      const withTotal = (counts) => ({ ...counts, tableUnits: counts.tableReads + counts.tableWrites });
-      for (const [kind, count] of Object.entries(withTotal(observed))) {
-        for (const [source, counts] of Object.entries({ predicted: withTotal(usage), recorded: withTotal(recorded) })) {
-          expect
-            .soft(Math.abs(counts[kind] - count), `${source} ${kind}: ${counts[kind]}, observed ${count}`)
-            .toBeLessThanOrEqual(Math.max(1, tolerance(kind) * count));
-        }
+    const written = await readJobFile(localStore, await localStore.stat(jobFile));
+    const { onAws: forecast } = await forecastLocally(await parseJob({ ...written.job, splitSize }));
+    const [{ usage }] = priceOptions(forecast, [setup], () => ({ slowdown: 1, correction: 1 }), LIST_PRICES);
+    const observed = {
+      ...addRequests(...cloud.gateway.calls.map(({ billed }) => billed)),
+      invocations: cloud.lambdas.invocations.length,
+      transitions: outcome.transitions,
+    };
+    const recorded = { ...usage, ...addRequests(...outcome.record.tasks.map(({ requests }) => requests)) };
+    if (process.env.FANSEQ_DEBUG) console.log(analysis, JSON.stringify({ observed, usage, recorded }));
+    // DynamoDB rounds each item up to whole units, so a small error in size can double the units of one kind of item.
+    const tolerance = (kind) => (kind === "tableReads" ? 0.1 : 0.05);
+    const withTotal = (counts) => ({ ...counts, tableUnits: counts.tableReads + counts.tableWrites });
+    for (const [kind, count] of Object.entries(withTotal(observed))) {
+      for (const [source, counts] of Object.entries({ predicted: withTotal(usage), recorded: withTotal(recorded) })) {
+        expect
+          .soft(Math.abs(counts[kind] - count), `${source} ${kind}: ${counts[kind]}, observed ${count}`)
+          .toBeLessThanOrEqual(Math.max(1, tolerance(kind) * count));
       }
-    },
-  );
+    }
+  });
 });
 
 test("finished runs calibrate later estimates", async () => {

@@ -66,7 +66,7 @@ export interface GenomeView {
 export interface GuideCounts {
   /** By sub-pool and sample: what counts are divided by to put them on one scale. */
   factors: number[][];
-  /** For each gene a line ">GENE", and for each of its guides a line of its sub-pool, counts and ID, joined by commas. */
+  /** For each gene a line ">GENE", and for each guide one of its sub-pool, counts and ID, among empty lines. */
   rows?: string;
 }
 
