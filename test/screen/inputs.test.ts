@@ -222,3 +222,10 @@ describe("sample sheets as people write them", () => {
     );
   });
 });
+
+test("a library in GenBank is said to be GenBank", async () => {
+  const record = (name, guide) => `LOCUS       ${name}   20 bp    DNA     linear\nORIGIN\n        1 ${guide}\n//\n`;
+  const bytes = Buffer.from(record("TP53_1", "acgtcagtgc atgactagct") + record("KRAS_1", "ttgacgatcg gatcgatgca"));
+  const { how, sequences } = await parseLibrary({ uri: "library.gb", bytes }, {}, () => {});
+  expect([how, sequences]).toEqual(["2 guides; GenBank", ["ACGTCAGTGCATGACTAGCT", "TTGACGATCGGATCGATGCA"]]);
+});

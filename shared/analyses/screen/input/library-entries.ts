@@ -86,7 +86,7 @@ function entriesOfTable(table: Table, choice: ColumnChoice, warn: (message: stri
 }
 
 /** The gene is given as gene=NAME or as the header's second word, or else it is part of the ID. */
-function entriesOfFasta(text: string): Entries {
+function entriesOfFasta(text: string, how: string): Entries {
   const [ids, genes, sequences, lines]: [string[], string[], string[], number[]] = [[], [], [], []];
   for (let start = 0, number = 1; start < text.length; number++) {
     const end = text.includes("\n", start) ? text.indexOf("\n", start) : text.length;
@@ -107,7 +107,7 @@ function entriesOfFasta(text: string): Entries {
     lines,
     header: [],
     cells: [],
-    how: "FASTA",
+    how,
   };
 }
 
@@ -118,7 +118,8 @@ export async function entriesOf(
 ): Promise<Entries> {
   if (content.isWorkbook) return entriesOfTable(await tableOf(content), choice, warn);
   const text = textAsFasta(content.uri, content.text);
-  if (/^(?![#;])[ \t]*(\S)/m.exec(text)?.[1] === ">") return entriesOfFasta(text);
+  if (/^(?![#;])[ \t]*(\S)/m.exec(text)?.[1] === ">")
+    return entriesOfFasta(text, text === content.text ? "FASTA" : "GenBank");
   const head = text.slice(0, SNIFFED_CHARACTERS);
   const isCsv = !head.includes("\t") && JOINED_IN_CSV.test(head);
   return entriesOfTable(await tableOf(content, isCsv ? "," : undefined), choice, warn);
