@@ -5,7 +5,12 @@ import { sum } from "./summaries.ts";
 /** Indexes into a column. */
 export type Places = Uint32Array;
 
-export function pick(values: Float64Array, places: Places): Float64Array {
+function asDoubles(values: ArrayLike<number>): Float64Array {
+  return values instanceof Float64Array ? values : new Float64Array(values);
+}
+
+export function pick(column: ArrayLike<number>, places: Places): Float64Array {
+  const values = asDoubles(column);
   const picked = new Float64Array(places.length);
   for (let i = 0; i < places.length; i++) picked[i] = values[places[i]];
   return picked;
@@ -41,10 +46,6 @@ export function addAt(values: Float64Array, places: Places, amount: number): voi
 function addTo(sums: Float64Array, values: Float64Array, factor: number): Float64Array {
   for (let i = 0; i < sums.length; i++) sums[i] += factor * values[i];
   return sums;
-}
-
-function asDoubles(values: ArrayLike<number>): Float64Array {
-  return values instanceof Float64Array ? values : new Float64Array(values);
 }
 
 /** For each place, the sum over the columns. */

@@ -30,14 +30,14 @@ function guideRows({ rows, samples, fromReads }: Gathered, genes: Iterable<numbe
   }
   const listed = new Uint32Array(guides);
   const countsOf = ({ counts }: SampleCounts): Column => {
-    const picked = pick(new Float64Array(counts), listed);
+    const picked = pick(counts, listed);
     return inFull(
       fromReads ? new Uint32Array(picked) : tabulate(listed.length, (i) => Math.round(100 * picked[i]) / 100),
     );
   };
   const columns = [
     { lines: `\n>${rows.genes.replaceAll("\n", "\n>")}`, values: headings, joiner: "\n" },
-    inFull(pick(new Float64Array(rows.pools?.poolOfRow ?? new Uint8Array(rows.isControl.length)), listed)),
+    inFull(rows.pools ? pick(rows.pools.poolOfRow, listed) : new Uint8Array(listed.length)),
     ...samples.map(countsOf),
     { lines: rows.ids, values: listed },
   ];
@@ -65,7 +65,7 @@ export function guideCounts(gathered: Gathered): GuideCounts {
   const factorsOf = (all: number[]): number[] => {
     const stride = Math.ceil(all.length / SCALING_GUIDES);
     const some = indexes(Math.ceil(all.length / stride) || 0).map((i) => all[i * stride]);
-    const counts = samples.map((sample) => pick(new Float64Array(sample.counts), some));
+    const counts = samples.map((sample) => pick(sample.counts, some));
     return sizeFactors(counts, indexes(some.length), indexes(some.length));
   };
   return { factors: basis.map(factorsOf), rows: allFit(gathered) ? guideRows(gathered, tested.keys()) : undefined };

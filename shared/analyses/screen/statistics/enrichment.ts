@@ -44,7 +44,7 @@ export function testEnrichment(
   // A guide that lacks a count in one sample is left out of all, or the two sides would not be alike.
   const compared = samplesNamed(gathered, [...control, ...treatment]);
   const all = totals(compared.map(({ counts }) => counts));
-  const partial = new Set(all.includes(Number.NaN) ? indexes(all.length).filter((row) => Number.isNaN(all[row])) : []);
+  const partial = all.includes(Number.NaN) ? indexes(all.length).filter((row) => Number.isNaN(all[row])) : [];
   const [unsorted, sorted] = [control, treatment].map((names) => {
     const samples = samplesNamed(gathered, names);
     const readsOf = (gene: number): number => {
