@@ -8,6 +8,8 @@ const FLAGS = [
   "--noAssert",
   "--runtime",
   "stub",
+  "--use",
+  "abort=",
   "--enable",
   "simd,relaxed-simd",
   "--uncheckedBehavior",

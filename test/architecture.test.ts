@@ -15,9 +15,9 @@ const ORDER = [
   ["shared/formats/sequences/"],
   ["shared/formats/compression/"],
   ["shared/formats/"],
+  ["shared/stats/"],
   ["shared/threads/"],
   ["shared/storage/"],
-  ["shared/stats/"],
   ["shared/base/"],
 ];
 const MOST_FILES_IN_A_FOLDER = 15;

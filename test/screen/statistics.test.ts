@@ -1,7 +1,8 @@
+import erfcinv from "@stdlib/math-base-special-erfcinv";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { testGenes } from "../../shared/analyses/screen/statistics/gene-test.ts";
-import { NullSums } from "../../shared/analyses/screen/statistics/null-sums.ts";
+import { sizeFactors, testGenes } from "../../shared/analyses/screen/statistics/gene-test.ts";
+import { ArrayKernel } from "../../shared/threads/array-kernel.ts";
 import { KINDS, measureRates, simulate } from "./simulated-screens.ts";
 
 /** The least share of the planted genes that must be found, where it is not 80%. */
@@ -82,7 +83,8 @@ test("samples without any reads give no hit and no NaN", () => {
 test.each([1, 2, 3, 4, 5])("with %i guides, p is the share of all draws from the null that score as high", (guides) => {
   const levels = [-1.5, -0.25, -0.25, 0, 0.625, 2];
   // So many null guides that their own sampling error is nil.
-  const sums = new NullSums(Float64Array.from({ length: 600_000 }, (_, i) => levels[i % 6]));
+  const kernel = new ArrayKernel("statistics");
+  const sums = kernel.exports.newNullSums(kernel.putDoubles(Array.from({ length: 600_000 }, (_, i) => levels[i % 6])));
   const statistic = (scores) => {
     const sorted = scores.toSorted((a, b) => b - a);
     return sorted.reduce((total, score) => total + Math.min(score, sorted[1] ?? score), 0);
@@ -91,7 +93,10 @@ test.each([1, 2, 3, 4, 5])("with %i guides, p is the share of all draws from the
   for (let i = 0; i < guides; i++) draws = draws.flatMap((scores) => levels.map((level) => [...scores, level]));
   const all = draws.map(statistic);
   for (const scores of draws.filter((_, i) => i % (guides > 3 ? 37 : 1) === 0)) {
-    expect(sums.chanceOf(scores)).toBeCloseTo(all.filter((value) => value >= statistic(scores)).length / all.length, 8);
+    expect(kernel.exports.chanceOf(sums, kernel.putDoubles(scores))).toBeCloseTo(
+      all.filter((value) => value >= statistic(scores)).length / all.length,
+      8,
+    );
   }
 });
 
@@ -121,5 +126,27 @@ test("any small table, with zeros and gaps, in pairs or pools, gives numbers tha
         ).toBe(true);
       },
     ),
+  );
+});
+
+test("normal quantiles agree with stdlib's, as far out as a library can reach", () => {
+  const { normalQuantile } = new ArrayKernel("statistics").exports;
+  for (let tail = 0.5; tail > 1e-7; tail *= 0.97)
+    for (const share of [tail, 1 - tail])
+      expect(normalQuantile(share)).toBeCloseTo(-Math.SQRT2 * erfcinv(2 * share), 12);
+});
+
+test("size factors are the median ratios to the geometric mean, as sorting finds them", () => {
+  const count = fc.oneof(fc.integer({ min: 1, max: 4 }), fc.integer({ min: 1, max: 1000 }));
+  const mean = (values) => values.reduce((a, b) => a + b) / values.length;
+  fc.assert(
+    fc.property(fc.array(fc.tuple(count, count, count), { minLength: 1, maxLength: 200, size: "max" }), (rows) => {
+      const logs = [0, 1, 2].map((sample) => {
+        const ratios = rows.map((row) => Math.log(row[sample]) - mean(row.map(Math.log))).sort((a, b) => a - b);
+        return mean([ratios[(rows.length - 1) >> 1], ratios[rows.length >> 1]]);
+      });
+      const factors = sizeFactors([0, 1, 2].map((sample) => rows.map((row) => row[sample])));
+      for (const [sample, log] of logs.entries()) expect(Math.log(factors[sample])).toBeCloseTo(log - mean(logs), 10);
+    }),
   );
 });

@@ -1,8 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { benjaminiHochberg } from "../../shared/stats/fdr.ts";
 import { logFisher } from "../../shared/stats/fisher.ts";
-import { orderBy } from "../../shared/stats/order.ts";
+import { benjaminiHochberg, orderBy } from "../../shared/stats/ranks.ts";
 import { median } from "../../shared/stats/summaries.ts";
 
 function choose(n, k) {

@@ -1,8 +1,8 @@
 // The round that sorts the kept pairs and adds their q-values. If one reduce task will write them all, it does this too.
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut, Finished } from "../../../pipeline/rounds.ts";
-import { benjaminiHochberg } from "../../../stats/fdr.ts";
 import { indexes } from "../../../stats/order.ts";
+import { benjaminiHochberg } from "../../../stats/ranks.ts";
 import { compareText } from "../../../storage/uri.ts";
 import type { CorrelateJob } from "../job.ts";
 import { pieceStarts } from "../output/pieces.ts";

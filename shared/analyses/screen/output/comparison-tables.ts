@@ -1,7 +1,7 @@
 // The gene and guide tables of one comparison, under MAGeCK's column names.
 import { brief, inFull, writeTable } from "../../../formats/tables/table-writer.ts";
 import { pick } from "../../../stats/columns.ts";
-import { benjaminiHochberg } from "../../../stats/fdr.ts";
+import { benjaminiHochberg } from "../../../stats/ranks.ts";
 import { tabulate } from "../../../stats/summaries.ts";
 import { moved } from "../../../threads/thread-messages.ts";
 import { geneColumn, genesOf, labelColumns, truths } from "../input/library-rows.ts";
@@ -52,7 +52,7 @@ export function testComparison(
 ): { byGuide: ByGuide; byGene: ByGene } {
   const { rows } = gathered;
   const [control, treatment] = [comparison.control, comparison.treatment].map((names) =>
-    samplesNamed(gathered, names).map(({ counts }) => new Float64Array(counts)),
+    samplesNamed(gathered, names).map(({ counts }) => counts),
   );
   const controls = (): number[] =>
     genesOf(rows)

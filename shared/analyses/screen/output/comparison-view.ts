@@ -23,7 +23,8 @@ function rounded(change: number): number {
 }
 
 function genomeOf(positions: Positions, test: GeneResults, tested: number[][], shown: number[]): GenomeView {
-  const regional = test.regional ?? regionalChanges(positions, tested, test.lfc);
+  const lfc = test.lfc.map((change, gene) => (tested[gene].length > 0 ? change : Number.NaN));
+  const regional = test.regional ?? regionalChanges(positions, lfc);
   const clustersOf = ({ fdr }: Side) => findClusters(positions, tested, (gene) => fdr[gene] < HIT_FDR);
   return {
     corrected: test.regional !== undefined,

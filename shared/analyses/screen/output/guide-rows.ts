@@ -5,7 +5,7 @@ import { indexes } from "../../../stats/order.ts";
 import { tabulate } from "../../../stats/summaries.ts";
 import { genesOf } from "../input/library-rows.ts";
 import type { GuideCounts } from "../report/views.ts";
-import { sizeFactors } from "../statistics/normalise.ts";
+import { sizeFactors } from "../statistics/gene-test.ts";
 import type { Gathered, SampleCounts } from "../statistics/sample-counts.ts";
 
 /** A report holds about this many counts at most, which is some 15 MB. Beyond it, it has those of the best genes. */
@@ -65,8 +65,7 @@ export function guideCounts(gathered: Gathered): GuideCounts {
   const factorsOf = (all: number[]): number[] => {
     const stride = Math.ceil(all.length / SCALING_GUIDES);
     const some = indexes(Math.ceil(all.length / stride) || 0).map((i) => all[i * stride]);
-    const counts = samples.map((sample) => pick(sample.counts, some));
-    return sizeFactors(counts, indexes(some.length), indexes(some.length));
+    return sizeFactors(samples.map(({ counts }) => pick(counts, some)));
   };
   return { factors: basis.map(factorsOf), rows: allFit(gathered) ? guideRows(gathered, tested.keys()) : undefined };
 }

@@ -27,23 +27,24 @@ const LEAST_CLUSTER_HITS = 7;
 /** The chance of a cluster anywhere in a genome whose hits are scattered at random. */
 const CLUSTER_CHANCE = 0.001;
 
-/** For each chromosome, its genes that have guides, in order. */
-function alongChromosomes({ chromosomes, chromosomeOf, positionOf }: Positions, genes: number[][]): number[][] {
+/** For each chromosome, its genes that take part, in order. */
+function alongChromosomes(positions: Positions, takesPart: (gene: number) => boolean): number[][] {
+  const { chromosomes, chromosomeOf, positionOf } = positions;
   const lists = chromosomes.map((): number[] => []);
-  genes.forEach((guides, gene) => {
-    if (guides.length > 0 && chromosomeOf[gene] >= 0) lists[chromosomeOf[gene]].push(gene);
+  chromosomeOf.forEach((chromosome, gene) => {
+    if (chromosome >= 0 && takesPart(gene)) lists[chromosome].push(gene);
   });
   return lists.map((list) => list.sort((a, b) => positionOf[a] - positionOf[b]));
 }
 
 /**
  * By gene: the median `lfc` of its neighbours, less the usual such median. The gene itself takes no part, so a true
- * hit keeps its change. NaN if it has no position or too few neighbours.
+ * hit keeps its change. NaN if its own `lfc` is, or if it has no position or too few neighbours.
  */
-export function regionalChanges(positions: Positions, genes: number[][], lfc: Float64Array): Float64Array {
-  const regional = new Float64Array(genes.length).fill(Number.NaN);
+export function regionalChanges(positions: Positions, lfc: Float64Array): Float64Array {
+  const regional = new Float64Array(lfc.length).fill(Number.NaN);
   const { positionOf } = positions;
-  for (const order of alongChromosomes(positions, genes)) {
+  for (const order of alongChromosomes(positions, (gene) => !Number.isNaN(lfc[gene]))) {
     order.forEach((gene, at) => {
       const near = order
         .slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS + 1)
@@ -77,7 +78,7 @@ function coreOf(hits: Uint8Array, usual: number): number[] {
 
 /** The regions in which hits cluster, those with the most hits first. */
 export function findClusters(positions: Positions, genes: number[][], isHit: (gene: number) => boolean): Cluster[] {
-  const orders = alongChromosomes(positions, genes);
+  const orders = alongChromosomes(positions, (gene) => genes[gene].length > 0);
   const placed = orders.flat();
   const widths = CLUSTER_WIDTHS.filter((width) => 2 * width <= placed.length);
   const allHits = placed.filter(isHit).length;

@@ -3,10 +3,10 @@
 import { csvCell } from "../../../formats/tables/cells.ts";
 import { inFull, writeTable } from "../../../formats/tables/table-writer.ts";
 import { pick, totals } from "../../../stats/columns.ts";
-import { benjaminiHochberg } from "../../../stats/fdr.ts";
 import { logFisher } from "../../../stats/fisher.ts";
-import { indexes, orderBy } from "../../../stats/order.ts";
+import { indexes } from "../../../stats/order.ts";
 import { exp, pow } from "../../../stats/portable-math.ts";
+import { benjaminiHochberg, orderBy } from "../../../stats/ranks.ts";
 import { sum, tabulate } from "../../../stats/summaries.ts";
 import { moved } from "../../../threads/thread-messages.ts";
 import { genesOf } from "../input/library-rows.ts";

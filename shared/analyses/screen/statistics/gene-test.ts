@@ -1,19 +1,18 @@
-// The gene test. docs/statistics.md gives the reasoning.
-
-import { type Places, pick, placesOfNonzero, placesWithin } from "../../../stats/columns.ts";
-import { benjaminiHochberg } from "../../../stats/fdr.ts";
-import { indexes, orderBy } from "../../../stats/order.ts";
-import { median, tabulate } from "../../../stats/summaries.ts";
+// The gene test, whose arithmetic is in ./kernel. docs/statistics.md gives the reasoning.
+import { indexes } from "../../../stats/order.ts";
+import { orderBy } from "../../../stats/ranks.ts";
+import { tabulate } from "../../../stats/summaries.ts";
+import { type Address, ArrayKernel } from "../../../threads/array-kernel.ts";
 import { LEAST_SCALING_GUIDES } from "../input/pools.ts";
 import type { Positions } from "../input/positions.ts";
 import { regionalChanges } from "./copy-number.ts";
-import { Distances } from "./distances.ts";
-import { type GuideChanges, guideChanges, measurable, type Samples, type SubPool } from "./guide-changes.ts";
-import { type GuideScores, mergeSmall, type Strata, scoreGuides, stratify } from "./guide-scores.ts";
-import { NullSums, winsorisedMean } from "./null-sums.ts";
-import { fitSharedEffects, type LikelyEffect, likelyEffects, type SharedEffects } from "./shared-effects.ts";
 
-export interface Design extends Samples {
+export interface Design {
+  /** Counts by guide, for each replicate. A missing count is NaN. */
+  control: ArrayLike<number>[];
+  treatment: ArrayLike<number>[];
+  /** If true, each treatment belongs to the control with its number. */
+  paired?: boolean;
   /** The guides of each gene that is to be tested. */
   genes: number[][];
   /** Control guides to take the null from. Without them it is taken from the genes' own guides. */
@@ -45,162 +44,75 @@ export interface GeneResults {
 }
 
 export interface GeneTest extends GeneResults {
-  guides: Pick<GuideChanges, "controlMean" | "treatmentMean" | "lfc"> & GuideScores;
+  /** By guide. `quantile` is a one-sided p-value for depletion, and `score` the same on a normal scale. */
+  guides: Record<"controlMean" | "treatmentMean" | "lfc" | "quantile" | "score", Float64Array>;
   /** For each replicate, the controls' first. */
   normalised: Float64Array[];
 }
 
-/** What the genes are held against. */
-interface Null {
-  guides: Places;
-  scores: GuideScores;
-  distances: Distances;
-  effects: SharedEffects;
+interface Exports {
+  newDesign(
+    control: Address,
+    treatment: Address,
+    paired: boolean,
+    geneOf: Address,
+    geneCount: number,
+    nullGuides: Address,
+    poolOf: Address,
+    leastScalingGuides: number,
+  ): Address;
+  guideChanges(design: Address): Address;
+  geneChanges(design: Address, changes: Address): Address;
+  correctChanges(design: Address, changes: Address, byGene: Address): void;
+  guideColumns(design: Address, changes: Address): Address;
+  testGenes(design: Address, changes: Address): Address;
+  sizeFactors(samples: Address, guides: Address, basis: Address): Address;
 }
 
-/** A guide that moves against its gene counts no worse than this, so that one cannot hide a hit either. */
-const LEAST_SUPPORT = -1;
-const ROUNDS = 2;
-/** A guide is taken as null if the other guides of its gene lie within this many standard deviations of no change. */
-const QUIET_SIBLINGS = 1.5;
-/** A p-value may be too large by this share. */
-const P_TOLERANCE = 0.01;
-
-/** As `flat`, which takes ten times as long. */
-function joined(genes: number[][]): Places {
-  const all: number[] = [];
-  for (const guides of genes) for (const guide of guides) all.push(guide);
-  return new Uint32Array(all);
-}
-
-function subPools(guideCount: number, basis: Places, poolOf?: Uint8Array): SubPool[] {
-  const guides = indexes(guideCount);
-  if (!poolOf) return [{ guides, basis }];
-  const numbers = new Float64Array(poolOf);
-  return Array.from(Uint8Array.from(new Set(poolOf)).sort(), (pool) => ({
-    guides: placesWithin(numbers, guides, pool - 1, pool),
-    basis: placesWithin(numbers, basis, pool - 1, pool),
-  }));
-}
-
-/**
- * Guides of genes that look unchanged, each judged by the gene's other guides alone. A guide's own change plays no
- * part in its choice, so the null keeps its true tails, outliers and all, while the guides of real hits stay out.
- */
-function quietGuides(genes: number[][], score: Float64Array): Places {
-  const quiet: number[] = [];
-  for (const guides of genes) {
-    let total = 0;
-    for (const guide of guides) total += score[guide];
-    const bound = QUIET_SIBLINGS * Math.sqrt(guides.length - 1);
-    for (const guide of guides) if (Math.abs(total - score[guide]) <= bound) quiet.push(guide);
-  }
-  return new Uint32Array(quiet);
-}
-
-function fitNull(strata: Strata, genes: number[][], basis: Places, fromControls: boolean): Null {
-  const isNull = new Uint8Array(strata.changes.length);
-  const scoreAgainst = (guides: Places): GuideScores => {
-    isNull.fill(0);
-    for (let i = 0; i < guides.length; i++) isNull[guides[i]] = 1;
-    return scoreGuides(strata, isNull);
-  };
-  let guides = basis;
-  let scores = scoreAgainst(guides);
-  for (let round = 0; round < ROUNDS && !fromControls; round++) {
-    const quiet = quietGuides(genes, scores.score);
-    if (4 * quiet.length < basis.length) break;
-    guides = quiet;
-    scores = scoreAgainst(guides);
-  }
-  const distances = new Distances(strata, isNull, scores.score);
-  return { guides, scores, distances, effects: fitSharedEffects(genes, distances.values, guides, fromControls) };
-}
-
-/** A gene's p-value is that of its guides once a shared effect is taken out of them, averaged over such effects. */
-function testSide(
-  genes: number[][],
-  { guides: pool, scores, distances, effects }: Null,
-  sign: number,
-): Omit<Side, "fdr"> {
-  const side = { score: new Float64Array(genes.length), p: new Float64Array(genes.length).fill(1) };
-  if (pool.length === 0) return side;
-  const support = (score: number): number => Math.max(LEAST_SUPPORT, sign * score);
-  const sums = new NullSums(tabulate(pool.length, (i) => support(scores.score[pool[i]])));
-  const bySize: { likely: LikelyEffect[]; rest: Float64Array }[] = [];
-  genes.forEach((guides, gene) => {
-    if (guides.length === 0) return;
-    bySize[guides.length] ??= { likely: likelyEffects(effects, guides.length), rest: new Float64Array(guides.length) };
-    const { likely, rest } = bySize[guides.length];
-    let p = 0;
-    for (const { effect, chance, beyond } of likely) {
-      for (let i = 0; i < guides.length; i++)
-        rest[i] = support(distances.scoreOf(guides[i], -effects.centre - sign * effect));
-      const reached = sums.chanceOf(rest);
-      p += chance * reached;
-      // Larger effects give a chance between this one and 1. Once that cannot matter, they are given 1.
-      if (beyond * (1 - reached) > P_TOLERANCE * p) continue;
-      p += beyond;
-      break;
-    }
-    side.p[gene] = Math.min(1, p);
-    for (let i = 0; i < guides.length; i++) rest[i] = support(scores.score[guides[i]]);
-    side.score[gene] = winsorisedMean(rest);
-  });
-  return side;
-}
-
-/**
- * The rate must hold for all hits together, and for each direction alone: many depleted genes must not lower the bar
- * for a few enriched ones. A gene without guides is no test.
- */
-function withRates(genes: number[][], sides: Omit<Side, "fdr">[]): Side[] {
-  const tested = indexes(genes.length).filter((gene) => genes[gene].length > 0);
-  const together = benjaminiHochberg(tabulate(2 * tested.length, (i) => sides[i % 2].p[tested[i >> 1]]));
-  return sides.map((side, start) => {
-    const alone = benjaminiHochberg(pick(side.p, tested));
-    const fdr = new Float64Array(genes.length).fill(1);
-    for (let i = 0; i < tested.length; i++) fdr[tested[i]] = Math.max(alone[i], together[start + 2 * i]);
-    return { ...side, fdr };
-  });
-}
-
-export function testGenes(design: Design): GeneTest {
-  // A guide that no sample has was never in the pool of cells, and says nothing of its gene.
-  const isMeasured = measurable(design);
-  const measured = (guide: number): boolean => isMeasured[guide] !== 0;
-  const genes = design.genes.map((guides) => (guides.every(measured) ? guides : guides.filter(measured)));
-  const basis = joined(design.nullGuides ? [design.nullGuides.filter(measured)] : genes);
-  const pools = mergeSmall(subPools(isMeasured.length, basis, design.poolOf), LEAST_SCALING_GUIDES);
-
-  const changes = guideChanges(design, pools, genes);
-  const { normalised, controlMean, treatmentMean, lfc } = changes;
-  const byGene = (): Float64Array =>
-    tabulate(genes.length, (gene) => median(genes[gene].map((guide) => lfc[guide])) || 0);
-  const regional = design.correctBy && regionalChanges(design.correctBy, genes, byGene());
-  regional?.forEach((change, gene) => {
-    for (const guide of genes[gene]) lfc[guide] -= change || 0;
-  });
-  const strata = stratify(
-    changes,
-    pools.map((pool) => ({ ...pool, guides: placesOfNonzero(isMeasured, pool.guides) })),
+function putDesign(kernel: ArrayKernel<Exports>, design: Design): Address {
+  const { control, treatment, paired = false, genes, nullGuides, poolOf } = design;
+  const geneOf = new Uint32Array(control[0].length).fill(genes.length);
+  for (let gene = 0; gene < genes.length; gene++) for (const guide of genes[gene]) geneOf[guide] = gene;
+  return kernel.exports.newDesign(
+    kernel.putColumns(control),
+    kernel.putColumns(treatment),
+    paired,
+    kernel.putWords(geneOf),
+    genes.length,
+    nullGuides ? kernel.putWords(nullGuides) : 0,
+    kernel.putWords(poolOf ?? new Uint8Array(geneOf.length)),
+    LEAST_SCALING_GUIDES,
   );
-  const fitted = fitNull(strata, genes, basis, design.nullGuides !== undefined);
-  const [depletion, enrichment] = withRates(
-    genes,
-    [-1, 1].map((sign) => testSide(genes, fitted, sign)),
-  );
-  const { shared, own } = fitted.effects;
+}
+
+export function testGenes(given: Design): GeneTest {
+  const kernel = new ArrayKernel<Exports>("statistics");
+  const { guideChanges, geneChanges, correctChanges, guideColumns, testGenes } = kernel.exports;
+  const design = putDesign(kernel, given);
+  const changes = guideChanges(design);
+  const regional = given.correctBy && regionalChanges(given.correctBy, kernel.doubles(geneChanges(design, changes)));
+  if (regional) correctChanges(design, changes, kernel.putDoubles(regional));
+
+  const [controlMean, treatmentMean, lfc, ...normalised] = kernel.columns(guideColumns(design, changes));
+  const [[nullSize, sharedVariance], quantile, score, ...sides] = kernel.columns(testGenes(design, changes));
+  const [depletion, enrichment] = [sides, sides.slice(3)].map(([score, p, fdr]) => ({ score, p, fdr }));
   return {
-    guides: { controlMean, treatmentMean, lfc, ...fitted.scores },
+    guides: { controlMean, treatmentMean, lfc, quantile, score },
     normalised,
-    lfc: byGene(),
+    lfc: kernel.doubles(geneChanges(design, changes)).map((change) => change || 0),
     regional,
     depletion,
     enrichment,
-    nullSize: fitted.guides.length,
-    sharedVariance: shared / (shared + own),
+    nullSize,
+    sharedVariance,
   };
+}
+
+/** The divisors that put these samples on one scale. */
+export function sizeFactors(samples: ArrayLike<number>[]): number[] {
+  const kernel = new ArrayKernel<Exports>("statistics");
+  const all = kernel.putWords(indexes(samples[0].length));
+  return [...kernel.doubles(kernel.exports.sizeFactors(kernel.putColumns(samples), all, all))];
 }
 
 /** Genes by p-value, then by the strength of their change, and those that were not tested last. */

@@ -1,0 +1,2 @@
+export { newDoubles, newList, newWords } from "../../threads/kernel/arrays";
+export { benjaminiHochberg, orderBy } from "./ranks";
