@@ -16,6 +16,7 @@ export const localStore: ObjectStore = {
   stat: async (uri) => (await storeFor(uri)).stat(uri),
   list: async (uri, suffix) => (await storeFor(uri)).list(uri, suffix),
   create: async (uri) => (await storeFor(uri)).create(uri),
+  handOver: (file, range) => !isS3(file.uri) && fileStore.handOver?.(file, range) === true,
   open(file, start, end): ByteSource {
     if (!isS3(file.uri)) return fileStore.open(file, start, end);
     const source = storeFor(file.uri).then((store) => store.open(file, start, end));

@@ -14,6 +14,7 @@ import {
 import { readdir, realpath } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
+import { isMainThread } from "node:worker_threads";
 import { InputError } from "../base/errors.ts";
 import { KIB } from "../base/units.ts";
 import { explainFileFault } from "./file-faults.ts";
@@ -25,8 +26,8 @@ import { compareText } from "./uri.ts";
 const readAt = promisify(read);
 const append = promisify(writeFile);
 
-/** A read this small is over before another thread could have woken up for it. */
-const DIRECT_READ_BYTES = 256 * KIB;
+/** A read this small is over before another thread could have woken up for it. A pool's thread has no more to do. */
+const DIRECT_READ_BYTES = isMainThread ? 256 * KIB : Number.POSITIVE_INFINITY;
 /** The version of a file that is the copy of a pipe. */
 const PIPED = "piped";
 
@@ -138,5 +139,6 @@ export const fileStore: ObjectStore = {
     return files.sort((a, b) => compareText(a.uri, b.uri));
   },
   open: openRange,
+  handOver: ({ version }) => version !== PIPED,
   create: async (path) => createDraft(path),
 };

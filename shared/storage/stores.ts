@@ -33,6 +33,8 @@ export interface ObjectStore {
   list(uri: string, suffix?: string): Promise<StoredFile[]>;
   /** The bytes from `start` up to, not including, `end`. */
   open(file: StoredFile, start: number, end: number): ByteSource;
+  /** Whether another thread can read the file from disk by itself. If so, it is taken to read this range. */
+  handOver?(file: StoredFile, range: ByteRange): boolean;
   create(uri: string): Promise<Draft>;
 }
 

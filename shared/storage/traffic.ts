@@ -86,6 +86,11 @@ export function meterObjects(objects: ObjectStore, traffic: Traffic, sizes = new
         close: () => source.close(),
       };
     },
+    handOver(file, range) {
+      const isHanded = objects.handOver?.(file, range) === true;
+      if (isHanded) note(traffic.reads, range.end - range.start);
+      return isHanded;
+    },
     async create(uri) {
       traffic.results.count++;
       const draft = await objects.create(uri);

@@ -2,11 +2,28 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readChunks } from "../../shared/formats/sequences/chunks.ts";
-import { readRecords } from "../../shared/formats/sequences/records.ts";
+import { parseRecords, readRecords } from "../../shared/formats/sequences/records.ts";
 import { openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
 import { cutSplits } from "../../shared/formats/sequences/splits.ts";
+import { readStretch, stretchesOf } from "../../shared/formats/sequences/stretches.ts";
+import { fileStore } from "../../shared/storage/file-store.ts";
+import { meterObjects, noTraffic } from "../../shared/storage/traffic.ts";
 import { bgzip } from "../support/bgzf.ts";
+import { scratch } from "../support/command.ts";
 import { memoryStore } from "../support/memory-store.ts";
+
+const folder = scratch();
+
+function keepIn(records) {
+  return (batch) => {
+    for (let i = 0; i < batch.count; i++) {
+      const sequence = batch.sequence(i).toString();
+      if (!batch.continues(i))
+        records.push({ name: batch.name(i), sequence, qualities: batch.qualities(i)?.toString() });
+      else if (sequence) records.at(-1).sequence += sequence;
+    }
+  };
+}
 
 /** The records of each split. The generators below know the right answer without any parser. */
 async function readSplits(bytes, splitBytes, blockBytes?, readBytes?) {
@@ -14,15 +31,7 @@ async function readSplits(bytes, splitBytes, blockBytes?, readBytes?) {
   const splits = [];
   for (const split of cutSplits(await openSequenceFile(store, "file"), splitBytes)) {
     const records = [];
-    const keep = (batch) => {
-      for (let i = 0; i < batch.count; i++) {
-        const sequence = batch.sequence(i).toString();
-        if (!batch.continues(i))
-          records.push({ name: batch.name(i), sequence, qualities: batch.qualities(i)?.toString() });
-        else if (sequence) records.at(-1).sequence += sequence;
-      }
-    };
-    await readRecords(store, split, keep, blockBytes);
+    await readRecords(store, split, keepIn(records), blockBytes);
     splits.push(records);
   }
   return splits;
@@ -91,6 +100,30 @@ describe.each(Object.keys(WRITERS))("%s", (kind) => {
         }
       }),
       { numRuns: 15 },
+    );
+  });
+
+  test("a file on disk gives the same records in stretches, and counts as read once", async () => {
+    await fc.assert(
+      fc.asyncProperty(
+        fileOf(kind),
+        small,
+        small,
+        small,
+        async ({ content, expected }, splitBytes, bytes, blockBytes) => {
+          const file = await openSequenceFile(fileStore, folder.write(kind, content));
+          const [records, traffic] = [[], noTraffic()];
+          for (const split of cutSplits(file, splitBytes)) {
+            const stretches = stretchesOf(meterObjects(fileStore, traffic), split, bytes);
+            expect(stretches === undefined).toBe(file.wrapped);
+            for (const stretch of stretches ?? [split])
+              await readStretch(stretch, blockBytes, (block) => parseRecords(block, keepIn(records)));
+          }
+          expect(records).toEqual(expected);
+          expect(traffic.reads.bytes).toBe(file.wrapped ? 0 : content.length);
+        },
+      ),
+      { numRuns: 40 },
     );
   });
 

@@ -1,9 +1,11 @@
 // What a screen runs on the pool's threads.
 import { isDeepStrictEqual } from "node:util";
 import type { Block } from "../../formats/sequences/blocks.ts";
+import type { Split } from "../../formats/sequences/splits.ts";
+import { readStretch } from "../../formats/sequences/stretches.ts";
 import { moved, perResident } from "../../threads/thread-messages.ts";
 import type { Constructs } from "./matching/constructs.ts";
-import { type Fragments, matchFragments } from "./matching/fragments.ts";
+import { type Fragments, MATCHED_BLOCK_BYTES, matchFragments } from "./matching/fragments.ts";
 import type { Layout } from "./matching/layout.ts";
 import { surveyLane as survey } from "./survey/survey.ts";
 
@@ -24,7 +26,16 @@ const firstCopy = perResident((library: Constructs): Constructs => {
 
 export const surveyLane: typeof survey = (library, ...rest) => survey(firstCopy(library), ...rest);
 
+const arraysOf = ({ outcomes, barcodes }: Fragments): Int32Array[] => (barcodes ? [outcomes, barcodes] : [outcomes]);
+
 export function matchBlocks(library: Constructs, blocks: Block[], layout: Layout): Fragments {
   const fragments = matchFragments(firstCopy(library), blocks, layout);
-  return moved(fragments, fragments.outcomes, ...(fragments.barcodes ? [fragments.barcodes] : []));
+  return moved(fragments, ...arraysOf(fragments));
+}
+
+export async function matchStretch(library: Constructs, stretch: Split, layout: Layout): Promise<Fragments[]> {
+  const all = await readStretch(stretch, MATCHED_BLOCK_BYTES, (block) =>
+    matchFragments(firstCopy(library), [block], layout),
+  );
+  return moved(all, ...all.flatMap(arraysOf));
 }

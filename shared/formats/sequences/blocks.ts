@@ -92,6 +92,13 @@ class Window {
     return taken;
   }
 
+  /** As `drop`, with no copy and so with no new room. */
+  skip(count: number): void {
+    this.#buffer = this.#buffer.subarray(count);
+    this.#filled -= count;
+    this.base += count;
+  }
+
   drop(count: number): void {
     releaseBlock({ bytes: this.take(count) });
   }
@@ -138,8 +145,11 @@ export async function* cutBlocks(stream: SplitStream, split: Split, blockBytes =
     while (start > 0) {
       const { at, certain } = findRecordStart(format, window.bytes, 1, window.atEnd);
       if (at >= window.limit || window.bytes.length === 0) return;
-      window.drop(certain ? at : at - 1);
-      if (certain) break;
+      if (certain) {
+        window.skip(at);
+        break;
+      }
+      window.drop(at - 1);
       checkRecordSize();
       await window.fill();
     }

@@ -8,7 +8,7 @@ import { type FileRates, measureFiles } from "../../../pipeline/splitting/foreca
 import { median } from "../../../stats/summaries.ts";
 import type { ScreenJob } from "../job.ts";
 import type { Constructs } from "../matching/constructs.ts";
-import { MATCHED_BLOCK_BYTES } from "../steps/map.ts";
+import { MATCHED_BLOCK_BYTES } from "../matching/fragments.ts";
 import { neededFiles, plan } from "../steps/plan.ts";
 import type { PlannedLane } from "../steps/step-values.ts";
 import type * as Threads from "../work.ts";

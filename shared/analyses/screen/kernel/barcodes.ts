@@ -1,12 +1,12 @@
 // Gives each read its nearest barcode. Barcodes are packed and indexed as guides are, but are few and may differ from
 // a read by substitutions alone, so a read that holds none exactly is compared with them all.
 import { ENTRY_BYTES } from "../../../formats/sequences/kernel/parse";
-import { hammingDistance } from "./distance";
-import { hasFlank } from "./flanks";
 import { AMBIGUOUS, GUIDE_BYTES, lengthOf, numberOf, UNMATCHED } from "./guides";
 import { shelfAt, shelfCount } from "./library";
 import { firstPlace, PLACE_BYTES, placesEnd, usePlace } from "./places";
 import { nextLink } from "./seed-table";
+import { hammingDistance } from "./verify/distance";
+import { hasFlank } from "./verify/flanks";
 import { fillView, firstWindow, offsetsOf, readStart, startOf, WINDOW_BYTES, windowsEnd } from "./views";
 
 const VIEW: usize = memory.data(64, 16);

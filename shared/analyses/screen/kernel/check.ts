@@ -1,6 +1,6 @@
 // Runs the loop that the wide build pairs, on made-up reads and guides. Both builds must give the same digest.
 import { mixed } from "../../../threads/kernel/vectors";
-import { editDistances, PAIR_COLUMNS, setPair } from "./distance";
+import { editDistances, PAIR_COLUMNS, setPair } from "./verify/distance";
 
 const PAIRS: u32 = 256;
 const VIEW: usize = memory.data(32, 16);

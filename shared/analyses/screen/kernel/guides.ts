@@ -6,6 +6,7 @@ export const GUIDE_BYTES: usize = 12;
 // An outcome is the guide's number times 4 plus its distance. These are mirrored in ../matching/outcome.ts.
 export const UNMATCHED = -1;
 export const AMBIGUOUS = -2;
+export const RECOMBINED = -3;
 
 // @inline
 export function lowOf(guide: usize): u32 {

@@ -5,3 +5,4 @@ export { checkVectors } from "./check";
 export { buildExactIndex, buildRescueIndex } from "./library";
 export { locateReads, matchReads } from "./match";
 export { setPlaces } from "./places";
+export { countOutcomes, unassigned } from "./tally";

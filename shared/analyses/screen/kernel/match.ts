@@ -5,16 +5,16 @@
 //   k = 3  as for 2, or the right half has one edit.
 // The indexes are larger than the cache, so each step is taken for many reads before the next begins.
 import { ENTRY_BYTES } from "../../../formats/sequences/kernel/parse";
-import { addCandidate, verifyCandidates } from "./candidates";
-import { hammingDistance } from "./distance";
-import { addFind, bestDistance, bestGuide, clearFinds, TIED } from "./finds";
-import { bestFitting } from "./flanks";
 import { lengthOf, numberOf, UNMATCHED } from "./guides";
 import { Shelf, shelfAt, shelfCount } from "./library";
 import { firstPlace, PLACE_BYTES, placesEnd, usePlace } from "./places";
 import { prefetchReads } from "./prefetch";
 import { followLinks, GROUP_VIEWS, PROBE_BYTES, PROBES, probe, SeedTable, setGroup } from "./seed-table";
 import { SCAN_BYTES, SCANNED_READS, scanSlices, setScanned } from "./slices/scan";
+import { addCandidate, verifyCandidates } from "./verify/candidates";
+import { hammingDistance } from "./verify/distance";
+import { addFind, bestDistance, bestGuide, clearFinds, TIED } from "./verify/finds";
+import { bestFitting } from "./verify/flanks";
 import {
   entryOf,
   fillView,

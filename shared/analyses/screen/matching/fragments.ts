@@ -1,10 +1,14 @@
 // Gives each sequenced fragment its construct and its barcode, from its reads in all the files of a lane.
+import { MIB } from "../../../base/units.ts";
 import type { Block } from "../../../formats/sequences/blocks.ts";
 import { perResident } from "../../../threads/thread-messages.ts";
 import { type Constructs, ConstructTable } from "./constructs.ts";
 import { type BarcodeLayout, filesUsed, type Layout, type Site } from "./layout.ts";
 import { Matcher, type Search } from "./matcher.ts";
 import { combineMates } from "./outcome.ts";
+
+/** A block passes once over the whole rescue index, so it should be large, and still fit the cache. */
+export const MATCHED_BLOCK_BYTES = 2 * MIB;
 
 export interface Fragments {
   /** An outcome for each fragment, by construct. */

@@ -1,7 +1,8 @@
 // The counts of one lane's reads, or of a share of them.
+import { Kernel } from "../../../threads/kernel.ts";
 import type { Fragments } from "./fragments.ts";
 import { MAX_EDITS } from "./layout.ts";
-import { AMBIGUOUS, distanceOf, guideOf, RECOMBINED, UNMATCHED } from "./outcome.ts";
+import { AMBIGUOUS, RECOMBINED, UNMATCHED } from "./outcome.ts";
 
 /** What became of a sample's reads. */
 export interface Fates {
@@ -21,6 +22,19 @@ export interface PackedTally {
   totals: Float64Array;
 }
 
+interface Exports {
+  countOutcomes(
+    outcomes: number,
+    count: number,
+    barcodes: number,
+    samples: number,
+    cells: number,
+    width: number,
+    byEdits: number,
+  ): number;
+  unassigned: { value: number };
+}
+
 const FULL_CELL = 256;
 const MOST_FILES = 4;
 // The totals are these, and then each sample's counted reads by distance.
@@ -33,7 +47,9 @@ const BY_EDITS = BAD_RECORDS + MOST_FILES;
  * Reads land all over them, so a cell is one byte, which keeps as many as can be in the cache.
  */
 export class Tally {
-  readonly #cells: Uint8Array;
+  readonly #kernel = new Kernel<Exports>("screen");
+  /** The address of the cells. */
+  readonly #start: number;
   /** For each row, what has been carried out of its cells when they filled. */
   readonly #carries: Map<number, number>[];
   readonly #totals: Float64Array;
@@ -41,7 +57,7 @@ export class Tally {
 
   constructor(constructs: number, samples: number) {
     this.#width = constructs - RECOMBINED;
-    this.#cells = new Uint8Array(2 * this.#width * samples);
+    this.#start = this.#kernel.allocate(2 * this.#width * samples);
     this.#carries = Array.from({ length: 2 * samples }, () => new Map());
     this.#totals = new Float64Array(BY_EDITS + (MAX_EDITS + 1) * samples);
   }
@@ -55,27 +71,28 @@ export class Tally {
     return this.#totals[BAD_RECORDS + file];
   }
 
-  countBadRecords(byFile: number[]): void {
-    for (const [file, count] of byFile.entries()) this.#totals[BAD_RECORDS + file] += count;
-  }
-
-  /** Outcomes are hard to predict, so nothing here branches on one. They are overwritten. */
   count({ outcomes, barcodes, badRecords }: Fragments, sampleOfBarcode: number[]): void {
-    const [cells, width] = [this.#cells, this.#width];
+    const kernel = this.#kernel;
+    const { top, exports } = kernel;
+    const places = kernel.store(outcomes);
     const byEdits = new Int32Array(this.#totals.length - BY_EDITS);
-    let assigned = 0;
-    for (let read = 0; read < outcomes.length; read++) {
-      if (barcodes && barcodes[read] < 0) continue;
-      const sample = barcodes ? sampleOfBarcode[guideOf(barcodes[read])] : 0;
-      const outcome = outcomes[read];
-      const isRescued = (distanceOf(outcome) + 3) >> 2;
-      outcomes[assigned++] = (2 * sample + isRescued) * width + guideOf(outcome) - RECOMBINED;
-      byEdits[4 * sample + distanceOf(outcome)] += 1 + (outcome >> 31);
-    }
-    for (let read = 0; read < assigned; read++) if (++cells[outcomes[read]] === FULL_CELL) this.#carry(outcomes[read]);
-    for (let i = 0; i < byEdits.length; i++) this.#totals[BY_EDITS + i] += byEdits[i];
-    this.#totals[UNASSIGNED] += outcomes.length - assigned;
-    this.countBadRecords(badRecords);
+    const [samples, counted] = [Int32Array.from(sampleOfBarcode), byEdits].map((array) => kernel.store(array));
+    const ofBarcodes = barcodes ? kernel.store(barcodes) : 0;
+    const filled = exports.countOutcomes(
+      places,
+      outcomes.length,
+      ofBarcodes,
+      samples,
+      this.#start,
+      this.#width,
+      counted,
+    );
+    for (const cell of kernel.view(Uint32Array, places, filled)) this.#carry(cell);
+    for (const [i, reads] of kernel.view(Int32Array, counted, byEdits.length).entries())
+      this.#totals[BY_EDITS + i] += reads;
+    this.#totals[UNASSIGNED] += exports.unassigned.value;
+    for (const [file, count] of badRecords.entries()) this.#totals[BAD_RECORDS + file] += count;
+    kernel.top = top;
   }
 
   /** Writes a sample's exact or rescued reads for each construct. */
@@ -123,6 +140,10 @@ export class Tally {
     }
     for (const row of carries) for (const [cell, carried] of row) this.#carry(cell, carried);
     for (let i = 0; i < totals.length; i++) this.#totals[i] += totals[i];
+  }
+
+  get #cells(): Uint8Array {
+    return this.#kernel.view(Uint8Array, this.#start, this.#width * this.#carries.length);
   }
 
   #carry(cell: number, reads = FULL_CELL): void {

@@ -1,7 +1,7 @@
 import { serialize } from "node:v8";
 import { inOrder } from "../../../base/in-order.ts";
-import { MIB } from "../../../base/units.ts";
 import { releaseBlock } from "../../../formats/sequences/blocks.ts";
+import { stretchesOf } from "../../../formats/sequences/stretches.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut } from "../../../pipeline/rounds.ts";
 import type { InputSplit } from "../../../pipeline/splitting/inputs.ts";
@@ -9,14 +9,13 @@ import type { MateBlocks, SplitReader } from "../../../pipeline/splitting/readin
 import { resident } from "../../../threads/thread-messages.ts";
 import type { ScreenJob } from "../job.ts";
 import type { Constructs } from "../matching/constructs.ts";
-import type { Fragments } from "../matching/fragments.ts";
+import { type Fragments, MATCHED_BLOCK_BYTES } from "../matching/fragments.ts";
+import type { Layout } from "../matching/layout.ts";
 import type { PackedTally } from "../matching/tally.ts";
 import type * as Work from "../work.ts";
 import { countBunches, emptyTally } from "./merge.ts";
 import type { LaneSplit, Plan } from "./step-values.ts";
 
-/** A block passes once over the whole rescue index, so it should be large, and still fit the cache. */
-export const MATCHED_BLOCK_BYTES = 2 * MIB;
 /** Of matching, only the comparison of candidates has a wide build. The rest waits for memory. */
 export const VECTOR_SHARE = 0.04;
 /** The tally leaves the cache while blocks are read, so several are counted in a row. */
@@ -36,32 +35,48 @@ async function* blocksOf(reader: SplitReader, split: InputSplit): AsyncGenerator
   else for await (const block of reader.blocks(split, MATCHED_BLOCK_BYTES)) yield { blocks: [block], badRecords: [] };
 }
 
+/** The outcomes of a split's fragments, some blocks at a time. */
+function matchSplit(
+  library: Constructs,
+  layout: Layout,
+  split: InputSplit,
+  { objects, threads, progress }: Context<ScreenJob>,
+  reader: SplitReader,
+): AsyncGenerator<Fragments[]> {
+  const work = threads.work<typeof Work>();
+  const width = (): number => threads.width;
+  const stretches = !split.mates?.length && stretchesOf(objects, split);
+  if (stretches) {
+    return inOrder(stretches, width, async (stretch, i) => {
+      const fragments = await work.matchStretch(library, stretch, layout);
+      progress((i + 1) / stretches.length);
+      return fragments;
+    });
+  }
+  return inOrder(blocksOf(reader, split), width, async ({ blocks, badRecords }) => {
+    const fragments = await work.matchBlocks(library, blocks, layout);
+    blocks.forEach(releaseBlock);
+    progress(blocks[0].share);
+    for (const [file, count] of badRecords.entries()) fragments.badRecords[file] += count;
+    return [fragments];
+  });
+}
+
 export async function map(
   plan: Plan,
   { lane, split, key }: LaneSplit,
   context: Context<ScreenJob>,
   reader: SplitReader,
 ): Promise<PackedTally | undefined> {
-  const work = context.threads.work<typeof Work>();
   const library = resident(plan.library as Constructs);
   const { sampleOfBarcode, survey } = plan.lanes[lane];
   const tally = emptyTally(plan, lane);
-  const matched = inOrder(
-    blocksOf(reader, split),
-    () => context.threads.width,
-    async ({ blocks, badRecords }) => {
-      tally.countBadRecords(badRecords);
-      const fragments = await work.matchBlocks(library, blocks, survey.layout);
-      blocks.forEach(releaseBlock);
-      context.progress(blocks[0].share);
-      return fragments;
-    },
-  );
   const waiting: Fragments[] = [];
   const count = (): void => {
     for (const fragments of waiting.splice(0)) tally.count(fragments, sampleOfBarcode);
   };
-  for await (const fragments of matched) if (waiting.push(fragments) === COUNTED_BLOCKS) count();
+  for await (const some of matchSplit(library, survey.layout, split, context, reader))
+    if (waiting.push(...some) >= COUNTED_BLOCKS) count();
   count();
   if (!key) return tally.pack();
   await context.partials.put(key, serialize(tally.pack()));

@@ -1,7 +1,8 @@
 // Scans slices for the guides of which one half has a single edit, and the other at most two.
-import { addCandidate } from "../candidates";
+
 import { GUIDE_BYTES } from "../guides";
 import { prefetchReads } from "../prefetch";
+import { addCandidate } from "../verify/candidates";
 import { fillCodes, fillView, startOf, VIEW_BYTES } from "../views";
 import { nearLanes } from "./lane-filter";
 import { GROUP_BYTES, groupOffset, LANES, Slices } from "./layout";

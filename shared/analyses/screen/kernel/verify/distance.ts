@@ -1,8 +1,8 @@
 // Bit-parallel edit distance after Wu and Manber, with the read's view across the word and the guide as
 // the text. Bit i of level k is set if the guide so far can end before the view's base i with k edits or fewer.
 // A base beyond the read's end matches nothing, and substituting for it costs what deleting would.
-import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
-import { highOf, lengthOf, lowBits, lowOf } from "./guides";
+import { VECTOR_BYTES } from "../../../../threads/kernel/vectors";
+import { highOf, lengthOf, lowBits, lowOf } from "../guides";
 
 export const TOO_FAR = 4;
 

@@ -1,9 +1,9 @@
 // The nearest guides found so far for each read of a batch.
-import { ENTRY_BYTES } from "../../../formats/sequences/kernel/parse";
+import { ENTRY_BYTES } from "../../../../formats/sequences/kernel/parse";
+import { copyGuide, GUIDE_BYTES, lengthOf, numberOf } from "../guides";
+import { placeInUse } from "../places";
+import { readLength } from "../views";
 import { TOO_FAR } from "./distance";
-import { copyGuide, GUIDE_BYTES, lengthOf, numberOf } from "./guides";
-import { placeInUse } from "./places";
-import { readLength } from "./views";
 
 /** A find is a copy of a guide, the address of the read's next find or 0, and that of the place where it was found. */
 const FIND_BYTES: usize = GUIDE_BYTES + 8;

@@ -1,9 +1,10 @@
 // Pairs of a view and a guide that a seed has suggested, waiting to be compared in full.
+
+import { longestGuide } from "../library";
+import { prefetch } from "../prefetch";
+import { entryOf, widestWindow } from "../views";
 import { editDistance, editDistances, PAIR_COLUMNS, setPair, TOO_FAR } from "./distance";
 import { addFind } from "./finds";
-import { longestGuide } from "./library";
-import { prefetch } from "./prefetch";
-import { entryOf, widestWindow } from "./views";
 
 /** The view's address, then the guide's. */
 const CANDIDATE_BYTES: usize = 8;

@@ -1,9 +1,10 @@
 // Settles ties by how well the read around a guide fits the vector.
+
+import { AMBIGUOUS, lengthOf, numberOf } from "../guides";
+import { flanksInUse, usePlace } from "../places";
+import { fillView, firstWindow, offsetsOf, readLength, readStart, startOf, WINDOW_BYTES, windowsEnd } from "../views";
 import { editDistance, ends, hammingDistance } from "./distance";
 import { firstFind, nextFind, placeOf } from "./finds";
-import { AMBIGUOUS, lengthOf, numberOf } from "./guides";
-import { flanksInUse, usePlace } from "./places";
-import { fillView, firstWindow, offsetsOf, readLength, readStart, startOf, WINDOW_BYTES, windowsEnd } from "./views";
 
 const FLANK_BASES = 8;
 const LETTER_N = 78;
