@@ -23,6 +23,14 @@ function withDecorators(source: string): string {
   return source.replace(/^(\s*)\/\/ @inline$/gm, "$1@inline");
 }
 
+/** Writes the body of a `do` loop that is marked `// @unrolled` twice, with the loop's test between. */
+function unrolled(source: string): string {
+  return source.replace(
+    /^ {2}\/\/ @unrolled\n {2}do (\{\n.*?^ {2}\}) while \(([^\n]*)\);$/gms,
+    "  do {\n$1\nif (!($2)) break;\n$1\n  } while ($2);",
+  );
+}
+
 /** The text of a file and of all that it imports. */
 function sourcesOf(file: string, found = new Map<string, string>()): Map<string, string> {
   if (found.has(file)) return found;
@@ -36,7 +44,7 @@ function sourcesOf(file: string, found = new Map<string, string>()): Map<string,
 async function compile(entry: string, rewrite: (source: string) => string): Promise<Buffer> {
   const flags = process.env.FANSEQ_PROFILE ? [...FLAGS, "--debug"] : FLAGS;
   const sources = new Map(
-    Array.from(sourcesOf(resolve(entry)), ([file, text]) => [file, withDecorators(rewrite(text))]),
+    Array.from(sourcesOf(resolve(entry)), ([file, text]) => [file, withDecorators(rewrite(unrolled(text)))]),
   );
   const digest = createHash("sha256").update([...sources.values(), ...flags].join("\0"));
   const cached = `${CACHE}/${digest.digest("hex")}.wasm`;

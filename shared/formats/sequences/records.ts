@@ -8,6 +8,8 @@ import { type Block, readBlocks, releaseBlock } from "./blocks.ts";
 import type { Dropped, Leniency } from "./dropped.ts";
 import type { Split } from "./sequence-file.ts";
 
+const BEYOND_ASCII = /[^\t-~]/;
+
 /** A view of parsed records. It is valid only during the callback that receives it: copy what must last. */
 export class RecordBatch {
   readonly count: number;
@@ -31,8 +33,9 @@ export class RecordBatch {
   /** The header line without its first character. Reads on lines of their own have none. */
   title(i: number): string {
     if (!this.#titled || this.continues(i)) return "";
-    const title = this.bytes.subarray(this.#entries[i * ENTRY_WORDS] + 1, this.sequenceStart(i) - 1);
-    return decodeText(title).trim();
+    const [start, end] = [this.#entries[i * ENTRY_WORDS] + 1, this.sequenceStart(i) - 1];
+    const plain = this.bytes.toString("latin1", start, end);
+    return (BEYOND_ASCII.test(plain) ? decodeText(this.bytes.subarray(start, end)) : plain).trim();
   }
 
   /** The header up to the first white space. */

@@ -97,57 +97,31 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
   let leaving3 = diagonal0;
   let row = state;
   let next = profiles;
+  // Two rows a turn save the moves that would rotate the diagonals' registers.
+  // @unrolled
   do {
-    {
-      const profile = <usize>load<u32>(next);
-      const paired0 = plus<T>(diagonal0, v128.load(profile));
-      const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
-      const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
-      const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
-      best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
-      diagonal0 = v128.load(row);
-      let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, VECTOR_BYTES));
-      diagonal1 = v128.max<T>(paired0, gapped);
-      leaving0 = minus<T>(gapped, more);
-      gapped = v128.max<T>(v128.max<T>(minus<T>(paired1, opening), leaving1), leaving0);
-      diagonal2 = v128.max<T>(paired1, gapped);
-      leaving1 = minus<T>(gapped, more);
-      gapped = v128.max<T>(v128.max<T>(minus<T>(paired2, opening), leaving2), leaving1);
-      diagonal3 = v128.max<T>(paired2, gapped);
-      leaving2 = minus<T>(gapped, more);
-      gapped = v128.max<T>(v128.max<T>(minus<T>(paired3, opening), leaving3), leaving2);
-      v128.store(row, v128.max<T>(paired3, gapped));
-      leaving3 = minus<T>(gapped, more);
-      v128.store(row, leaving3, VECTOR_BYTES);
-      row += 2 * VECTOR_BYTES;
-      next += 4;
-    }
-    if (next >= end) break;
-    // The same for the next row. Two rows a turn save the moves that would rotate the diagonals' registers.
-    {
-      const profile = <usize>load<u32>(next);
-      const paired0 = plus<T>(diagonal0, v128.load(profile));
-      const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
-      const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
-      const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
-      best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
-      diagonal0 = v128.load(row);
-      let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, VECTOR_BYTES));
-      diagonal1 = v128.max<T>(paired0, gapped);
-      leaving0 = minus<T>(gapped, more);
-      gapped = v128.max<T>(v128.max<T>(minus<T>(paired1, opening), leaving1), leaving0);
-      diagonal2 = v128.max<T>(paired1, gapped);
-      leaving1 = minus<T>(gapped, more);
-      gapped = v128.max<T>(v128.max<T>(minus<T>(paired2, opening), leaving2), leaving1);
-      diagonal3 = v128.max<T>(paired2, gapped);
-      leaving2 = minus<T>(gapped, more);
-      gapped = v128.max<T>(v128.max<T>(minus<T>(paired3, opening), leaving3), leaving2);
-      v128.store(row, v128.max<T>(paired3, gapped));
-      leaving3 = minus<T>(gapped, more);
-      v128.store(row, leaving3, VECTOR_BYTES);
-      row += 2 * VECTOR_BYTES;
-      next += 4;
-    }
+    const profile = <usize>load<u32>(next);
+    const paired0 = plus<T>(diagonal0, v128.load(profile));
+    const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
+    const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
+    const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
+    best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
+    diagonal0 = v128.load(row);
+    let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, VECTOR_BYTES));
+    diagonal1 = v128.max<T>(paired0, gapped);
+    leaving0 = minus<T>(gapped, more);
+    gapped = v128.max<T>(v128.max<T>(minus<T>(paired1, opening), leaving1), leaving0);
+    diagonal2 = v128.max<T>(paired1, gapped);
+    leaving1 = minus<T>(gapped, more);
+    gapped = v128.max<T>(v128.max<T>(minus<T>(paired2, opening), leaving2), leaving1);
+    diagonal3 = v128.max<T>(paired2, gapped);
+    leaving2 = minus<T>(gapped, more);
+    gapped = v128.max<T>(v128.max<T>(minus<T>(paired3, opening), leaving3), leaving2);
+    v128.store(row, v128.max<T>(paired3, gapped));
+    leaving3 = minus<T>(gapped, more);
+    v128.store(row, leaving3, VECTOR_BYTES);
+    row += 2 * VECTOR_BYTES;
+    next += 4;
   } while (next < end);
   settle(diagonal1);
   settle(diagonal2);

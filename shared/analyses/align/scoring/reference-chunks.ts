@@ -27,6 +27,8 @@ export interface Chunks extends Packed {
 export interface Listener {
   /** A record, or more of one, at this place in the split. */
   onEntry(batch: RecordBatch, i: number, place: number): void;
+  /** A reference that is not wanted is packed as if it were empty. */
+  wants?(place: number): boolean;
   onDropped?(dropped: Dropped): void;
 }
 
@@ -68,6 +70,8 @@ class Packer {
   readonly #packLetters: number;
   #buffer = Buffer.allocUnsafeSlow(LEAST_PACK);
   #filled = 0;
+  /** Letters that were left out of this pack. They count towards its size, so that it is not held back. */
+  skipped = 0;
   /** The last is that of the open chunk. */
   #starts = [0];
   #chunks = noChunks();
@@ -114,13 +118,13 @@ class Packer {
     positions.push(this.#position);
     last.push(isLast);
     this.#starts.push(this.#filled);
-    if (places.length === PACK_CHUNKS || this.#filled >= this.#packLetters) this.#closePack();
+    if (places.length === PACK_CHUNKS || this.#filled + this.skipped >= this.#packLetters) this.#closePack();
   }
 
   #closePack(): void {
     const letters = shared(this.#buffer.subarray(0, this.#filled), BUFFER_BYTES);
     this.ready.push({ letters, starts: Uint32Array.from(this.#starts), ...this.#chunks });
-    [this.#filled, this.#starts, this.#chunks] = [0, [0], noChunks()];
+    [this.#filled, this.skipped, this.#starts, this.#chunks] = [0, 0, [0], noChunks()];
   }
 }
 
@@ -141,7 +145,8 @@ export async function* packChunks(
         else if (!batch.continues(i) || (packer.place < 0 && length > 0)) packer.begin();
         if (packer.place < 0) continue;
         if (!block.beyond) listener?.onEntry(batch, i, packer.place);
-        packer.append(batch.bytes, start, start + length);
+        if (listener?.wants?.(packer.place) ?? true) packer.append(batch.bytes, start, start + length);
+        else packer.skipped += length;
       }
     });
     if (!block.beyond) listener?.onDropped?.(dropped);

@@ -49,9 +49,13 @@ const TYPICAL_NATS = 15;
 
 /** Two sequences can be so alike in their letters that chance scores grow with their length. Then Chernoff's bound serves. */
 function boundedOdds({ bonus, kFactor }: Calibration, steps: Steps, rows: number, columns: number): Odds {
+  // The searches for different scores try much the same lambdas.
+  const known = new Map<number, number>();
   const nats = (score: number): number => {
-    const exponent = (lambda: number): number =>
-      Math.min(rows, columns) * Math.max(0, cumulants(steps, lambda, bonus).value) - lambda * score;
+    const exponent = (lambda: number): number => {
+      if (!known.has(lambda)) known.set(lambda, Math.max(0, cumulants(steps, lambda, bonus).value));
+      return Math.min(rows, columns) * (known.get(lambda) as number) - lambda * score;
+    };
     return steps.scores[0] > 0 ? Math.max(0, -exponent(leastOf(0, 2 * largestLambda(steps), exponent))) : 0;
   };
   // The bound is for one diagonal, and too large by about the square root of its length (Bahadur and Rao).

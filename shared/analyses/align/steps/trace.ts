@@ -34,6 +34,7 @@ export async function trace(
   const titles = new Map(wanted.map(({ place }) => [place, continued?.title ?? ""]));
   const overlap = overlapFor(scoring, batch);
   const chunks = packChunks(readCutRecords(new SplitReader(context), split, { readOn: true }), overlap, {
+    wants: (place) => titles.has(place),
     onEntry(records, i, place) {
       if (titles.has(place) && !records.continues(i)) titles.set(place, shortTitle(records.title(i)));
     },
