@@ -53,10 +53,15 @@ function evenSample<T>(items: T[], most: number): T[] {
 }
 
 function timelineOf({ tasks, runner }: RunRecord, steps: Step[]): Bar[] {
-  const medians = steps.map((step) => median(tasks.filter((task) => task.step === step).map(({ seconds }) => seconds)));
-  const excess = (task: TaskRecord): number =>
-    task.seconds - Math.max(STRAGGLER_RATIO * medians[steps.indexOf(task.step)], medians[steps.indexOf(task.step)] + 1);
   const fanned = tasks.filter(isFanned);
+  const medians = steps.map((step) =>
+    median(fanned.filter((task) => task.step === step).map(({ seconds }) => seconds)),
+  );
+  // A step that runs alone has no peers to fall behind.
+  const excess = (task: TaskRecord): number => {
+    const usual = medians[steps.indexOf(task.step)];
+    return isFanned(task) ? task.seconds - Math.max(STRAGGLER_RATIO * usual, usual + 1) : 0;
+  };
   const slowest = fanned.toSorted((a, b) => excess(b) - excess(a)).slice(0, TIMELINE_TASKS / 8);
   const shown = new Set([...slowest, ...evenSample(fanned, TIMELINE_TASKS - slowest.length)]);
   // The record has each round's tasks before their gather, and all gathers have one name.

@@ -205,3 +205,19 @@ test("the timeline has each gather below its round", () => {
     "plan 0,map 1,map 0,gather 0,merge 0,gather 1,reduce 0,publish 0",
   );
 });
+
+test("a gather that waits for its round is no straggler, and a slow task of the round is", () => {
+  const slow = { seconds: 30, waitSeconds: 0 };
+  const tasks = [
+    ...RECORDED_TASKS.slice(0, 3),
+    { ...recorded("map", 2, 1), ...slow },
+    { ...recorded("gather", 0, 1), seconds: 31, waitSeconds: 30 },
+    ...RECORDED_TASKS.slice(4).flatMap((task) => (task.step === "gather" ? [task, { ...task, index: 2 }] : task)),
+  ];
+  const { steps, timeline } = summarise(
+    { runner: "local", tasks, threads: 1, cost: { setup: twoVcpus } },
+    "run",
+    LIST_PRICES,
+  );
+  expect(timeline.filter((bar) => bar[4]).map(([step, index]) => `${steps[step]} ${index}`)).toEqual(["map 2"]);
+});

@@ -5,6 +5,7 @@ import { isControlName } from "../../shared/analyses/screen/input/controls.ts";
 import { Random } from "../../shared/base/random.ts";
 import { sharedCase } from "../support/needs.ts";
 import { fromCounts, tsv } from "./from-counts.ts";
+import { poisson } from "./simulated-screens.ts";
 
 const random = new Random(3);
 const noisy = (mean) => Math.round(mean * Math.exp(0.2 * random.normal()));
@@ -310,5 +311,26 @@ describe("controls", () => {
     expect(record.comparisons[0]).toMatchObject({ nullFrom: "controls", enriched: 0 });
     expect(depleted).toEqual(PLANTED);
     await expect(fromCounts({ counts }, { controlPattern: "nothing" })).rejects.toThrow(/matches no guide/);
+  });
+});
+
+describe("few reads a guide", () => {
+  const warnsOfPools = async (depth, sides, foldOf) => {
+    const own = new Random(depth);
+    const rows = Array.from({ length: 12_000 }, (_, row) => {
+      const level = depth * Math.exp(0.3 * own.normal());
+      return [`s${row}`, `G${row >> 2}`, ...[1, 1, foldOf(row), foldOf(row)].map((fold) => poisson(level * fold, own))];
+    });
+    const { warnings } = await fromCounts({ counts: tsv([["sgRNA", "Gene", ...SAMPLES], ...rows]) }, sides);
+    return warnings.some((warning) => warning.includes("--pool-column"));
+  };
+
+  test.each([1, 2, 3, 5, 8])("with %i, the steps between whole counts are no sub-pool", async (depth) => {
+    for (const sides of [{}, { unsorted: ["c1"], sorted: ["t1"] }])
+      expect(await warnsOfPools(depth, sides, () => 1)).toBe(false);
+  });
+
+  test("a sub-pool that is spread through the table still shows", async () => {
+    expect(await warnsOfPools(8, {}, (row) => ((row >> 2) % 3 === 0 ? 6 : 1))).toBe(true);
   });
 });

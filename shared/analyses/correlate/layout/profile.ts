@@ -140,13 +140,11 @@ export function isDerived(column: Profile, others: Profile[]): boolean {
     const matches = new Array<number>(6).fill(0);
     let telling = 0;
     for (const row of rows) {
-      const values = Float64Array.from(run, (other) => other.values[row])
-        .filter(Number.isFinite)
-        .sort();
+      const values = new Float64Array(run.map((other) => other.values[row]).filter(Number.isFinite)).sort();
       const { length } = values;
       const tolerance = column.step / 2 + (run[0].isWhole ? 0 : length * run[0].step) / 2 + 1e-9 * column.level;
       if (!(values[length - 1] - values[0] > 8 * tolerance)) continue;
-      const total = values.reduce((a, b) => a + b);
+      const total = sum(values);
       const squares = values.reduce((a, b) => a + (b - total / length) ** 2, 0);
       const middle = (values[length >> 1] + values[(length - 1) >> 1]) / 2;
       [total, total / length, middle, values[0], values[length - 1], Math.sqrt(squares / (length - 1))].forEach(

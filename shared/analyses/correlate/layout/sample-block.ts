@@ -56,7 +56,7 @@ const LEAST_ROWS = 8;
 const MOST_SEEDS = 20;
 
 function couldBeDepth(a: Column, b: Column): boolean {
-  return areAlike(a, b) || differInDepth(a, b) || isThinned(a, b) || isThinned(b, a);
+  return differInDepth(a, b) || isThinned(a, b) || isThinned(b, a) || areAlike(a, b);
 }
 
 /** Row numbers and IDs are in order, and a start has its end beside it. */

@@ -150,5 +150,5 @@ export function summariseGuides(
     columns.push(inFull(exact), inFull(rescued), truths(mostlyRescued));
   }
   const table = writeTable([...GUIDE_COLUMNS, ...(gathered.fromReads ? RESCUE_COLUMNS : [])], columns);
-  return moved({ table, warnings: doubtOfPools(gathered.rows, comparison, ofCounted) }, ...table);
+  return moved({ table, warnings: doubtOfPools(gathered, comparison, ofCounted) }, ...table);
 }

@@ -2,7 +2,7 @@
 import { formatCount, formatPercent, formatSome, plural } from "../../../base/units.ts";
 import { exp } from "../../../stats/portable-math.ts";
 import { tabulate } from "../../../stats/summaries.ts";
-import { genesOf, type Rows } from "../input/library-rows.ts";
+import { genesOf } from "../input/library-rows.ts";
 import type { Positions } from "../input/positions.ts";
 import type { Comparison } from "../job.ts";
 import { type ComparisonView, type GenomeView, HIT_FDR } from "../report/views.ts";
@@ -10,7 +10,7 @@ import { findClusters, regionalChanges } from "../statistics/copy-number.ts";
 import type { Enrichment } from "../statistics/enrichment.ts";
 import { type GeneResults, ranked, type Side } from "../statistics/gene-test.ts";
 import { findShifted } from "../statistics/hidden-pools.ts";
-import type { Gathered } from "../statistics/sample-counts.ts";
+import { type Gathered, samplesNamed } from "../statistics/sample-counts.ts";
 import { guideRowsOfBest } from "./guide-rows.ts";
 
 /** Warn if `--correct-copy-number` leaves more than this share of the genes as they are. */
@@ -68,15 +68,19 @@ export function viewOf(
 }
 
 /** `lfc` is by guide, and NaN where a side has no reads. */
-export function doubtOfPools(rows: Rows, { name }: Comparison, lfc: Float64Array): string[] {
+export function doubtOfPools(
+  gathered: Gathered,
+  { name, control, treatment }: Comparison,
+  lfc: Float64Array,
+): string[] {
   // Beside controls most genes may be hits, and a second peak is no surprise.
-  if (rows.nullFrom === "controls") return [];
-  const { tested } = genesOf(rows);
-  const sampled = tested.filter((_, gene) => gene % Math.ceil(tested.length / SAMPLED_GENES) === 0);
-  const shifted = findShifted(
-    sampled.map((guides) => guides.filter((row) => !Number.isNaN(lfc[row]))),
-    lfc,
-  );
+  if (gathered.rows.nullFrom === "controls") return [];
+  const { tested } = genesOf(gathered.rows);
+  const sampled = tested
+    .filter((_, gene) => gene % Math.ceil(tested.length / SAMPLED_GENES) === 0)
+    .map((guides) => guides.filter((row) => !Number.isNaN(lfc[row])));
+  const sides = [control, treatment].map((names) => samplesNamed(gathered, names).map(({ counts }) => counts));
+  const shifted = findShifted(sampled, lfc, sides);
   if (!shifted) return [];
   const fold = exp(Math.LN2 * Math.abs(shifted.shift)).toFixed(1);
   return [

@@ -1,5 +1,6 @@
 // Signs that a library holds sub-pools that nobody has named. If one was sequenced deeper on one side of a comparison,
 // all its guides move by the same amount, and its genes pass for hits.
+import { Random } from "../../../base/random.ts";
 import { countBelow } from "../../../stats/order.ts";
 import { median, tabulate } from "../../../stats/summaries.ts";
 
@@ -55,10 +56,29 @@ function secondPeak(changes: Float64Array): Shifted | undefined {
   return undefined;
 }
 
-/** `genes` lists each gene's guides that have reads on both sides. A pool may hold whole genes, or some guides of each. */
-export function findShifted(genes: number[][], lfc: Float64Array): Shifted | undefined {
+/** Small whole counts allow only a few changes, each of which would be a peak. So each is moved by up to half a read. */
+function unrounded(changes: Float64Array, rows: Uint32Array, sides: ArrayLike<number>[][]): Float64Array {
+  const [random, moved] = [new Random(1), changes.slice()];
+  for (const samples of sides) {
+    for (const counts of samples)
+      for (const row of rows)
+        moved[row] += (random.uniform() - 0.5) / (Math.LN2 * (counts[row] + 1) * samples.length) || 0;
+  }
+  return moved;
+}
+
+/**
+ * `genes` lists each gene's guides that have reads on both sides, and `sides` has the counts of those sides' samples.
+ * A pool may hold whole genes, or some guides of each.
+ */
+export function findShifted(
+  genes: number[][],
+  changes: Float64Array,
+  sides: ArrayLike<number>[][],
+): Shifted | undefined {
   const rows = Uint32Array.from(genes.flat()).sort();
   if (rows.length < LEAST_VALUES) return undefined;
+  const lfc = unrounded(changes, rows, sides);
   const byGuide = tabulate(rows.length, (i) => lfc[rows[i]]);
   const byGene = Float64Array.from(
     genes.filter(({ length }) => length > 0),
