@@ -7,9 +7,14 @@ const LOG_TWO_PI = log(2 * Math.PI);
 /** Tables that are as likely as the observed one but for rounding count as equally likely, as they do in R. */
 const TIE_TOLERANCE = 1e-7;
 
+const smallErrors: number[] = [];
+
 /** log(n!) less Stirling's approximation of it. */
 function stirlingError(n: number): number {
-  if (n < 30) return gammaln(n + 1) - (n + 0.5) * log(n) + n - LOG_TWO_PI / 2;
+  if (n < 30) {
+    smallErrors[n] ??= gammaln(n + 1) - (n + 0.5) * log(n) + n - LOG_TWO_PI / 2;
+    return smallErrors[n];
+  }
   const inverseSquare = 1 / (n * n);
   return (1 / 12 - (1 / 360 - (1 / 1260 - inverseSquare / 1680) * inverseSquare) * inverseSquare) / n;
 }

@@ -12,6 +12,9 @@ import * as here from "./work.ts";
 /** A smaller file is inflated in less time than a thread takes to start. */
 export const OWN_THREAD_BYTES = 24 * MIB;
 
+/** Not a multiple of a page, since some processors copy slowly if source and target lie alike within theirs. */
+const READ_BYTES = FEED_BYTES - 64;
+
 /** Compressed bytes. Only the first `eagerBytes` of them are read before they are needed. */
 export type RawSource = ByteSource & { eagerBytes?: number };
 
@@ -53,7 +56,8 @@ class Stream {
   }
 
   async #read(): Promise<here.Feed> {
-    const room = this.#buffers.reverse()[0].subarray(0, this.#eagerBytes > 0 ? this.#eagerBytes : FEED_BYTES);
+    const wanted = Math.min(this.#eagerBytes > 0 ? this.#eagerBytes : FEED_BYTES, READ_BYTES);
+    const room = this.#buffers.reverse()[0].subarray(0, wanted);
     const count = await fill(this.#raw, room);
     this.#eagerBytes -= count;
     return { bytes: room.subarray(0, count), isLast: count < room.length };

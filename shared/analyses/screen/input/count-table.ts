@@ -114,9 +114,11 @@ export async function parseCountTable(
     throw new InputError(`${uri} has more than ${formatCount(LIMITS.guides)} guides, which is the limit.`);
 
   const lineOf = (i: number): number => table.lines[table.rows.indexOf(rows[i])];
-  const cells = (): string[] => rows.flatMap((row) => columns.map((column) => row[column] ?? ""));
+  function* cells(): Generator<string> {
+    for (const row of rows) for (const column of columns) yield row[column] ?? "";
+  }
   const arePlain = rows.every((row) => columns.every((column) => DIGITS.test(row[column])));
-  const decimal = arePlain ? "." : (detectDecimalMark(cells()) ?? guessDecimalMark(uri, cells(), warn));
+  const decimal = arePlain ? "." : (detectDecimalMark(cells()) ?? guessDecimalMark(uri, [...cells()], warn));
   const counts = columns.map((column) =>
     tabulate(rows.length, (i) => {
       const cell = rows[i][column] ?? "";

@@ -46,11 +46,17 @@ function unjoined({ name, cells }: Column): Column[] {
   }));
 }
 
+function arePlainDna(cells: string[]): boolean {
+  return !/[^ACGT]/.test(cells.join(""));
+}
+
 /** The guides alone, a column for each. A piece that is the same in every row is vector. */
 function guideColumns(written: Column[]): Column[] {
   const columns = written
     .flatMap(unjoined)
-    .flatMap(({ name, cells }) => guidesIn(cells.map(asDna)).map((guides) => ({ name, cells: guides })));
+    .flatMap(({ name, cells }) =>
+      guidesIn(arePlainDna(cells) ? cells : cells.map(asDna)).map((guides) => ({ name, cells: guides })),
+    );
   const varying = columns.filter(({ cells }) => cells.some((cell) => cell !== cells[0]));
   return columns.length > 1 && varying.length > 0 ? varying : columns;
 }
@@ -62,11 +68,13 @@ function checkGuides(uri: string, lines: number[], columns: Column[]): void {
     );
   }
   for (const { cells } of columns) {
+    const isPlain = arePlainDna(cells);
     cells.forEach((guide, row) => {
       if (guide === "" && columns.length > 1) return;
       const fault = (cause: string): InputError =>
         new InputError(`${uri}, line ${lines[row]}: the guide ${excerpt(guide)} ${cause}`);
-      if (/[^ACGT]/.test(guide)) throw fault("has letters other than A, C, G, T and U. Correct it, or remove the row.");
+      if (!isPlain && !arePlainDna([guide]))
+        throw fault("has letters other than A, C, G, T and U. Correct it, or remove the row.");
       if (guide.length >= GUIDE_LENGTHS.least && guide.length <= GUIDE_LENGTHS.most) return;
       throw fault(
         `has ${guide.length} bases, and guides must have ${GUIDE_LENGTHS.least} to ${GUIDE_LENGTHS.most}. Give the spacer without vector sequence, or name its column with --sequence-column.`,

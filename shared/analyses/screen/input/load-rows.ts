@@ -92,7 +92,8 @@ async function fromCounts(
 }
 
 function joinNames(names: string[]): string {
-  return names.map((name) => (name.includes("\n") ? name.replaceAll("\n", " ") : name)).join("\n");
+  const hasBreaks = names.join("").includes("\n");
+  return (hasBreaks ? names.map((name) => name.replaceAll("\n", " ")) : names).join("\n");
 }
 
 function numberGenes(genes: string[]): { distinct: string[]; geneOfRow: Uint32Array } {

@@ -59,8 +59,8 @@ export function firstOf({ block, records, starts }: ReadSample, reads: number): 
 
 export function someOf(sample: ReadSample, reads: number[]): ReadSample {
   const records = new Uint32Array(reads.length + 1);
-  for (const [i, read] of reads.entries())
-    records[i + 1] = records[i] + sample.records[read + 1] - sample.records[read];
+  for (let i = 0; i < reads.length; i++)
+    records[i + 1] = records[i] + sample.records[reads[i] + 1] - sample.records[reads[i]];
   const starts = records.slice(0, -1);
   const [from, bytes] = [sample.block.bytes, new Uint8Array(records[reads.length])];
   for (let i = 0, filled = 0; i < reads.length; i++) {

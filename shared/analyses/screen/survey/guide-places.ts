@@ -36,6 +36,8 @@ const ENOUGH_VARIED_HITS = 100;
  * of the vector, or the shadow of a shifted one, and never counts.
  */
 export function pickHits(sample: ReadSample, all: Hit[]): Hit[] {
+  const reads = countReads(all);
+  if (reads === all.length) return all;
   const variety: number[] = [];
   const lastOffsets = new Map<number, [number, number]>();
   for (const { offset, guide } of all) {
@@ -46,7 +48,7 @@ export function pickHits(sample: ReadSample, all: Hit[]): Hit[] {
   }
 
   let countWords: ReturnType<typeof wordCounter> | undefined;
-  const clearLead = CLEAR_WORD_LEAD * countReads(all);
+  const clearLead = CLEAR_WORD_LEAD * reads;
   const beats = (hit: Hit, other: Hit): boolean => {
     if (overlap(hit, other)) {
       countWords ??= wordCounter(sample, all);

@@ -1,5 +1,4 @@
 // The exact matches in a sample of reads, from which all else is learned.
-import { groupBy } from "../../../base/group-by.ts";
 import { MAX_OFFSET, NO_FLANKS, type Orientation, type Strand } from "../matching/layout.ts";
 import type { Matcher, Search } from "../matching/matcher.ts";
 import { commonestBaseShare, GUIDE_LENGTHS, lengthsOf, type PackedGuides } from "../matching/packed-guides.ts";
@@ -62,25 +61,27 @@ export function forEachRead(hits: Hit[], visit: (own: Hit[]) => void): void {
   }
 }
 
+function countByGuide(hits: Hit[]): Uint32Array {
+  const counts = new Uint32Array(hits.reduce((length, { guide }) => Math.max(length, guide + 1), 0));
+  for (const { guide } of hits) counts[guide]++;
+  return counts;
+}
+
 /** How many of the hits are not of the commonest guide. A guide that is part of the vector adds nothing to it. */
 export function variedHits(hits: Hit[]): number {
-  const counts = new Map<number, number>();
-  let most = 0;
-  for (const { guide } of hits) {
-    const count = (counts.get(guide) ?? 0) + 1;
-    counts.set(guide, count);
-    most = Math.max(most, count);
-  }
-  return hits.length - most;
+  const counts = countByGuide(hits);
+  return hits.length - hits.reduce((most, { guide }) => Math.max(most, counts[guide]), 0);
 }
 
 /** The words before and after a hit, as numbers that differ between the two sides, or -1 where one is not whole. */
 export function wordsBeside(sample: ReadSample, { read, offset, end }: Hit): number[] {
-  return [offset - WORD_BASES, end].map((start, side) => {
-    let word = side;
-    for (let at = start; at < start + WORD_BASES; at++) word = (word << 2) | baseAt(sample, read, at);
-    return Math.max(-1, word);
-  });
+  let before = 0;
+  let after = 1;
+  for (let i = 0; i < WORD_BASES; i++) {
+    before = (before << 2) | baseAt(sample, read, offset - WORD_BASES + i);
+    after = (after << 2) | baseAt(sample, read, end + i);
+  }
+  return [Math.max(-1, before), Math.max(-1, after)];
 }
 
 /** Makes a function that says, for each side of a hit, how many of the `hits` have the same word there. */
@@ -141,8 +142,9 @@ export function sightGuides(
 export function withoutVectorGuides(hits: Hit[]): Hit[] {
   const reads = countReads(hits);
   if (reads === hits.length) return hits;
-  const byGuide = groupBy(hits, ({ guide }) => guide);
-  const isCommon = ({ guide }: Hit): boolean => (byGuide.get(guide) as Hit[]).length >= VECTOR_GUIDE_SHARE * reads;
+  const counts = countByGuide(hits);
+  const isCommon = ({ guide }: Hit): boolean => counts[guide] >= VECTOR_GUIDE_SHARE * reads;
+  if (!hits.some(isCommon)) return hits;
   const besideRare = new Map<number, number>();
   let readsWithRare = 0;
   forEachRead(hits, (own) => {
