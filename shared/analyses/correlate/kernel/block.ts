@@ -43,36 +43,78 @@ function rankingError(panel: usize, gene: i32, shared: i32, variance: f64): f64 
   return sine + sine * sine * sine;
 }
 
-/** Those of `pairs` that may pass the filter, in a block with missing values. */
+/** A pair's own floor, where a bound on p or ranking again moves that of its row. */
+// @inline
+function floorOf(rowFloor: f64, rows: usize, i: i32, columns: usize, j: i32, ofRow: f64, ofColumn: f64): f64 {
+  const shared = load<i32>(<usize>j * 4, SHARED);
+  if (shared < 3) return rowFloor;
+  const floor = mostP < 1 ? max(rowFloor, boundFor(shared)) : rowFloor;
+  return ranked ? floor - (rankingError(rows, i, shared, ofRow) + rankingError(columns, j, shared, ofColumn)) : floor;
+}
+
+/** A row gene's sums beside two neighbouring columns. */
+// @inline
+function besideTwo(sums: usize): v128 {
+  return v128.load64_lane(sums + 32, v128.load64_zero(sums), 1);
+}
+
+// @inline
+function variancesOf(sums: v128, squares: v128, perPatient: v128): v128 {
+  return f64x2.sub(squares, f64x2.mul(f64x2.mul(sums, sums), perPatient));
+}
+
+/** Those of `pairs` that may pass the filter, in a block with missing values. It takes two columns at a time. */
 export function screenWithGaps(rows: usize, floors: usize, columns: usize, rough: usize, pairs: i32): i32 {
   const hasOwnFloors = mostP < 1 || ranked;
-  const slack = margin;
+  const slack = f64x2.splat(margin);
   let dropped = 0;
   for (let i = 0; i < 4; i++) {
     const rowFloor = load<f64>(floors + <usize>i * 8);
-    const rowStep = field(rows, STEP, i);
-    const leastRowVariance = LEAST_VARIANCE * field(rows, SQUARES, i);
+    const rowStep = f64x2.splat(field(rows, STEP, i));
+    const leastRowVariance = f64x2.splat(LEAST_VARIANCE * field(rows, SQUARES, i));
     countShared(rows, i, columns);
-    for (let j = 0; j < 4; j++) {
+    for (let j = 0; j < 4; j += 2) {
       const pair = 4 * i + j;
-      const shared = load<i32>(<usize>j * 4, SHARED);
-      if (shared < 3) continue;
-      const perPatient = 1 / <f64>shared;
+      const shared = f64x2.convert_low_i32x4_s(v128.load64_zero(<usize>j * 4, SHARED));
+      const perPatient = f64x2.div(f64x2.splat(1), shared);
       const ofRow = OF_ROWS + <usize>(4 * j + i) * 8;
       const ofColumn = OF_COLUMNS + <usize>pair * 8;
-      const rowVariance = varianceOf(ofRow, perPatient);
-      const columnVariance = varianceOf(ofColumn, perPatient);
-      if (rowVariance < leastRowVariance || columnVariance < LEAST_VARIANCE * field(columns, SQUARES, j)) continue;
-      let floor = rowFloor;
+      const rowSums = besideTwo(ofRow);
+      const columnSums = v128.load(ofColumn);
+      const rowVariance = variancesOf(rowSums, besideTwo(ofRow + SQUARES_AFTER), perPatient);
+      const columnVariance = variancesOf(columnSums, v128.load(ofColumn, SQUARES_AFTER), perPatient);
+      const leastColumnVariance = f64x2.mul(f64x2.splat(LEAST_VARIANCE), v128.load(columns + <usize>j * 8, SQUARES));
+      const isSound = v128.and(f64x2.ge(rowVariance, leastRowVariance), f64x2.ge(columnVariance, leastColumnVariance));
+      let floor = f64x2.splat(rowFloor);
       if (hasOwnFloors) {
-        if (mostP < 1) floor = max(floor, boundFor(shared));
-        if (ranked)
-          floor -= rankingError(rows, i, shared, rowVariance) + rankingError(columns, j, shared, columnVariance);
+        floor = f64x2(
+          floorOf(
+            rowFloor,
+            rows,
+            i,
+            columns,
+            j,
+            f64x2.extract_lane(rowVariance, 0),
+            f64x2.extract_lane(columnVariance, 0),
+          ),
+          floorOf(
+            rowFloor,
+            rows,
+            i,
+            columns,
+            j + 1,
+            f64x2.extract_lane(rowVariance, 1),
+            f64x2.extract_lane(columnVariance, 1),
+          ),
+        );
       }
-      const step = rowStep * field(columns, STEP, j);
-      const products = <f64>load<i32>(rough + <usize>pair * 4) * step;
-      const most = abs(products - load<f64>(ofRow) * load<f64>(ofColumn) * perPatient) + slack * step;
-      dropped |= (<i32>(most * most < floor * abs(floor) * rowVariance * columnVariance)) << pair;
+      const step = f64x2.mul(rowStep, v128.load(columns + <usize>j * 8, STEP));
+      const products = f64x2.mul(f64x2.convert_low_i32x4_s(v128.load64_zero(rough + <usize>pair * 4)), step);
+      const covariance = f64x2.sub(products, f64x2.mul(f64x2.mul(rowSums, columnSums), perPatient));
+      const most = f64x2.add(f64x2.abs(covariance), f64x2.mul(slack, step));
+      const needed = f64x2.mul(f64x2.mul(f64x2.mul(floor, f64x2.abs(floor)), rowVariance), columnVariance);
+      const misses = v128.and(f64x2.lt(f64x2.mul(most, most), needed), f64x2.ge(shared, f64x2.splat(3)));
+      dropped |= i64x2.bitmask(v128.and(misses, isSound)) << pair;
     }
   }
   return pairs & ~dropped;
