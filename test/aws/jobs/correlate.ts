@@ -78,7 +78,7 @@ export function correlateJobs(cloud, folder) {
     },
   );
 
-  test("--genes and --against agree with R", async (context) => {
+  test("slow: --genes and --against agree with R", SLOW, async (context) => {
     const [m, other] = [1, 2].map((seed) => folder.write(`${seed}.tsv`, matrixText(simulate({ seed, missing: 0.1 }))));
     const list = folder.write("list", "g00020\ng00003\n");
     const files = { m: readFileSync(m), other: readFileSync(other), list: readFileSync(list) };

@@ -73,22 +73,26 @@ export function gzip(cloud, folder) {
     },
   );
 
-  test("a pair gives the plain files' tables though every step runs twice, and a second run skips both rounds", async () => {
-    const job = await putPair("twice", 1);
-    cloud.lambdas.interfere = (_, __, next) => next().then(next);
-    const first = await submit(job);
-    expectSameTables(first, plain);
-    expect(tasksOf(first)).toMatchObject({ index: 2, pair: 4, map: 4 });
-    expect([invoked("index").length, invoked("pair").length]).toEqual([4, 8]);
-    expect(cloud.readAlone(/twice_R/)).toMatchObject({ gather: 0, publish: 0 });
+  test(
+    "slow: a pair gives the plain files' tables though every step runs twice, and a second run skips both rounds",
+    SLOW,
+    async () => {
+      const job = await putPair("twice", 1);
+      cloud.lambdas.interfere = (_, __, next) => next().then(next);
+      const first = await submit(job);
+      expectSameTables(first, plain);
+      expect(tasksOf(first)).toMatchObject({ index: 2, pair: 4, map: 4 });
+      expect([invoked("index").length, invoked("pair").length]).toEqual([4, 8]);
+      expect(cloud.readAlone(/twice_R/)).toMatchObject({ gather: 0, publish: 0 });
 
-    cloud.lambdas.interfere = undefined;
-    const second = await submit(job);
-    expectSameTables(second, plain);
-    expect(tasksOf(second)).toMatchObject({ index: 0, pair: 0, map: 4 });
-  });
+      cloud.lambdas.interfere = undefined;
+      const second = await submit(job);
+      expectSameTables(second, plain);
+      expect(tasksOf(second)).toMatchObject({ index: 0, pair: 0, map: 4 });
+    },
+  );
 
-  test("a task of each round is killed, and the run fails in the second and is resumed there", async () => {
+  test("slow: a task of each round is killed, and the run fails in the second and is resumed there", SLOW, async () => {
     const job = await putPair("killed", 2);
     const killed = new Set();
     cloud.gateway.interfere = ({ caller, key }, next) => {
