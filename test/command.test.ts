@@ -175,3 +175,15 @@ describe("a run that cannot finish leaves earlier results whole, and nothing els
       expect([code, stderr]).toEqual([1, expect.stringMatching(/^fanseq: A worker thread died/)]);
     }));
 });
+
+test.runIf(process.platform === "linux")("a limit on virtual memory is named, and the cure works", () => {
+  const limited = (NODE_OPTIONS) => {
+    const command = [process.execPath, BIN, ...SCREEN, "-o", "limited", "--threads", "2"];
+    const options = { ...inData, env: { ...process.env, NODE_OPTIONS }, encoding: "utf8" };
+    return spawnSync("bash", ["-c", 'ulimit -v 20000000; exec "$@"', "-", ...command], options);
+  };
+  const { status, stderr } = limited("");
+  expect([status, stderr]).toEqual([1, expect.stringContaining("ulimit -v")]);
+  expect(limited(/NODE_OPTIONS=([\w-]+)/.exec(stderr)[1]).status).toBe(0);
+  expect(folder.read("data/limited.count.txt")).toContain("g39\tgene9\t1\n");
+});

@@ -1,6 +1,6 @@
 import { isMainThread } from "node:worker_threads";
 import { copyBytes } from "../storage/bytes.ts";
-import { readKernel, wideKernel } from "./wide-kernels.ts";
+import { instantiate, readKernel, wideKernel } from "./wide-kernels.ts";
 
 const PAGE_BYTES = 65_536;
 /** A cache line. Blocks are aligned to it and followed by it, so that a vector load may run past a block's end. */
@@ -30,7 +30,7 @@ export class Kernel<Exports> {
       (isMainThread ? wideKernel(name) : undefined) ??
       new WebAssembly.Module(readKernel(`${name}.wasm`));
     modules.set(name, module);
-    const { exports } = new WebAssembly.Instance(module);
+    const { exports } = instantiate(module);
     this.exports = exports as Exports;
     this.#memory = exports.memory as WebAssembly.Memory;
     // The kernel's own static data fills the pages that it starts with.

@@ -27,8 +27,20 @@ export function readKernel(file: string): Buffer<ArrayBuffer> {
   return readFileSync(assetUrl(file));
 }
 
+/** V8 reserves gigabytes of addresses for each instance, which costs nothing unless a scheduler limits them. */
+export function instantiate(module: WebAssembly.Module): WebAssembly.Instance {
+  try {
+    return new WebAssembly.Instance(module);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new Error(
+      "There is no room for a kernel's memory. If virtual memory is limited, as by ulimit -v or a cluster's h_vmem, run with NODE_OPTIONS=--disable-wasm-trap-handler.",
+    );
+  }
+}
+
 function digestOf(module: WebAssembly.Module): number {
-  return (new WebAssembly.Instance(module).exports.checkVectors as () => number)();
+  return (instantiate(module).exports.checkVectors as () => number)();
 }
 
 /** With these, V8 optimises and fuses a function as soon as it has run, and before anything else runs. */
