@@ -238,9 +238,20 @@ test("takes neither a damaged first value for a header, nor a sample for names t
   await expect(runSteps({ blank })).rejects.toThrow(/Add a first column of names/);
 });
 
-test("warns of points that may mark thousands", async () => {
-  const { warnings } = await runSteps({ m: tableText(cells).replace(/(\t\d+)(\d{3})\b/g, "$1.$2") });
-  expect(warnings).toEqual([expect.stringContaining("If its point marks thousands")]);
+test("points between thousands give the clean table's result, with a warning", async () => {
+  const { text, warnings } = await runSteps({ m: tableText(cells).replace(/(\t\d+)(\d{3})\b/g, "$1.$2") });
+  expect([text, warnings]).toEqual([
+    expected,
+    [expect.stringMatching(/was read as \d{4,}\. If its point is a decimal/)],
+  ]);
+});
+
+test("three decimals among small whole numbers stay decimals, with a warning", async () => {
+  const matrix = (value) => `gene\ta\tb\tc\td\nG1\t${value}\t2\t3\t7\nG2\t4\t1\t9\t2\n`;
+  const [{ text, warnings }, plain] = await Promise.all(
+    ["1.250", "1.25"].map((value) => runSteps({ m: matrix(value) })),
+  );
+  expect([text, warnings]).toEqual([plain.text, [expect.stringContaining("If its point marks thousands")]]);
 });
 
 test("passes over rows of text below the header", async () => {

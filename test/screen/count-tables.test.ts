@@ -334,3 +334,17 @@ describe("few reads a guide", () => {
     expect(await warnsOfPools(8, {}, (row) => ((row >> 2) % 3 === 0 ? 6 : 1))).toBe(true);
   });
 });
+
+test.each([
+  ["thousands are grouped in one column and not in the other", ["1,092", "921"], ["1092", "921"]],
+  ["the same with points", ["1.092", "921"], ["1092", "921"]],
+  ["a column that has thousands without a mark has decimals", ["1,092", "2921"], ["1.092", "2921"]],
+])("%s", async (_, written, expected) => {
+  const counts = tsv([
+    ["sgRNA", "Gene", "c1", "c2"],
+    ["a", "G", written[0], "1500"],
+    ["b", "G", written[1], "."],
+  ]);
+  const { rowsOf } = await fromCounts({ counts }, { sorted: undefined });
+  expect(rowsOf(".count.txt").map(({ c1 }) => c1)).toEqual(expected);
+});

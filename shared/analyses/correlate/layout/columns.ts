@@ -115,6 +115,23 @@ export function findStandIn(table: Excerpt, used: Set<number>): number | undefin
   );
 }
 
+/** Whole numbers below 1,000 beside others with three decimals are how counts look with points between thousands. */
+function markOfPoints({ uri, delimiter }: Excerpt, numbers: string[], warn: (message: string) => void): DecimalMark {
+  const [dotted, small] = [/^[1-9]\d{0,2}\.\d{3}$/, /^\d{1,3}$/].map((form) =>
+    numbers.filter((cell) => form.test(cell)),
+  );
+  const couldBeCounts =
+    dotted.length + small.length === numbers.length && 4 * small.filter(Number).length > dotted.length;
+  if (dotted.length === 0 || !couldBeCounts) return ".";
+  // Counts that pass a thousand also come near it.
+  const areCounts = delimiter !== "," && 10 * small.filter(({ length }) => length === 3).length > dotted.length;
+  const reading = areCounts
+    ? `${parseNumber(dotted[0], ",")}. If its point is a decimal mark, give every value its decimals`
+    : "a decimal. If its point marks thousands, save it without";
+  warn(`${uri}: ${excerpt(dotted[0])} was read as ${reading}.`);
+  return areCounts ? "," : ".";
+}
+
 export function decimalMarkOf(table: Excerpt, columns: number[], warn: (message: string) => void): DecimalMark {
   function* cells(): Generator<string> {
     for (const row of table.rows) for (const column of columns) yield row[column] ?? "";
@@ -124,20 +141,7 @@ export function decimalMarkOf(table: Excerpt, columns: number[], warn: (message:
   const grouped = table.rows.flatMap((row) =>
     columns.filter((column) => row[column]?.includes(",")).map((column) => row[column]),
   );
-  if (grouped.length === 0) {
-    // Whole numbers below 1,000 beside others with three decimals are how counts look with points between thousands.
-    const numbers = [...cells()].filter(isNumber);
-    const [dotted, small] = [/^[1-9]\d{0,2}\.\d{3}$/, /^\d{1,3}$/].map((form) =>
-      numbers.filter((cell) => form.test(cell)),
-    );
-    if (
-      dotted.length > 0 &&
-      4 * small.filter(Number).length > dotted.length &&
-      dotted.length + small.length === numbers.length
-    )
-      warn(`${table.uri}: ${excerpt(dotted[0])} was read as a decimal. If its point marks thousands, save it without.`);
-    return ".";
-  }
+  if (grouped.length === 0) return markOfPoints(table, [...cells()].filter(isNumber), warn);
   // No thousands begin with 0, and spreadsheets separate with semicolons where the comma is the decimal mark.
   if (grouped.some((cell) => /^-?0,/.test(cell))) return ",";
   const mark = table.delimiter === ";" ? "," : ".";

@@ -65,11 +65,16 @@ function findHeader({ uri, rows }: Table, samples: string[]): { at: number; head
   return { at, header, columns };
 }
 
-/** Where no cell tells, counts are whole: 1.234 is over a thousand, unless the table writes thousands without a mark. */
-function guessDecimalMark(uri: string, cells: string[], warn: (message: string) => void): DecimalMark {
-  const marked = cells.find((cell) => cell.includes(".") || cell.includes(","));
+/**
+ * Where no cell tells, counts are whole: 1.234 is over a thousand, unless its column writes thousands without a mark.
+ * Other columns may do so all the same, since a spreadsheet formats each by itself.
+ */
+function guessDecimalMark(uri: string, columns: string[][], warn: (message: string) => void): DecimalMark {
+  const isMarked = (cell: string): boolean => /\d[.,]\d/.test(cell);
+  const cells = columns.filter((column) => column.some(isMarked)).flat();
+  const marked = cells.find(isMarked);
   if (marked === undefined) return ".";
-  const groups = !cells.some((cell) => /^\d{4,}$/.test(cell)) && cells.some((cell) => /^\d+$/.test(cell));
+  const groups = !cells.some((cell) => /^\d{4,}$/.test(cell)) && columns.flat().some((cell) => DIGITS.test(cell));
   const decimal = marked.includes(".") === groups ? "," : ".";
   warn(
     `${uri} has counts such as ${marked}, which was read as ${parseNumber(marked, decimal)}. If that is wrong, save it without separators between thousands.`,
@@ -117,8 +122,9 @@ export async function parseCountTable(
   function* cells(): Generator<string> {
     for (const row of rows) for (const column of columns) yield row[column] ?? "";
   }
+  const cellsIn = (column: number): string[] => rows.map((row) => (column < 0 ? "" : (row[column] ?? "")));
   const arePlain = rows.every((row) => columns.every((column) => DIGITS.test(row[column])));
-  const decimal = arePlain ? "." : (detectDecimalMark(cells()) ?? guessDecimalMark(uri, [...cells()], warn));
+  const decimal = arePlain ? "." : (detectDecimalMark(cells()) ?? guessDecimalMark(uri, columns.map(cellsIn), warn));
   const counts = columns.map((column) =>
     tabulate(rows.length, (i) => {
       const cell = rows[i][column] ?? "";
@@ -146,7 +152,6 @@ export async function parseCountTable(
   const { id, gene } = findNameColumns(uri, header, rows, free, choice, warn);
   if (id < 0 && gene < 0)
     throw new InputError(`${uri} has no column of guide or gene names. Add the columns sgRNA and Gene.`);
-  const names = (column: number): string[] => rows.map((row) => (column < 0 ? "" : (row[column] ?? "")));
   const roles = Object.entries({ guides: id, genes: gene }).flatMap(([role, column]) =>
     column < 0 ? [] : `${role} from ${header[column] ? `"${header[column]}"` : `column ${column + 1}`}`,
   );
@@ -156,5 +161,5 @@ export async function parseCountTable(
   )}`;
   // A sample may be called pool.
   const headings = header.map((heading, column) => (columns.includes(column) ? "" : heading));
-  return { uri, header: headings, cells: rows, ids: names(id), genes: names(gene), counts, how };
+  return { uri, header: headings, cells: rows, ids: cellsIn(id), genes: cellsIn(gene), counts, how };
 }
