@@ -97,3 +97,9 @@ test("a q-value is the least rate at which its p-value is a discovery", () => {
     ),
   );
 });
+
+test("orderBy takes the two zeros for one, and puts NaN last whatever its sign", () => {
+  const values = Float64Array.of(Number.NaN, 0, -0, Number.NaN, 0, Number.POSITIVE_INFINITY, -1);
+  new Uint8Array(values.buffer)[7] |= 0x80;
+  expect([...orderBy(values)]).toEqual([6, 1, 2, 4, 5, 0, 3]);
+});

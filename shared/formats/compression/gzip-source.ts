@@ -56,7 +56,7 @@ class Stream {
   }
 
   async #read(): Promise<here.Feed> {
-    const wanted = Math.min(this.#eagerBytes > 0 ? this.#eagerBytes : FEED_BYTES, READ_BYTES);
+    const wanted = this.#eagerBytes > 0 ? Math.min(this.#eagerBytes, READ_BYTES) : READ_BYTES;
     const room = this.#buffers.reverse()[0].subarray(0, wanted);
     const count = await fill(this.#raw, room);
     this.#eagerBytes -= count;

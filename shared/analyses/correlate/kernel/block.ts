@@ -43,13 +43,22 @@ function rankingError(panel: usize, gene: i32, shared: i32, variance: f64): f64 
   return sine + sine * sine * sine;
 }
 
-/** A pair's own floor, where a bound on p or ranking again moves that of its row. */
+/** A pair's own floor, where a bound on p or ranking again moves that of its row. `ofRow` and `ofColumn` are variances. */
 // @inline
 function floorOf(rowFloor: f64, rows: usize, i: i32, columns: usize, j: i32, ofRow: f64, ofColumn: f64): f64 {
   const shared = load<i32>(<usize>j * 4, SHARED);
   if (shared < 3) return rowFloor;
   const floor = mostP < 1 ? max(rowFloor, boundFor(shared)) : rowFloor;
   return ranked ? floor - (rankingError(rows, i, shared, ofRow) + rankingError(columns, j, shared, ofColumn)) : floor;
+}
+
+/** The same for the columns `j` and `j + 1`. */
+// @inline
+function floorsOf(rowFloor: f64, rows: usize, i: i32, columns: usize, j: i32, ofRow: v128, ofColumn: v128): v128 {
+  return f64x2(
+    floorOf(rowFloor, rows, i, columns, j, f64x2.extract_lane(ofRow, 0), f64x2.extract_lane(ofColumn, 0)),
+    floorOf(rowFloor, rows, i, columns, j + 1, f64x2.extract_lane(ofRow, 1), f64x2.extract_lane(ofColumn, 1)),
+  );
 }
 
 /** A row gene's sums beside two neighbouring columns. */
@@ -85,29 +94,9 @@ export function screenWithGaps(rows: usize, floors: usize, columns: usize, rough
       const columnVariance = variancesOf(columnSums, v128.load(ofColumn, SQUARES_AFTER), perPatient);
       const leastColumnVariance = f64x2.mul(f64x2.splat(LEAST_VARIANCE), v128.load(columns + <usize>j * 8, SQUARES));
       const isSound = v128.and(f64x2.ge(rowVariance, leastRowVariance), f64x2.ge(columnVariance, leastColumnVariance));
-      let floor = f64x2.splat(rowFloor);
-      if (hasOwnFloors) {
-        floor = f64x2(
-          floorOf(
-            rowFloor,
-            rows,
-            i,
-            columns,
-            j,
-            f64x2.extract_lane(rowVariance, 0),
-            f64x2.extract_lane(columnVariance, 0),
-          ),
-          floorOf(
-            rowFloor,
-            rows,
-            i,
-            columns,
-            j + 1,
-            f64x2.extract_lane(rowVariance, 1),
-            f64x2.extract_lane(columnVariance, 1),
-          ),
-        );
-      }
+      const floor = hasOwnFloors
+        ? floorsOf(rowFloor, rows, i, columns, j, rowVariance, columnVariance)
+        : f64x2.splat(rowFloor);
       const step = f64x2.mul(rowStep, v128.load(columns + <usize>j * 8, STEP));
       const products = f64x2.mul(f64x2.convert_low_i32x4_s(v128.load64_zero(rough + <usize>pair * 4)), step);
       const covariance = f64x2.sub(products, f64x2.mul(f64x2.mul(rowSums, columnSums), perPatient));

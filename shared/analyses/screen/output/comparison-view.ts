@@ -23,8 +23,8 @@ function rounded(change: number): number {
 }
 
 function genomeOf(positions: Positions, test: GeneResults, tested: number[][], shown: number[]): GenomeView {
-  const lfc = test.lfc.map((change, gene) => (tested[gene].length > 0 ? change : Number.NaN));
-  const regional = test.regional ?? regionalChanges(positions, lfc);
+  const ifTested = (change: number, gene: number): number => (tested[gene].length > 0 ? change : Number.NaN);
+  const regional = test.regional ?? regionalChanges(positions, test.lfc.map(ifTested));
   const clustersOf = ({ fdr }: Side) => findClusters(positions, tested, (gene) => fdr[gene] < HIT_FDR);
   return {
     corrected: test.regional !== undefined,

@@ -79,10 +79,11 @@ export class Side {
     this.score = new Float64Array(genes.length);
     this.p = new Float64Array(genes.length).fill(1);
     this.fdr = new Float64Array(genes.length).fill(1);
-    if (fitted.guides.length > 0) this.test(genes, fitted);
+    if (fitted.guides.length > 0) this.test(genes);
   }
 
-  private test(genes: Places[], fitted: Null): void {
+  private test(genes: Places[]): void {
+    const fitted = this.fitted;
     const sums = new NullSums(this.supportsOf(fitted.guides, new Float64Array(fitted.guides.length)));
     const sizes = new Map<i32, GeneSize>();
     for (let gene = 0; gene < genes.length; gene++) {
