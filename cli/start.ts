@@ -1,7 +1,8 @@
-import { startThreadsEarly } from "../shared/local/early-threads.ts";
+import { offerThreads } from "../shared/local/early-threads.ts";
+import type { StartedThreads } from "../shared/threads/start-threads.ts";
+import { runProgram } from "./program.ts";
 
-/** The threads start while the rest of the program loads. */
-export async function start(): Promise<void> {
-  startThreadsEarly(process.argv.slice(2));
-  await (await import("./program.ts")).runProgram();
+export function start(threads?: StartedThreads): Promise<void> {
+  if (threads) offerThreads(threads);
+  return runProgram();
 }

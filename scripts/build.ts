@@ -1,7 +1,9 @@
 // Builds dist/. `--no-types` leaves out the declarations.
 import { execFileSync } from "node:child_process";
 import { chmodSync, globSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { ANALYSES } from "../shared/analyses/index.ts";
 import {
+  buildAnalysisCommand,
   buildCommand,
   buildInfrastructure,
   buildPages,
@@ -23,6 +25,7 @@ writeNotices(
     ...programs.map((entries) => buildProgram(entries)),
     ...works.map((entry) => buildWork(entry)),
     buildCommand(),
+    ...Object.keys(ANALYSES).map(buildAnalysisCommand),
     ...buildScriptSupport(),
     buildPages(),
   ]),

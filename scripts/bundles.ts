@@ -1,7 +1,7 @@
 // How each kind of entry is bundled: programs, the scripts of the command and of threads, the CDK construct, and pages.
-import { globSync } from "node:fs";
+import { globSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, dirname } from "node:path";
+import { basename, dirname, join, relative, sep } from "node:path";
 import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
 import { storeBytecode } from "../shared/base/scripts.ts";
 
@@ -110,12 +110,32 @@ async function buildCommonJs(contents: string, outfile: string, plugins: Plugin[
 /** A script for `runScript`, with the bytecode of all its functions. */
 async function buildScript(contents: string, outfile: string, plugins: Plugin[] = []): Promise<Metafile> {
   const metafile = await buildCommonJs(contents, outfile, [leaveLargePackages, ...plugins]);
+  // The bundler leaves patterns as they are, and one character beyond ASCII makes V8 hold all the script in two bytes.
+  const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(outfile, readFileSync(outfile, "utf8").replace(/[\x80-\uffff]/g, escaped));
   storeBytecode(outfile);
   return metafile;
 }
 
+const COMMAND = 'export * from "./cli/start.ts";';
+
 export function buildCommand(outdir = "dist", plugins: Plugin[] = []): Promise<Metafile> {
-  return buildScript('export * from "./cli/start.ts";', `${outdir}/fanseq-command.cjs`, plugins);
+  return buildScript(COMMAND, `${outdir}/fanseq-command.cjs`, plugins);
+}
+
+/** The command for running one analysis on this machine, without the other analyses, the forecasts and the other commands. */
+export function buildAnalysisCommand(name: string): Promise<Metafile> {
+  const unused = new RegExp(`/analyses/(?!${name}/)\\w+/|/forecast/|/cli/(?!launch)`);
+  const leaveOut: Plugin = {
+    name: "leave-out",
+    setup(bundler) {
+      bundler.onResolve({ filter: /^\./ }, ({ path, kind, resolveDir }) => {
+        const file = `/${relative(".", join(resolveDir, path)).replaceAll(sep, "/")}`;
+        return kind === "dynamic-import" && unused.test(file) ? { path, external: true } : undefined;
+      });
+    },
+  };
+  return buildScript(COMMAND, `dist/fanseq-command-${name}.cjs`, [leaveOut]);
 }
 
 /** Bundles a work.ts to dist/FOLDER.work.cjs. */

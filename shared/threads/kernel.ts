@@ -8,7 +8,7 @@ const MARGIN = 64;
 
 const modules = new Map<string, WebAssembly.Module>();
 
-/** Gives this thread the build of a kernel that the thread which started it has chosen. */
+/** Gives this thread the build of a kernel that was chosen when a pool's threads were started. */
 export function useBuild(name: string, module: WebAssembly.Module): void {
   modules.set(name, module);
 }

@@ -1,8 +1,8 @@
-import { Worker } from "node:worker_threads";
-import { assetUrl } from "../base/assets.ts";
+import type { Worker } from "node:worker_threads";
 import { InputError } from "../base/errors.ts";
-import { buffersToMove, type Call, type Reply, residentId, type WideBuild } from "./thread-messages.ts";
-import { wideKernel } from "./wide-kernels.ts";
+import { useBuild } from "./kernel.ts";
+import { startThreads } from "./start-threads.ts";
+import { buffersToMove, type Call, type Reply, residentId } from "./thread-messages.ts";
 
 /** A module's functions as they are called from another thread. */
 export type Remote<Module> = {
@@ -36,8 +36,6 @@ interface Thread {
 }
 
 const RESIDENTS_PER_THREAD = 4;
-/** V8's default grows to several times this, which costs memory and page faults and saves no time. */
-const YOUNG_HEAP_MB = 24;
 
 /**
  * Worker threads that keep their indexes between calls. General-purpose pools clone every argument for
@@ -54,15 +52,12 @@ export class ThreadPool {
   #busyTasks = 0;
   #fault: Error | undefined;
 
-  constructor(count: number, module: string) {
+  constructor(count: number, module: string, { workers, wide } = startThreads(count, module)) {
     this.count = count;
     this.module = module;
-    // The check comes first. A thread that starts under its flags cannot use the bytecode of Node's own modules.
-    const wide = wideKernel(module);
-    this.#threads = Array.from({ length: count }, () => this.#start());
+    this.#threads = workers.map((worker) => this.#listenTo(worker));
     this.vectorBits = wide ? 256 : 128;
-    if (wide)
-      for (const { worker } of this.#threads) worker.postMessage({ name: module, module: wide } satisfies WideBuild);
+    if (wide) useBuild(module, wide);
   }
 
   /** False once the pool is closed or has lost a thread. */
@@ -103,17 +98,7 @@ export class ThreadPool {
     this.#fail(new Error("The run was stopped."));
   }
 
-  #start(): Thread {
-    // Flags such as --input-type belong to the program that uses the library, and would stop a worker.
-    const execArgv = process.execArgv.filter((flag) => flag.startsWith("--cpu-prof"));
-    const worker = new Worker(assetUrl("thread.cjs"), {
-      workerData: this.module,
-      execArgv,
-      // Threads print nothing, and connecting them to the terminal takes time.
-      stdout: true,
-      stderr: true,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
-    });
+  #listenTo(worker: Worker): Thread {
     const thread: Thread = { worker, running: [], residents: new Set() };
     worker.on("message", (reply: Reply) => {
       const pending = thread.running.shift();
