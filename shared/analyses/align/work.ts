@@ -2,8 +2,9 @@
 import { moved, perResident } from "../../threads/thread-messages.ts";
 import { type Batch, lengthOf, lettersOf, type Packed } from "./input/packed-sequences.ts";
 import { withKernel } from "./smith-waterman/kernel-exports.ts";
-import { CEILINGS, LaneScorer, type Stretch, type Width } from "./smith-waterman/lanes.ts";
+import { CEILINGS, LaneScorer, type Width } from "./smith-waterman/lanes.ts";
 import type { Peak } from "./smith-waterman/peak.ts";
+import type { Stretch } from "./smith-waterman/tapes.ts";
 import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./smith-waterman/tile.ts";
 import { isHugePair } from "./smith-waterman/wavefront.ts";
 import type { Scoring } from "./substitution/scoring.ts";
@@ -38,7 +39,7 @@ export function scoreChunks(setting: Setting, { letters, starts }: Packed, first
     for (let query = first; query < end; query++) {
       const rows = lengthOf(batch, query);
       const isHuge = ({ start, end }: Stretch): boolean => isHugePair(rows, end - start);
-      const stretches = all.some(isHuge) ? all.filter((stretch) => !isHuge(stretch)) : all;
+      const stretches = isHugePair(rows, letters.length) && all.some(isHuge) ? all.filter((stretch) => !isHuge(stretch)) : all;
       for (let strand = 0; strand < scoring.strands && rows > 0; strand++) {
         let saturated = 0;
         scorer.score(lettersOf(batch, query, strand), stretches, widths[strand], (piece, score) => {
@@ -46,7 +47,8 @@ export function scoreChunks(setting: Setting, { letters, starts }: Packed, first
           const at = ((query - first) * count + piece.chunk) * BEST_WORDS;
           if (score < bests[at]) return;
           const tied = score === bests[at] && score > 0;
-          const [from, to] = [piece.from - starts[piece.chunk], piece.end - starts[piece.chunk]];
+          const from = piece.from - starts[piece.chunk];
+          const to = piece.end - starts[piece.chunk];
           bests[at] = score;
           bests[at + 1] = (tied ? bests[at + 1] : 0) | (1 << strand);
           bests[at + 2] = tied ? Math.min(bests[at + 2], from) : from;

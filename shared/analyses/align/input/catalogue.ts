@@ -24,11 +24,9 @@ function nameEnd(title: string): number {
   return space < 0 ? title.length : space;
 }
 
-/** As much of a header as the results show. */
+/** As much of a header as `describe` needs: one letter more than it shows. */
 export function shortTitle(title: string): string {
-  if (title.length <= DESCRIPTION_LETTERS) return title;
-  const most = nameEnd(title) + DESCRIPTION_LETTERS;
-  return title.length > most ? `${title.slice(0, most)}…` : title;
+  return title.length <= DESCRIPTION_LETTERS ? title : title.slice(0, nameEnd(title) + DESCRIPTION_LETTERS + 1);
 }
 
 export function nameOf(title: string, index: number): string {
@@ -36,7 +34,9 @@ export function nameOf(title: string, index: number): string {
 }
 
 export function describe(title: string, index: number): Omit<Reference, "length"> {
-  return { index, name: nameOf(title, index), description: title.slice(nameEnd(title)).trim() };
+  const rest = title.slice(nameEnd(title));
+  const description = rest.length > DESCRIPTION_LETTERS ? `${rest.slice(0, DESCRIPTION_LETTERS)}…` : rest;
+  return { index, name: nameOf(title, index), description: description.trim() };
 }
 
 /** What a split holds. */

@@ -70,6 +70,10 @@ function enter(board: Scoreboard, { chunks, first, end }: Call, bests: Int32Arra
   for (let query = first, pair = 0; query < end; query++) {
     for (let i = 0; i < last.length; i++, pair++) {
       const at = pair * BEST_WORDS;
+      if (last[i] && huge.size === 0 && !board.mayKeep(query, bests[at])) {
+        board.addScore(query, places[i], bests[at]);
+        continue;
+      }
       const best = huge.get(pair) ?? {
         score: bests[at],
         strands: bests[at + 1],

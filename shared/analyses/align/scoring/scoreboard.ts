@@ -51,15 +51,24 @@ export class Scoreboard {
     this.#open = new Array(queries).fill(undefined);
   }
 
+  /** Whether more than this score is needed of a whole reference. Of most, `addScore` is enough. */
+  mayKeep(query: number, score: number): boolean {
+    return score > this.#floors[query] || this.#open[query] !== undefined;
+  }
+
+  addScore(query: number, place: number, score: number): void {
+    this.#totals[place] = (this.#totals[place] ?? 0) + score;
+    if (place === 0) this.#first[query] = score;
+    this.#last[query] = score;
+  }
+
   /** Each query's chunks must come in order. */
   add(query: number, place: number, inChunk: Best, isLast: boolean): void {
     const open = this.#open[query];
     const best = open ? betterOf(open, inChunk) : inChunk;
     this.#open[query] = isLast ? undefined : best;
     if (!isLast) return;
-    this.#totals[place] = (this.#totals[place] ?? 0) + best.score;
-    if (place === 0) this.#first[query] = best.score;
-    this.#last[query] = best.score;
+    this.addScore(query, place, best.score);
     if (best.score <= this.#floors[query] || this.#hits[query].push({ ...best, place }) < 2 * this.#top) return;
     this.#hits[query] = highest(this.#hits[query], this.#top);
     this.#floors[query] = this.#hits[query][this.#top - 1].score;

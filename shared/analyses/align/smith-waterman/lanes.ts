@@ -2,74 +2,18 @@
 
 import { longestSpan, type Scoring } from "../substitution/scoring.ts";
 import { type AlignKernel, withKernel } from "./kernel-exports.ts";
+import { cutTape, type Stretch, SWEEP_COLUMNS, type Tape, uncutTape } from "./tapes.ts";
 import { fillTile } from "./tile.ts";
 
-/** A range of the letters, all of one chunk. */
-export interface Stretch {
-  chunk: number;
-  start: number;
-  end: number;
-  /** Alignments that end before this lie whole in the stretch before, which this one overlaps. */
-  from: number;
-}
-
-interface Piece extends Stretch {
-  lane: number;
-  /** The sweep at which its lane reaches it. */
-  sweep: number;
-}
-
-interface Tape {
-  pieces: Piece[];
-  sweeps: number;
-  /** The share of it that is neither padding nor overlap. */
-  filled: number;
-  /** Where the kernel holds it, once it has been needed. */
-  stored?: { table: number; columns: number };
-}
+/** With where the kernel holds it, once it has been needed. */
+type HeldTape = Tape & { stored?: { table: number; columns: number } };
 
 /** Bytes per score. */
 export type Width = 1 | 2 | 4;
 
-// Mirrored in ../kernel/lanes.ts.
-const SWEEP_COLUMNS = 4;
-
 const WELL_FILLED = 0.975;
 /** The score at which a lane saturates. */
 export const CEILINGS = { 1: 255, 2: 65_535, 4: Number.POSITIVE_INFINITY } as const;
-
-/** Fills one lane after another. A stretch that does not fit goes on in the next lane, after stepping back. */
-function layOut(stretches: Stretch[], lanes: number, sweeps: number, overlap: number, pieces?: Piece[]): boolean {
-  let [lane, sweep] = [0, 0];
-  for (const stretch of stretches) {
-    const { chunk, end } = stretch;
-    for (let { start, from } = stretch; ; lane++, sweep = 0) {
-      if (lane === lanes) return false;
-      const stop = Math.min(end, start + (sweeps - sweep) * SWEEP_COLUMNS);
-      if (stop < end && stop - start <= overlap) continue;
-      pieces?.push({ chunk, start, end: stop, from: Math.min(from, stop), lane, sweep });
-      sweep += Math.ceil((stop - start) / SWEEP_COLUMNS);
-      if (stop === end) break;
-      [start, from] = [stop - overlap, stop];
-    }
-  }
-  return true;
-}
-
-/** A short tape that holds the stretches, so that all lanes end at nearly the same time. */
-function planTape(stretches: Stretch[], lanes: number, overlap: number): Tape {
-  const total = stretches.reduce((sum, { start, end }) => sum + Math.ceil((end - start) / SWEEP_COLUMNS), 0);
-  let tooFew = Math.ceil(total / lanes) - 1;
-  let sweeps = tooFew + 2 + Math.ceil(overlap / SWEEP_COLUMNS);
-  while (sweeps - tooFew > 1 + sweeps / 512) {
-    const middle = Math.floor((sweeps + tooFew) / 2);
-    if (layOut(stretches, lanes, middle, overlap)) sweeps = middle;
-    else tooFew = middle;
-  }
-  const pieces: Piece[] = [];
-  if (!layOut(stretches, lanes, sweeps, overlap, pieces)) throw new Error("The references do not fit their tape.");
-  return { pieces, sweeps, filled: total / (sweeps * lanes) };
-}
 
 /** Compares rough counts of cycles. A few short references leave most lanes empty, and are better done singly. */
 function fillsLanes({ sweeps, filled }: Tape, stretches: number, rows: number, lanes: number): boolean {
@@ -92,7 +36,7 @@ export class LaneScorer {
   readonly #letters: Uint8Array;
   readonly #lettersAt: number;
   /** By the stretches on them, then by width and overlap. */
-  readonly #tapes = new Map<Stretch[], Map<string, Tape>>();
+  readonly #tapes = new Map<Stretch[], Map<string, HeldTape>>();
 
   /** The scorer lasts as long as the call of `withKernel` that gave it the kernel. */
   constructor(kernel: AlignKernel, scoring: Scoring, letters: Uint8Array) {
@@ -122,15 +66,15 @@ export class LaneScorer {
   }
 
   /** A tape that cuts no stretch serves queries of any length, so it is taken wherever it wastes little. */
-  #tapeFor(stretches: Stretch[], width: Width, overlap: number): Tape {
-    const tapes = this.#tapes.get(stretches) ?? new Map<string, Tape>();
+  #tapeFor(stretches: Stretch[], width: Width, overlap: number): HeldTape {
+    const tapes = this.#tapes.get(stretches) ?? new Map<string, HeldTape>();
     this.#tapes.set(stretches, tapes);
-    const planned = (key: string, overlapOf: () => number): Tape => {
-      if (!tapes.has(key)) tapes.set(key, planTape(stretches, this.#vectorBytes / width, overlapOf()));
-      return tapes.get(key) as Tape;
+    const planned = (key: string, plan: typeof cutTape): HeldTape => {
+      if (!tapes.has(key)) tapes.set(key, plan(stretches, this.#vectorBytes / width, overlap));
+      return tapes.get(key) as HeldTape;
     };
-    const uncut = planned(`${width}`, () => stretches.reduce((most, { start, end }) => Math.max(most, end - start), 0));
-    return uncut.filled >= WELL_FILLED ? uncut : planned(`${width}/${overlap}`, () => overlap);
+    const uncut = planned(`${width}`, uncutTape);
+    return uncut.filled >= WELL_FILLED ? uncut : planned(`${width}/${overlap}`, cutTape);
   }
 
   #scoreSingly(query: Uint8Array, { start, end }: Stretch): number {
@@ -138,7 +82,7 @@ export class LaneScorer {
     return fillTile(this.#scoring, tile, { least: 1, most: 0 }).peak.score;
   }
 
-  #store({ pieces, sweeps }: Tape, width: Width): NonNullable<Tape["stored"]> {
+  #store({ pieces, sweeps }: Tape, width: Width): NonNullable<HeldTape["stored"]> {
     const words = new Uint32Array(4 * pieces.length);
     pieces.forEach(({ start, end, lane, sweep }, i) => {
       words[4 * i] = this.#lettersAt + start;
@@ -152,7 +96,7 @@ export class LaneScorer {
     return { table, columns };
   }
 
-  #scoreTape(query: Uint8Array, tape: Tape, width: Width): Int32Array {
+  #scoreTape(query: Uint8Array, tape: HeldTape, width: Width): Int32Array {
     tape.stored ??= this.#store(tape, width);
     const { table, columns } = tape.stored;
     const count = tape.pieces.length;
