@@ -1,2 +1,6 @@
 export { newDoubles, newList, newWords } from "../../threads/kernel/arrays";
 export { benjaminiHochberg, orderBy } from "./ranks";
+
+export function freeAll(): void {
+  heap.reset();
+}

@@ -29,6 +29,7 @@ export interface PackedLibrary extends Constructs, Pick<Library, "guideNames"> {
 
 type Column = Entries["columns"][number];
 
+const NOT_DNA = /[^ACGT]/;
 const MOST_GUIDES_IN_A_CONSTRUCT = 8;
 /** In a library with fewer repeats than this, their share means nothing. */
 const LEAST_SUSPECT_REPEATS = 5;
@@ -47,7 +48,7 @@ function unjoined({ name, cells }: Column): Column[] {
 }
 
 function arePlainDna(cells: string[]): boolean {
-  return !/[^ACGT]/.test(cells.join(""));
+  return !cells.some((cell) => NOT_DNA.test(cell));
 }
 
 /** The guides alone, a column for each. A piece that is the same in every row is vector. */

@@ -92,7 +92,7 @@ async function fromCounts(
 }
 
 function joinNames(names: string[]): string {
-  const hasBreaks = names.join("").includes("\n");
+  const hasBreaks = names.some((name) => name.includes("\n"));
   return (hasBreaks ? names.map((name) => name.replaceAll("\n", " ")) : names).join("\n");
 }
 
