@@ -23,11 +23,11 @@ function withDecorators(source: string): string {
   return source.replace(/^(\s*)\/\/ @inline$/gm, "$1@inline");
 }
 
-/** Writes the body of a `do` loop that is marked `// @unrolled` twice, with the loop's test between. */
+/** Writes out both turns of a loop from 0 to 1 that is marked `// @unrolled`, so that its counter is a constant. */
 function unrolled(source: string): string {
   return source.replace(
-    /^ {2}\/\/ @unrolled\n {2}do (\{\n.*?^ {2}\}) while \(([^\n]*)\);$/gms,
-    "  do {\n$1\nif (!($2)) break;\n$1\n  } while ($2);",
+    /^( +)\/\/ @unrolled\n\1for \(let (\w+) = 0; \2 < 2; \2\+\+\) \{\n(.*?)^\1\}$/gms,
+    "$1{ const $2 = 0;\n$3$1}\n$1{ const $2 = 1;\n$3$1}",
   );
 }
 

@@ -38,7 +38,7 @@ function pairStatements(body: string): string {
   for (let known = -1; known < names.size; ) {
     known = names.size;
     for (const line of lines.filter(isPaired)) {
-      const assigned = /^\s*(?:let |const )?(\w+) = /.exec(line);
+      const assigned = /(\w+) = /.exec(line);
       if (assigned) names.add(assigned[1]);
     }
   }

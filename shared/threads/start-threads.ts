@@ -22,7 +22,7 @@ export function startThreads(count: number, module: string): StartedThreads {
     const worker = new Worker(assetUrl("thread.cjs"), {
       workerData: module,
       // Flags such as --input-type belong to the program that uses the library, and would stop a worker.
-      execArgv: process.execArgv.filter((flag) => flag.startsWith("--cpu-prof")),
+      execArgv: process.execArgv.filter((flag) => /^--cpu-prof($|-\w+=)/.test(flag)),
       // Threads print nothing, and connecting them to the terminal takes time.
       stdout: true,
       stderr: true,

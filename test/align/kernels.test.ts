@@ -4,6 +4,7 @@ import { mutated } from "../../shared/analyses/align/demo.ts";
 import { pack } from "../../shared/analyses/align/input/packed-sequences.ts";
 import { withKernel } from "../../shared/analyses/align/smith-waterman/kernel-exports.ts";
 import { LaneScorer } from "../../shared/analyses/align/smith-waterman/lanes.ts";
+import { LAP_COLUMNS } from "../../shared/analyses/align/smith-waterman/tapes.ts";
 import { fillTile, ROW_MULTIPLE, walkTile } from "../../shared/analyses/align/smith-waterman/tile.ts";
 import { fillGrid } from "../../shared/analyses/align/smith-waterman/wavefront.ts";
 import { chooseScoring } from "../../shared/analyses/align/substitution/choose-scoring.ts";
@@ -56,8 +57,24 @@ function firstCells({ score, cells }, most) {
   return { score, cells: cells.slice(0, most) };
 }
 
+function expectPlainScores({ scheme, scoring }, query, references, width) {
+  const { letters, starts } = pack(references.map((text) => Buffer.from(text)));
+  const stretches = references.map((_, i) => ({ chunk: i, start: starts[i], end: starts[i + 1], from: starts[i] }));
+  const found = references.map(() => ({ score: 0, from: 0 }));
+  withKernel(scoring, (kernel) =>
+    new LaneScorer(kernel, scoring, letters).score(Buffer.from(query), stretches, width, (piece, score, before) => {
+      const [held, from] = [found[piece.chunk], piece.start + before - starts[piece.chunk]];
+      if (score > held.score || (score === held.score && from < held.from)) found[piece.chunk] = { score, from };
+    }),
+  );
+  const peaks = references.map((reference) => peakOf(scheme, query, reference));
+  expect(found.map(({ score }) => score)).toEqual(peaks.map(({ score }) => score));
+  const distances = peaks.flatMap(({ score, cells }, i) => (score > 0 ? cells[0].column - found[i].from : []));
+  expect(distances.filter((distance) => distance < 0 || distance >= LAP_COLUMNS)).toEqual([]);
+}
+
 describe("lanes", () => {
-  test("every reference has the plain algorithm's score, however the lanes cut it", () => {
+  test("every reference has the plain algorithm's score and first lap, however the lanes cut it", () => {
     const property = fc.property(settings, fc.nat(), fc.constantFrom(1, 2, 4), (setting, seed, width) => {
       const { alphabet, scheme, scoring } = setting;
       const random = new Random(seed);
@@ -65,17 +82,31 @@ describe("lanes", () => {
       const references = Array.from({ length: 1 + random.below(50) }, () =>
         referenceFor(random, query, alphabet, random.below(12) ? 40 : 2000),
       );
-      const { letters, starts } = pack(references.map((text) => Buffer.from(text)));
-      const stretches = references.map((_, i) => ({ chunk: i, start: starts[i], end: starts[i + 1], from: starts[i] }));
-      const scores = references.map(() => 0);
-      withKernel(scoring, (kernel) =>
-        new LaneScorer(kernel, scoring, letters).score(Buffer.from(query), stretches, width, ({ chunk }, score) => {
-          scores[chunk] = Math.max(scores[chunk], score);
-        }),
-      );
-      expect(scores).toEqual(references.map((reference) => peakOf(scheme, query, reference).score));
+      expectPlainScores({ scheme, scoring }, query, references, width);
     });
     fc.assert(property, { numRuns: 120 * RUNS });
+  });
+
+  test.each([
+    [1, 1],
+    [257, 2],
+  ])("scores times %i are exact on both sides of where lanes of %i bytes saturate", (scale, width) => {
+    const flags = { match: scale, mismatch: 3 * scale, gapOpen: 5 * scale, gapExtend: 2 * scale, strand: "forward" };
+    const random = new Random(scale);
+    const query = random.sequence(261);
+    const references = Array.from({ length: 96 }, (_, i) => "N".repeat(i % 8) + query.slice(0, 250 + (i >> 3)));
+    expectPlainScores({ scheme: dnaScheme(flags), scoring: chooseScoring(flags, "dna") }, query, references, width);
+  });
+
+  test("scores on both sides of the cost of a gap are exact, where other lanes have far more", () => {
+    const flags = { match: 1, mismatch: 2, gapOpen: 6, gapExtend: 1, strand: "forward" };
+    const random = new Random(1);
+    const query = random.sequence(15);
+    const references = Array.from(
+      { length: 400 },
+      (_, i) => (i % 9 ? "" : query) + random.sequence(1 + random.below(300)),
+    );
+    expectPlainScores({ scheme: dnaScheme(flags), scoring: chooseScoring(flags, "dna") }, query, references, 1);
   });
 
   test("an alignment with the longest gap that pays is found wherever a cut falls", () => {

@@ -39,15 +39,17 @@ export function scoreChunks(setting: Setting, { letters, starts }: Packed, first
     for (let query = first; query < end; query++) {
       const rows = lengthOf(batch, query);
       const isHuge = ({ start, end }: Stretch): boolean => isHugePair(rows, end - start);
-      const stretches = isHugePair(rows, letters.length) && all.some(isHuge) ? all.filter((stretch) => !isHuge(stretch)) : all;
+      const stretches =
+        isHugePair(rows, letters.length) && all.some(isHuge) ? all.filter((stretch) => !isHuge(stretch)) : all;
       for (let strand = 0; strand < scoring.strands && rows > 0; strand++) {
         let saturated = 0;
-        scorer.score(lettersOf(batch, query, strand), stretches, widths[strand], (piece, score) => {
+        scorer.score(lettersOf(batch, query, strand), stretches, widths[strand], (piece, score, before) => {
           if (score >= CEILINGS[1]) saturated += piece.end - piece.start;
           const at = ((query - first) * count + piece.chunk) * BEST_WORDS;
           if (score < bests[at]) return;
           const tied = score === bests[at] && score > 0;
-          const from = piece.from - starts[piece.chunk];
+          // A cell before `piece.from` is one that the piece before has too.
+          const from = Math.max(piece.from, piece.start + before) - starts[piece.chunk];
           const to = piece.end - starts[piece.chunk];
           bests[at] = score;
           bests[at + 1] = (tied ? bests[at + 1] : 0) | (1 << strand);

@@ -18,7 +18,7 @@ const QUERY = LETTERS + REFERENCES * LENGTH;
 const PIECES = memory.data(REFERENCES * 16, 4);
 const TAPE = memory.data(REFERENCES * LENGTH * 4, 32);
 const STATE = memory.data(LENGTH * 68, 32);
-/** Each reference's score, or a block's top border and then its left one. */
+/** Each reference's result, or a block's top border and then its left one. */
 const RESULTS = memory.data(LENGTH * 16, 4);
 
 function digestOf(words: i32, before: u32): u32 {
@@ -35,7 +35,7 @@ function checkLanes(width: i32, before: u32): u32 {
   }
   interleave(width, PIECES, REFERENCES, TAPE, (perLane * LENGTH) / 4);
   scoreTape(width, QUERY, LENGTH, PIECES, REFERENCES, TAPE, STATE, RESULTS);
-  return digestOf(REFERENCES, before);
+  return digestOf(2 * REFERENCES, before);
 }
 
 /** The score at the corner decides in how many bits the block is filled. */

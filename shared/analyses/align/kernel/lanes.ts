@@ -3,19 +3,24 @@
 // The references lie on a tape, a vector for each column. When one ends, the next takes over its lane.
 // A lane holds the offsets of its letter's bytes within a row of scores, ready for a byte shuffle.
 import { indexesFrom, lookUp, VECTOR_BYTES } from "../../../threads/kernel/vectors";
-import { codeAt, codeCount, MAX_CODES, origin, scoreOf, splat } from "./scoring";
-import { BEST, sweepFor } from "./sweeps";
+import { ceiling, codeAt, codeCount, MAX_CODES, open, origin, scoreOf, splat } from "./scoring";
+import { BEST, lift, sweepFor } from "./sweeps";
 
 /** The columns of one sweep down the query. Their state just fits in the 16 vector registers of x86. */
 const COLUMNS = 4;
 const SWEEP_BYTES = COLUMNS * <i32>VECTOR_BYTES;
 
 // A piece is four words: the address of its letters, their number, its lane, and the sweep at which it begins.
-// Pieces are in order of lane, and follow each other within one. Mirrored in ../smith-waterman/lanes.ts.
+// Pieces are in order of lane, and follow each other within one. Mirrored in ../smith-waterman/.
 const PIECE_BYTES = 16;
+// Its result is two: its best score, and how many of its letters lie before the lap in which that was first reached.
+const RESULT_BYTES = 8;
+const LAP_SWEEPS = 64;
 
 /** For each code in the query, its scores against the letters of the current columns. */
 const PROFILE = memory.data(MAX_CODES * SWEEP_BYTES, 64);
+/** The profile of a row that is added to make their number even. It raises no score. */
+const ZEROS = memory.data(SWEEP_BYTES, 64);
 /** For each code in the query, its row of scores in the current width. */
 const ROWS = memory.data(MAX_CODES * MAX_CODES * 4, 64);
 /** For each lane, its current piece, and the sweep before which that ends. */
@@ -87,14 +92,29 @@ function buildProfile<T>(columns: usize, first: usize, used: i32): void {
   }
 }
 
-/** Takes a lane whose piece has ended back to zero. */
+/** Takes a lane back to zero. */
 // @inline
-function resetLane<T>(lane: usize, state: usize, end: usize): void {
+function resetLane<T>(lane: usize, state: usize, end: usize, lifted: i32): void {
   store<T>(BEST + lane * sizeof<T>(), <T>origin<T>());
-  for (let at = state + lane * sizeof<T>(); at < end; at += 2 * VECTOR_BYTES) {
-    store<T>(at, <T>origin<T>());
+  for (let at = state + lane * sizeof<T>(); at < end; at += 4 * VECTOR_BYTES) {
+    store<T>(at, <T>(origin<T>() + lifted));
     store<T>(at, <T>origin<T>(), VECTOR_BYTES);
+    store<T>(at, <T>origin<T>(), 2 * VECTOR_BYTES);
+    store<T>(at, <T>origin<T>(), 3 * VECTOR_BYTES);
   }
+}
+
+// @inline
+function bestOf<T>(lane: usize): i32 {
+  return <i32>load<T>(BEST + lane * sizeof<T>()) - origin<T>();
+}
+
+/** Whether every lane that has a piece has scored as much as opening a gap costs. */
+// @inline
+function isPastOpen<T>(): bool {
+  for (let lane: usize = 0; lane < VECTOR_BYTES / sizeof<T>(); lane++)
+    if (bestOf<T>(lane) < open && load<i32>(ENDS + lane * 4) != i32.MAX_VALUE) return false;
+  return true;
 }
 
 // @inline
@@ -104,13 +124,24 @@ function enter(piece: usize): void {
   store<i32>(ENDS + lane * 4, load<i32>(piece, 12) + (load<i32>(piece, 4) + COLUMNS - 1) / COLUMNS);
 }
 
+// @inline
+function note(result: usize, best: i32, sweepsBefore: i32): void {
+  if (best <= load<i32>(result)) return;
+  store<i32>(result, best);
+  store<i32>(result, max(0, sweepsBefore) * COLUMNS, 4);
+}
+
 function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: usize, state: usize, out: usize): void {
   const lanes: usize = VECTOR_BYTES / sizeof<T>();
-  const zero = splat<T>(origin<T>());
-  const profiles = state + rows * 2 * VECTOR_BYTES;
+  const evenRows = rows + (rows & 1);
+  const profiles = state + evenRows * 2 * VECTOR_BYTES;
   const piecesEnd = pieces + <usize>count * PIECE_BYTES;
-  const sweep = sweepFor(sizeof<T>());
+  const watchful = sweepFor<T>(false);
+  const quick = sweepFor<T>(true);
+  const lifted = lift<T>();
+  let sweep = watchful;
   let used = 0;
+  store<u32>(profiles + (evenRows - 1) * 4, <u32>ZEROS);
   for (let row: usize = 0; row < rows; row++) {
     used |= 1 << codeAt(query + row);
     store<u32>(profiles + row * 4, <u32>PROFILE + codeAt(query + row) * SWEEP_BYTES);
@@ -121,24 +152,31 @@ function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: 
   }
   for (let lane: usize = 0; lane < lanes; lane++) store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
   for (let piece = pieces; piece < piecesEnd; piece += PIECE_BYTES) if (load<i32>(piece, 12) == 0) enter(piece);
-  for (let at = state; at < profiles; at += 16) v128.store(at, zero);
-  for (let at: usize = 0; at < VECTOR_BYTES; at += 16) v128.store(BEST + at, zero);
+  for (let lane: usize = 0; lane < lanes; lane++) resetLane<T>(lane, state, profiles, lifted);
+  memory.fill(out, 0, count * RESULT_BYTES);
 
   for (let done = 0; ; ) {
+    const lap = done & -LAP_SWEEPS;
     let until = i32.MAX_VALUE;
     for (let lane: usize = 0; lane < lanes; lane++) until = min(until, load<i32>(ENDS + lane * 4));
     if (until == i32.MAX_VALUE) return;
+    until = min(until, lap + LAP_SWEEPS);
     for (; done < until; done++) {
+      if (sweep != quick && isPastOpen<T>()) sweep = quick;
       const columns = tape + <usize>done * SWEEP_BYTES;
       buildProfile<T>(columns, PROFILE, used);
       if (SWEEP_BYTES > 64) buildProfile<T>(columns + 64, PROFILE + 64, used);
-      sweep(state, profiles, profiles + rows * 4);
+      sweep(state, profiles, profiles + evenRows * 4);
     }
     for (let lane: usize = 0; lane < lanes; lane++) {
-      if (load<i32>(ENDS + lane * 4) != done) continue;
+      const ends = load<i32>(ENDS + lane * 4);
+      if (ends != done && (done < lap + LAP_SWEEPS || ends == i32.MAX_VALUE)) continue;
       const piece = <usize>load<u32>(CURRENT + lane * 4);
-      store<i32>(out + ((piece - pieces) / PIECE_BYTES) * 4, <i32>load<T>(BEST + lane * sizeof<T>()) - origin<T>());
-      resetLane<T>(lane, state, profiles);
+      const best = bestOf<T>(lane) < ceiling<T>() - lifted ? bestOf<T>(lane) : ceiling<T>();
+      note(out + ((piece - pieces) / PIECE_BYTES) * RESULT_BYTES, best, lap - load<i32>(piece, 12));
+      if (ends != done) continue;
+      resetLane<T>(lane, state, profiles, lifted);
+      sweep = watchful;
       const next = piece + PIECE_BYTES;
       if (next < piecesEnd && load<u32>(next, 8) == lane) enter(next);
       else store<i32>(ENDS + lane * 4, i32.MAX_VALUE);
@@ -146,7 +184,7 @@ function scoreAs<T>(query: usize, rows: usize, pieces: usize, count: i32, tape: 
   }
 }
 
-/** Writes each piece's best score to `out`. `state` has room for two vectors and a word for each of the query's letters. */
+/** Writes each piece's result to `out`. `state` has room for two vectors and a word for each letter, and one more. */
 export function scoreTape(
   width: i32,
   query: usize,

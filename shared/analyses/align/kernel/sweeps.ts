@@ -1,7 +1,8 @@
 // The inner loops of lanes.ts. A sweep takes four columns from the top of the query to its end. Each row has
 // the address of its profile, and two vectors of state from the column before: h, and the gap that leaves it.
+// The number of rows is even.
 import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
-import { codeCount, extend, minus, open, origin, plus, scoreOf, splat } from "./scoring";
+import { ceiling, codeCount, extend, minus, open, origin, plus, scoreOf, splat } from "./scoring";
 
 /** Each lane's best score so far. */
 export const BEST = memory.data(32, 32);
@@ -73,60 +74,102 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
   settle(down3);
 }
 
+/** The best that a sweep has seen of its light cells, and then of its dark ones. */
+const SEEN = memory.data(64, 32);
+
+/** Brings that into `BEST`. V8 would not fuse the loop's own maxima if they led to this, and not to a store. */
+// @inline
+function keepSeen<T>(unseen: i32): void {
+  for (let at: usize = 0; at < VECTOR_BYTES; at += 16) {
+    const best = v128.max<T>(v128.load(SEEN + at), minus<T>(v128.load(SEEN + at, VECTOR_BYTES), splat<T>(extend)));
+    v128.store(BEST + at, v128.max<T>(v128.load(BEST + at), plus<T>(best, splat<T>(unseen))));
+  }
+}
+
+/** The gap that opens after a pair of letters. Some cells keep it at `least` or more. */
+// @inline
+function opens<T>(paired: v128, opening: v128, least: v128, keeps: bool): v128 {
+  return keeps ? v128.max<T>(minus<T>(paired, opening), least) : minus<T>(paired, opening);
+}
+
+/** The gap that leaves a cell: the better of the one that enters and the one that opens. */
+// @inline
+function leave<T>(entering: v128, opened: v128, twice: v128, isDark: bool): v128 {
+  return isDark ? minus<T>(v128.max<T>(opened, entering), twice) : v128.max<T>(opened, entering);
+}
+
 /**
- * One score stands for both gaps, which lets a gap turn a corner without opening again, and a cell take seven
- * steps. If no mismatch costs more than two extensions, that changes no score: a step down and a step across
- * can give way to one pair of letters, until the gap is straight or gone.
+ * One score stands for both gaps, which lets a gap turn a corner without opening again. If no mismatch costs more
+ * than two extensions, that changes no score: a step down and a step across can give way to one pair of letters,
+ * until the gap is straight or gone. Two more savings bring a cell down to about six steps.
  *
- * `gapped` is the gap that leaves a cell, before its last extension is paid. It can stand for the gap that
- * enters in working out h, since a gap that opens here is below `paired`.
+ * The cells are a chessboard, and the dark ones hold their scores one extension too high. A diagonal keeps its colour,
+ * and a gap changes it at every step, so only dark cells subtract, and for two steps. Saturation does not keep them
+ * from falling below their own zero. Each has a light neighbour in an even row, which passes that zero on as a gap.
+ *
+ * The gap that enters a cell is at least the score of either neighbour less `open`, so every second column shows the
+ * best score, if that is `open` or more. Until every lane has reached it, `watchesAll` is needed.
  */
 // @paired
 // @inline
-function sweepJoined<T>(state: usize, profiles: usize, end: usize): void {
+function sweepJoined<T>(state: usize, profiles: usize, end: usize, watchesAll: bool): void {
   const opening = splat<T>(open - extend);
-  const more = splat<T>(extend);
-  let best = v128.load(BEST);
-  let diagonal0 = splat<T>(origin<T>());
-  let diagonal1 = diagonal0;
-  let diagonal2 = diagonal0;
-  let diagonal3 = diagonal0;
-  let leaving0 = diagonal0;
-  let leaving1 = diagonal0;
-  let leaving2 = diagonal0;
-  let leaving3 = diagonal0;
+  const twice = splat<T>(2 * extend);
+  const darkZero = splat<T>(origin<T>() + extend);
+  let bestLight = splat<T>(origin<T>());
+  let bestDark = bestLight;
+  let diagonal0 = bestLight;
+  let diagonal1 = darkZero;
+  let diagonal2 = bestLight;
+  let diagonal3 = darkZero;
+  let leaving0 = bestLight;
+  let leaving1 = bestLight;
+  let leaving2 = bestLight;
+  let leaving3 = bestLight;
   let row = state;
   let next = profiles;
-  // Two rows a turn save the moves that would rotate the diagonals' registers.
-  // @unrolled
   do {
-    const profile = <usize>load<u32>(next);
-    const paired0 = plus<T>(diagonal0, v128.load(profile));
-    const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
-    const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
-    const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
-    best = v128.max<T>(best, v128.max<T>(v128.max<T>(paired0, paired1), v128.max<T>(paired2, paired3)));
-    diagonal0 = v128.load(row);
-    let gapped = v128.max<T>(v128.max<T>(minus<T>(paired0, opening), leaving0), v128.load(row, VECTOR_BYTES));
-    diagonal1 = v128.max<T>(paired0, gapped);
-    leaving0 = minus<T>(gapped, more);
-    gapped = v128.max<T>(v128.max<T>(minus<T>(paired1, opening), leaving1), leaving0);
-    diagonal2 = v128.max<T>(paired1, gapped);
-    leaving1 = minus<T>(gapped, more);
-    gapped = v128.max<T>(v128.max<T>(minus<T>(paired2, opening), leaving2), leaving1);
-    diagonal3 = v128.max<T>(paired2, gapped);
-    leaving2 = minus<T>(gapped, more);
-    gapped = v128.max<T>(v128.max<T>(minus<T>(paired3, opening), leaving3), leaving2);
-    v128.store(row, v128.max<T>(paired3, gapped));
-    leaving3 = minus<T>(gapped, more);
-    v128.store(row, leaving3, VECTOR_BYTES);
-    row += 2 * VECTOR_BYTES;
-    next += 4;
+    // @unrolled
+    for (let odd = 0; odd < 2; odd++) {
+      const profile = <usize>load<u32>(next, 4 * odd);
+      const paired0 = plus<T>(diagonal0, v128.load(profile));
+      const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
+      const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
+      const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
+      diagonal0 = v128.load(row, 2 * odd * VECTOR_BYTES);
+
+      const entering0 = v128.max<T>(leaving0, v128.load(row, (2 * odd + 1) * VECTOR_BYTES));
+      diagonal1 = v128.max<T>(paired0, entering0);
+      leaving0 = leave<T>(entering0, opens<T>(paired0, opening, darkZero, odd == 0), twice, odd == 1);
+      const entering1 = v128.max<T>(leaving1, leaving0);
+      diagonal2 = v128.max<T>(paired1, entering1);
+      leaving1 = leave<T>(entering1, minus<T>(paired1, opening), twice, odd == 0);
+      const entering2 = v128.max<T>(leaving2, leaving1);
+      diagonal3 = v128.max<T>(paired2, entering2);
+      leaving2 = leave<T>(entering2, opens<T>(paired2, opening, darkZero, odd == 0), twice, odd == 1);
+      const entering3 = v128.max<T>(leaving3, leaving2);
+      v128.store(row, v128.max<T>(paired3, entering3), 2 * odd * VECTOR_BYTES);
+      leaving3 = leave<T>(entering3, minus<T>(paired3, opening), twice, odd == 0);
+      v128.store(row, leaving3, (2 * odd + 1) * VECTOR_BYTES);
+
+      const seen = watchesAll ? v128.max<T>(paired1, paired3) : v128.max<T>(entering1, entering3);
+      if (odd) bestLight = v128.max<T>(bestLight, seen);
+      if (!odd) bestDark = v128.max<T>(bestDark, seen);
+      settle(odd ? bestLight : bestDark);
+      if (watchesAll && odd) bestDark = v128.max<T>(bestDark, v128.max<T>(paired0, paired2));
+      if (watchesAll && !odd) bestLight = v128.max<T>(bestLight, v128.max<T>(paired0, paired2));
+    }
+    row += 4 * VECTOR_BYTES;
+    next += 8;
   } while (next < end);
   settle(diagonal1);
   settle(diagonal2);
   settle(diagonal3);
-  v128.store(BEST, best);
+  // Nothing has entered from the last row's second and fourth cells, which are light.
+  if (!watchesAll) bestDark = v128.max<T>(bestDark, v128.max<T>(leaving1, leaving3));
+  v128.store(SEEN, bestLight);
+  v128.store(SEEN, bestDark, VECTOR_BYTES);
+  keepSeen<T>(watchesAll ? 0 : open);
 }
 
 /** Where a gap costs the same to open as to extend, h is the only state, and a cell takes five steps. */
@@ -164,19 +207,23 @@ function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
 // Sweeps are called through a table. Inlined, they would run unoptimised until the whole first tape was done.
 export type Sweep = (state: usize, profiles: usize, end: usize) => void;
 
-export function sweepFor(width: i32): Sweep {
-  if (open == extend) {
-    if (width == 1) return (state, profiles, end) => sweepLinear<i8>(state, profiles, end);
-    if (width == 2) return (state, profiles, end) => sweepLinear<i16>(state, profiles, end);
-    return (state, profiles, end) => sweepLinear<i32>(state, profiles, end);
-  }
+function isJoined<T>(): bool {
   // Padding has the lowest score of all.
-  if (-scoreOf(0, codeCount - 1) <= 2 * extend) {
-    if (width == 1) return (state, profiles, end) => sweepJoined<i8>(state, profiles, end);
-    if (width == 2) return (state, profiles, end) => sweepJoined<i16>(state, profiles, end);
-    return (state, profiles, end) => sweepJoined<i32>(state, profiles, end);
+  return open > extend && -scoreOf(0, codeCount - 1) <= 2 * extend && extend < ceiling<T>() / 4;
+}
+
+/** How much too high the even rows' h is between sweeps. A score saturates that much sooner. */
+export function lift<T>(): i32 {
+  return isJoined<T>() ? extend : 0;
+}
+
+/** `isPastOpen` says that no lane's best score is below the cost of opening a gap. */
+export function sweepFor<T>(isPastOpen: bool): Sweep {
+  if (open == extend) return (state, profiles, end) => sweepLinear<T>(state, profiles, end);
+  if (!isJoined<T>()) return (state, profiles, end) => sweepAffine<T>(state, profiles, end);
+  // Each loop takes time to check at start-up, and wider scores are rare.
+  if (sizeof<T>() == 1) {
+    if (isPastOpen) return (state, profiles, end) => sweepJoined<T>(state, profiles, end, false);
   }
-  if (width == 1) return (state, profiles, end) => sweepAffine<i8>(state, profiles, end);
-  if (width == 2) return (state, profiles, end) => sweepAffine<i16>(state, profiles, end);
-  return (state, profiles, end) => sweepAffine<i32>(state, profiles, end);
+  return (state, profiles, end) => sweepJoined<T>(state, profiles, end, true);
 }

@@ -9,8 +9,8 @@ import type { BatchThreads } from "./batch-threads.ts";
 import { type Chunks, releaseChunks } from "./reference-chunks.ts";
 import type { Scoreboard } from "./scoreboard.ts";
 
-/** A call lays its chunks out anew, so calls are long, about 200 ms. Near the end they shrink, so that threads end together. */
-const CALL_CELLS = { least: 2 ** 28, most: 2 ** 32 };
+/** A call lays its chunks out anew, so calls are long, about 300 ms. Near the end they shrink, so that threads end together. */
+const CALL_CELLS = { least: 2 ** 28, most: 2 ** 33 };
 const CALL_PAIRS = 2 ** 16;
 
 /** The queries from `first` up to `end` against some chunks. */

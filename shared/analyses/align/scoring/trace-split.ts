@@ -3,6 +3,7 @@
 import { inOrder } from "../../../base/in-order.ts";
 import { lengthOf, lettersOf } from "../input/packed-sequences.ts";
 import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "../smith-waterman/peak.ts";
+import { LAP_COLUMNS } from "../smith-waterman/tapes.ts";
 import { copyOf, isHugePair } from "../smith-waterman/wavefront.ts";
 import { findAlignments, type Search } from "../traceback/best-cells.ts";
 import type { Alignment } from "../traceback/traceback.ts";
@@ -10,7 +11,7 @@ import type { BatchThreads } from "./batch-threads.ts";
 import { type Chunks, releaseChunks } from "./reference-chunks.ts";
 import type { Hit } from "./scoreboard.ts";
 
-const CALL_CELLS = 2 ** 26;
+const CALL_CELLS = 2 ** 24;
 /** Finding and tracing an alignment costs at least as much as filling this many cells. */
 const SEARCH_CELLS = 2 ** 17;
 
@@ -51,7 +52,8 @@ interface Call {
 
 /** What is left to look for in a chunk, if anything. */
 function searchIn({ position, letters, from }: Chunk, { wanted, most, peak }: Pair): Search | undefined {
-  const [start, end] = [Math.max(from, wanted.from), Math.min(position + letters.length, wanted.to)];
+  const to = wanted.isLeader ? wanted.to : Math.min(wanted.to, wanted.from + LAP_COLUMNS);
+  const [start, end] = [Math.max(from, wanted.from), Math.min(position + letters.length, to)];
   const full = peak.cells.length === most;
   if (start >= end || (full && wanted.isHit)) return undefined;
   return {

@@ -31,8 +31,15 @@ const BIAS_BANDS = 16;
 /** Letters of the usual kind that are added to a class, so that a few short references do not pass for a strange one. */
 const PSEUDOCOUNT = 50;
 
+/** Whole numbers are counted faster than doubles. */
+const tally = new Uint32Array(MAX_CODES);
+
 export function countCodes({ codes }: Scoring, counts: Counts, bytes: Uint8Array, start = 0, end = bytes.length): void {
-  for (let at = start; at < end; at++) counts[codes[bytes[at]]]++;
+  for (let at = start; at < end; at++) tally[codes[bytes[at]]]++;
+  for (let code = 0; code < counts.length; code++) {
+    counts[code] += tally[code];
+    tally[code] = 0;
+  }
 }
 
 export function addCounts(counts: Counts, more: Counts): void {

@@ -27,7 +27,18 @@ function roundedUp(overlap: number): number {
   return Math.ceil(overlap / step) * step;
 }
 
-type OnScore = (stretch: Stretch, score: number) => void;
+/** The first cell with the score is in one of the `LAP_COLUMNS` that follow the stretch's first `before`. */
+type OnScore = (stretch: Stretch, score: number, before: number) => void;
+
+/** Hands on the scores that are below the ceiling, and gives the other pieces. */
+function passOn(pieces: Stretch[], results: Int32Array, ceiling: number, onScore: OnScore): Stretch[] {
+  const saturated: Stretch[] = [];
+  for (let i = 0; i < pieces.length; i++) {
+    if (results[2 * i] < ceiling) onScore(pieces[i], results[2 * i], results[2 * i + 1]);
+    else saturated.push(pieces[i]);
+  }
+  return saturated;
+}
 
 export class LaneScorer {
   readonly #kernel: AlignKernel;
@@ -53,14 +64,10 @@ export class LaneScorer {
     const width = this.#scoring.magnitude > 127 && narrowest === 1 ? 2 : narrowest;
     const tape = this.#tapeFor(stretches, width, roundedUp(longestSpan(this.#scoring, query)));
     if (!fillsLanes(tape, stretches.length, query.length, this.#vectorBytes / width)) {
-      for (const stretch of stretches) onScore(stretch, this.#scoreSingly(query, stretch));
+      for (const stretch of stretches) this.#scoreSingly(query, stretch, onScore);
       return;
     }
-    const saturated: Stretch[] = [];
-    this.#scoreTape(query, tape, width).forEach((score, i) => {
-      if (score < CEILINGS[width]) onScore(tape.pieces[i], score);
-      else saturated.push(tape.pieces[i]);
-    });
+    const saturated = passOn(tape.pieces, this.#scoreTape(query, tape, width), CEILINGS[width], onScore);
     withKernel(this.#scoring, () => this.score(query, saturated, (2 * width) as Width, onScore));
     this.#tapes.delete(saturated);
   }
@@ -77,9 +84,10 @@ export class LaneScorer {
     return uncut.filled >= WELL_FILLED ? uncut : planned(`${width}/${overlap}`, cutTape);
   }
 
-  #scoreSingly(query: Uint8Array, { start, end }: Stretch): number {
-    const tile = { query, reference: this.#letters.subarray(start, end), corner: 0 };
-    return fillTile(this.#scoring, tile, { least: 1, most: 0 }).peak.score;
+  #scoreSingly(query: Uint8Array, stretch: Stretch, onScore: OnScore): void {
+    const tile = { query, reference: this.#letters.subarray(stretch.start, stretch.end), corner: 0 };
+    const { score, cells } = fillTile(this.#scoring, tile, { least: 1, most: 1 }).peak;
+    onScore(stretch, score, cells[0]?.column ?? 0);
   }
 
   #store({ pieces, sweeps }: Tape, width: Width): NonNullable<HeldTape["stored"]> {
@@ -101,10 +109,10 @@ export class LaneScorer {
     const { table, columns } = tape.stored;
     const count = tape.pieces.length;
     return withKernel(this.#scoring, (kernel) => {
-      const state = kernel.allocate(query.length * (2 * this.#vectorBytes + 4));
-      const scores = kernel.allocate(4 * count);
-      kernel.exports.scoreTape(width, kernel.store(query), query.length, table, count, columns, state, scores);
-      return kernel.view(Int32Array, scores, count).slice();
+      const state = kernel.allocate((query.length + 1) * (2 * this.#vectorBytes + 4));
+      const results = kernel.allocate(8 * count);
+      kernel.exports.scoreTape(width, kernel.store(query), query.length, table, count, columns, state, results);
+      return kernel.view(Int32Array, results, 2 * count).slice();
     });
   }
 }

@@ -26,6 +26,7 @@ export interface Tape {
 
 // Mirrored in ../kernel/lanes.ts.
 export const SWEEP_COLUMNS = 4;
+export const LAP_COLUMNS = 64 * SWEEP_COLUMNS;
 
 function sweepsOf({ start, end }: Stretch): number {
   return Math.ceil((end - start) / SWEEP_COLUMNS);

@@ -11,7 +11,7 @@ export interface Best {
   score: number;
   /** A bit for each strand on which they may lie. */
   strands: number;
-  /** They lie in the columns from `from` up to `to`. */
+  /** They lie in the columns from `from` up to `to`. Of a hit, the first is within `LAP_COLUMNS` of `from`. */
   from: number;
   to: number;
   /** The first of them, where they came at no cost. */
