@@ -1,9 +1,9 @@
 // Fetches the bands of some tiles, and has the threads correlate them slice by slice.
 import { inOrder } from "../../../base/in-order.ts";
 import type { Context } from "../../../pipeline/context.ts";
-import { copyBytes, fetchPartial } from "../../../storage/bytes.ts";
+import { fetchPartial } from "../../../storage/bytes.ts";
 import type { PartialStore } from "../../../storage/stores.ts";
-import { borrow, giveBack } from "../../../threads/shared-memory.ts";
+import { borrow, giveBack, shared } from "../../../threads/shared-memory.ts";
 import type { CorrelateJob } from "../job.ts";
 import { BINS, type Rules, type Slice } from "./correlate-tile.ts";
 import type { Pairs } from "./pairs.ts";
@@ -46,12 +46,12 @@ function newBands({ row, column }: Span, before: Span | undefined): (number | un
   return [row === before?.row ? undefined : row, column === row ? undefined : column];
 }
 
-/** In borrowed memory, which the threads share. */
+/** In memory that the threads share: where the store holds it, or else borrowed. */
 async function fetchBand(partials: PartialStore, band: number, capacity: number): Promise<Uint8Array> {
   const room = borrow(capacity);
   const bytes = await fetchPartial(partials, bandKey(band), undefined, room);
-  if (bytes.buffer !== room.buffer) copyBytes(bytes, room);
-  return room.subarray(0, bytes.length);
+  if (bytes.buffer !== room.buffer) giveBack(room);
+  return shared(bytes, capacity);
 }
 
 async function* stepsOf(
