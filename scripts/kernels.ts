@@ -23,11 +23,14 @@ function withDecorators(source: string): string {
   return source.replace(/^(\s*)\/\/ @inline$/gm, "$1@inline");
 }
 
-/** Writes out both turns of a loop from 0 to 1 that is marked `// @unrolled`, so that its counter is a constant. */
+/** Writes out each turn of a loop that is marked `// @unrolled`, so that its counter is a constant. */
 function unrolled(source: string): string {
   return source.replace(
-    /^( +)\/\/ @unrolled\n\1for \(let (\w+) = 0; \2 < 2; \2\+\+\) \{\n(.*?)^\1\}$/gms,
-    "$1{ const $2 = 0;\n$3$1}\n$1{ const $2 = 1;\n$3$1}",
+    /^( +)\/\/ @unrolled\n\1for \(let turn = 0; turn < (\d); turn\+\+\) \{\n(.*?)^\1\}$/gms,
+    (_, indent, turns, body) =>
+      Array.from({ length: Number(turns) }, (_, turn) => `${indent}{ const turn = ${turn};\n${body}${indent}}`).join(
+        "\n",
+      ),
   );
 }
 

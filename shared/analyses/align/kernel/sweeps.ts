@@ -129,16 +129,19 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize, watchesAll: b
   let row = state;
   let next = profiles;
   do {
+    // Taking several rows at once saves the moves that would rotate the diagonals' registers.
     // @unrolled
-    for (let odd = 0; odd < 2; odd++) {
-      const profile = <usize>load<u32>(next, 4 * odd);
+    for (let turn = 0; turn < 4; turn++) {
+      if (turn == 2 && next + 8 >= end) break;
+      const odd = turn & 1;
+      const profile = <usize>load<u32>(next, 4 * turn);
       const paired0 = plus<T>(diagonal0, v128.load(profile));
       const paired1 = plus<T>(diagonal1, v128.load(profile, VECTOR_BYTES));
       const paired2 = plus<T>(diagonal2, v128.load(profile, 2 * VECTOR_BYTES));
       const paired3 = plus<T>(diagonal3, v128.load(profile, 3 * VECTOR_BYTES));
-      diagonal0 = v128.load(row, 2 * odd * VECTOR_BYTES);
+      diagonal0 = v128.load(row, 2 * turn * VECTOR_BYTES);
 
-      const entering0 = v128.max<T>(leaving0, v128.load(row, (2 * odd + 1) * VECTOR_BYTES));
+      const entering0 = v128.max<T>(leaving0, v128.load(row, (2 * turn + 1) * VECTOR_BYTES));
       diagonal1 = v128.max<T>(paired0, entering0);
       leaving0 = leave<T>(entering0, opens<T>(paired0, opening, darkZero, odd == 0), twice, odd == 1);
       const entering1 = v128.max<T>(leaving1, leaving0);
@@ -148,9 +151,9 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize, watchesAll: b
       diagonal3 = v128.max<T>(paired2, entering2);
       leaving2 = leave<T>(entering2, opens<T>(paired2, opening, darkZero, odd == 0), twice, odd == 1);
       const entering3 = v128.max<T>(leaving3, leaving2);
-      v128.store(row, v128.max<T>(paired3, entering3), 2 * odd * VECTOR_BYTES);
+      v128.store(row, v128.max<T>(paired3, entering3), 2 * turn * VECTOR_BYTES);
       leaving3 = leave<T>(entering3, minus<T>(paired3, opening), twice, odd == 0);
-      v128.store(row, leaving3, (2 * odd + 1) * VECTOR_BYTES);
+      v128.store(row, leaving3, (2 * turn + 1) * VECTOR_BYTES);
 
       const seen = watchesAll ? v128.max<T>(paired1, paired3) : v128.max<T>(entering1, entering3);
       if (odd) bestLight = v128.max<T>(bestLight, seen);
@@ -159,8 +162,8 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize, watchesAll: b
       if (watchesAll && odd) bestDark = v128.max<T>(bestDark, v128.max<T>(paired0, paired2));
       if (watchesAll && !odd) bestLight = v128.max<T>(bestLight, v128.max<T>(paired0, paired2));
     }
-    row += 4 * VECTOR_BYTES;
-    next += 8;
+    row += 8 * VECTOR_BYTES;
+    next += 16;
   } while (next < end);
   settle(diagonal1);
   settle(diagonal2);
