@@ -77,6 +77,12 @@ function findByHalf(half: SeedTable, window: usize, edits: i32): void {
 
 /** Looks up exact seeds, or exact halves with up to `edits` edits elsewhere, for a group of reads at a time. */
 function findBySeeds(window: usize, edits: i32): void {
+  const reads = (pendingEnd - pending) / 4;
+  for (let index = 0; index < shelfCount; index++) {
+    const shelf = shelfAt(index);
+    (edits == 0 ? shelf.whole : shelf.leftHalf).prefetch(reads);
+    if (edits > 0) shelf.rightHalf.prefetch(reads);
+  }
   for (let group = pending; group < pendingEnd; group += GROUP_VIEWS * 4) {
     const count = min(GROUP_VIEWS, (pendingEnd - group) / 4);
     prefetchReads(group, group + count * 4, startOf(window));

@@ -11,7 +11,13 @@ export function prefetch(first: usize, end: usize, stride: usize): void {
   store<u32>(SINK, sum);
 }
 
-/** The same for 32 bases from `start` on, of the reads whose entries are listed from `first` to `end`. */
+export function prefetchRange(start: usize, end: usize): void {
+  let sum: u32 = 0;
+  for (let at = start; at < end; at += 64) sum += load<u32>(at);
+  store<u32>(SINK, sum);
+}
+
+/** 32 bases from `start` on, of the reads whose entries are listed from `first` to `end`. */
 export function prefetchReads(first: usize, end: usize, start: i32): void {
   let sum: u32 = 0;
   for (let at = first; at < end; at += 4) {

@@ -1,7 +1,7 @@
 // Finds the guides that have a given stretch of bases at a given place. A bitmap that fits in the cache answers most
 // questions with "none". The guides lie in the order of its set bits, so one that is there costs a single cache miss.
 import { copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "./guides";
-import { prefetch } from "./prefetch";
+import { prefetch, prefetchRange } from "./prefetch";
 import { VIEW_BYTES } from "./views";
 
 /** The bitmap has at least 2 to this many bits for each guide, and in all. */
@@ -38,6 +38,12 @@ export class SeedTable {
     return ((load<u8>(this.bitmap + (bit >> 3)) >> <u8>(bit & 7)) & 1) != 0;
   }
 
+  /** A block of reads has pushed the table out of the cache, and it comes back far sooner in order than as it is asked. */
+  prefetch(reads: usize): void {
+    const bytes = this.firstLinks - this.bitmap;
+    if (reads * 64 > bytes) prefetchRange(this.bitmap, this.firstLinks + bytes / 2);
+  }
+
   /** The first link of a bit that is set. */
   // @inline
   linkOf(bit: u32): usize {
@@ -57,10 +63,12 @@ export const GROUP_VIEWS: usize = 256;
 export const PROBE_BYTES: usize = 12;
 export const PROBES: usize = memory.data(256 * 16 * 12, 16);
 
-/** For each view of the group: the first 32 bits of its planes, and its place in the bitmap. */
+/** For each view of the group: the first 32 bits of its planes, its place in the bitmap, and that byte with its address. */
 const LOWS: usize = memory.data(256 * 4, 16);
 const HIGHS: usize = memory.data(256 * 4, 16);
 const BITS: usize = memory.data(256 * 4, 16);
+const ADDRESSES: usize = memory.data(256 * 4, 16);
+const BYTES: usize = memory.data(256, 16);
 
 let groupViews: usize = 0;
 let groupSize: usize = 0;
@@ -74,28 +82,45 @@ export function setGroup(views: usize, count: usize): void {
   }
 }
 
-/** `bitOf` and `has` for 64 views from `first` on, four at a time. Gives a bit for each that the table may have. */
-function presentAt(table: SeedTable, first: usize, at: i32): u64 {
+/** `bitOf` for each view of the group at one position, four at a time, and the bitmap's byte for each. */
+function fetchBytes(table: SeedTable, at: i32): void {
   const mask = i32x4.splat(table.mask);
   const lowFactor = i32x4.splat(table.lowFactor);
   const highFactor = i32x4.splat(table.highFactor);
   const shift = table.shift;
   const bitmap = i32x4.splat(<i32>table.bitmap);
-  const powers = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
-  let absent: u64 = 0;
-  for (let four = (first + 64) * 4; four > first * 4; ) {
-    four -= 16;
+  const size = groupSize;
+  for (let four: usize = 0; four < size * 4; four += 16) {
     const low = i32x4.mul(v128.and(i32x4.shr_u(v128.load(four, LOWS), at), mask), lowFactor);
     const high = i32x4.mul(v128.and(i32x4.shr_u(v128.load(four, HIGHS), at), mask), highFactor);
     const bits = i32x4.shr_u(i32x4.add(low, high), shift);
     v128.store(four, bits, BITS);
-    const places = i32x4.add(bitmap, i32x4.shr_u(bits, 3));
-    let bytes = v128.load8_lane(i32x4.extract_lane(places, 0), i32x4.splat(0), 0);
-    bytes = v128.load8_lane(i32x4.extract_lane(places, 1), bytes, 4);
-    bytes = v128.load8_lane(i32x4.extract_lane(places, 2), bytes, 8);
-    bytes = v128.load8_lane(i32x4.extract_lane(places, 3), bytes, 12);
-    const found = v128.and(bytes, i8x16.swizzle(powers, v128.and(bits, i32x4.splat(7))));
-    absent = (absent << 4) | <u64>i32x4.bitmask(i32x4.eq(found, i32x4.splat(0)));
+    v128.store(four, i32x4.add(bitmap, i32x4.shr_u(bits, 3)), ADDRESSES);
+  }
+  for (let view: usize = 0; view < size; view++) store<u8>(view, load<u8>(load<usize>(view * 4, ADDRESSES)), BYTES);
+}
+
+/** For eight views from `first` on, which bit of its byte each has. */
+// @inline
+function bitsInBytes(first: usize): v128 {
+  const seven = i32x4.splat(7);
+  return i16x8.narrow_i32x4_u(
+    v128.and(v128.load(first * 4, BITS), seven),
+    v128.and(v128.load(first * 4, BITS + 16), seven),
+  );
+}
+
+/** `has` for 64 views from `first` on, as a bit for each. */
+// @inline
+function presentFrom(first: usize): u64 {
+  const powers = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0);
+  let absent: u64 = 0;
+  for (let view: usize = 0; view < 64; view += 16) {
+    const wanted = i8x16.swizzle(
+      powers,
+      i8x16.narrow_i16x8_u(bitsInBytes(first + view), bitsInBytes(first + view + 8)),
+    );
+    absent |= (<u64>i8x16.bitmask(i8x16.eq(v128.and(v128.load(first + view, BYTES), wanted), i8x16.splat(0)))) << view;
   }
   return ~absent;
 }
@@ -105,9 +130,10 @@ export function probe(table: SeedTable, positions: u64): usize {
   let end = PROBES;
   for (let rest = positions; rest; rest &= rest - 1) {
     const at = <i32>ctz(rest);
+    fetchBytes(table, at);
     for (let first: usize = 0; first < groupSize; first += 64) {
       const inGroup = ~(<u64>0) >> (64 - min<usize>(64, groupSize - first));
-      for (let present = presentAt(table, first, at) & inGroup; present; present &= present - 1) {
+      for (let present = presentFrom(first) & inGroup; present; present &= present - 1) {
         const number = first + <usize>ctz(present);
         store<usize>(end, groupViews + number * VIEW_BYTES);
         store<i32>(end, at, 4);
