@@ -8,14 +8,14 @@ import { BIN, scratch } from "./support/command.ts";
 
 const folder = scratch();
 
-function withoutBytecode(built) {
-  const scripts = globSync(`${built}/{fanseq-command,*.work}.cjs`);
+function withoutBytecode(built, commands) {
+  const scripts = globSync(`${built}/{${commands},*.work}.cjs`);
   expect(scripts.length).toBeGreaterThan(4);
   return scripts.filter((path) => compileScript(path, readFileSync(bytecodePath(path))).cachedDataRejected !== false);
 }
 
 test("this Node accepts the bytecode of every script", () => {
-  expect(withoutBytecode(dirname(BIN))).toEqual([]);
+  expect(withoutBytecode(dirname(BIN), "fanseq-command*")).toEqual([]);
 });
 
 test("the command gives the same table without bytecode or with another Node's, and stores what is missing", () => {
@@ -27,5 +27,10 @@ test("the command gives the same table without bytecode or with another Node's, 
     return folder.read(`${prefix}.matches.tsv`);
   };
   expect(tableBy(`${built}/fanseq.js`, "without")).toBe(tableBy(BIN, "with"));
-  expect(withoutBytecode(built)).toEqual([]);
+  expect(withoutBytecode(built, "fanseq-command")).toEqual([]);
+
+  // An analysis that is named on the command line has a script of its own.
+  const [a, b] = ["a", "b"].map((name) => folder.write(`${name}.fa`, `>${name}\nGATTACAGGCATCGATTAGCCGTA\n`));
+  execFileSync(process.execPath, [`${built}/fanseq.js`, "compare", "-a", a, "-b", b, "-o", folder.path("own")]);
+  expect(withoutBytecode(built, "fanseq-command-compare")).toEqual([]);
 });

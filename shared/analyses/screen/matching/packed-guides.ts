@@ -17,10 +17,15 @@ export function packGuides(sequences: string[]): PackedGuides {
   for (let length = GUIDE_LENGTHS.most - 1; length >= 0; length--) starts[length] += starts[length + 1];
   sequences.forEach((sequence, number) => {
     const at = 3 * starts[sequence.length]++;
+    let low = 0;
+    let high = 0;
     for (let i = 0; i < sequence.length; i++) {
-      packed[at] |= ((sequence.charCodeAt(i) >> 1) & 1) << i;
-      packed[at + 1] |= ((sequence.charCodeAt(i) >> 2) & 1) << i;
+      const letter = sequence.charCodeAt(i);
+      low |= ((letter >> 1) & 1) << i;
+      high |= ((letter >> 2) & 1) << i;
     }
+    packed[at] = low;
+    packed[at + 1] = high;
     packed[at + 2] = (sequence.length << 24) | number;
   });
   return packed;
