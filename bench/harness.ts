@@ -6,12 +6,23 @@ import { join, resolve } from "node:path";
 /** Workloads are generated here once and kept. */
 export const WORK = resolve(process.env.FANSEQ_BENCH_DIR ?? join(import.meta.dirname, "work"));
 export const DATA = resolve(import.meta.dirname, "../../shared/data");
+/** The Node that runs fanseq. The suites themselves need 24. */
+export const NODE = process.env.FANSEQ_BENCH_NODE ?? process.execPath;
 /** The built command, as the start of a shell command. */
-export const FANSEQ = `"${process.execPath}" "${resolve(import.meta.dirname, "../dist/fanseq.js")}"`;
+export const FANSEQ = `"${NODE}" "${resolve(import.meta.dirname, "../dist/fanseq.js")}"`;
 
 export interface Measurement {
   seconds: number;
   peakMb: number;
+}
+
+export interface Raced extends Measurement {
+  /** The seconds of each round. */
+  rounds: number[];
+}
+
+function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
 export function shell(command: string): string {
@@ -54,19 +65,27 @@ function measureOnce(command: string): Measurement {
 const MOST_ROUNDS = Number(process.env.FANSEQ_BENCH_ROUNDS ?? Number.POSITIVE_INFINITY);
 
 /** Runs shell commands in turn, `wanted` times, and prints each one's median wall time and its peak memory. */
-export function race<Name extends string>(commands: Record<Name, string>, wanted = 5): Record<Name, Measurement> {
+export function race<Name extends string>(commands: Record<Name, string>, wanted = 5): Record<Name, Raced> {
   const rounds = Math.min(wanted, MOST_ROUNDS);
   const names = Object.keys(commands) as Name[];
   mkdirSync(WORK, { recursive: true });
   const runs = Array.from({ length: rounds }, () => names.map((name) => measureOnce(commands[name])));
-  const results = {} as Record<Name, Measurement>;
+  const results = {} as Record<Name, Raced>;
   names.forEach((name, i) => {
-    const seconds = runs.map((run) => run[i].seconds).sort((a, b) => a - b)[rounds >> 1];
+    const times = runs.map((run) => run[i].seconds);
+    const seconds = median(times);
     const peakMb = Math.max(...runs.map((run) => run[i].peakMb));
-    results[name] = { seconds, peakMb };
+    results[name] = { seconds, peakMb, rounds: times };
     console.log(`  ${name.padEnd(52)} ${seconds.toFixed(2).padStart(8)} s ${peakMb.toFixed(0).padStart(6)} MB`);
   });
   return results;
+}
+
+/** How many times as fast one command was as another. The machine's load drifts, so each round is compared by itself. */
+export function timesAsFast(one: Raced, other: Raced): number {
+  const ratios = one.rounds.map((seconds, i) => other.rounds[i] / seconds);
+  console.log(`  from ${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)} times as fast in a round`);
+  return median(ratios);
 }
 
 /** Prints a figure beside its target. A miss makes the benchmark exit with 1. */

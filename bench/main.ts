@@ -3,11 +3,12 @@ import { readdirSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../shared/base/errors.ts";
+import { NODE, shell } from "./harness.ts";
 
 const suites = readdirSync(join(import.meta.dirname, "suites")).map((file) => file.replace(/\.ts$/, ""));
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : suites;
 
-console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${shell(`"${NODE}" --version`).trim()}`);
 for (const suite of chosen) {
   console.log(`\n${suite}`);
   try {

@@ -1,6 +1,6 @@
 // The released version, built from the project's history, for suites that race against it.
 import { resolve } from "node:path";
-import { shell, workload } from "./harness.ts";
+import { NODE, shell, workload } from "./harness.ts";
 
 export const RELEASED_COMMIT = "e043ade";
 
@@ -10,5 +10,5 @@ export async function releasedFanseq(): Promise<string> {
     const unpack = `git -C "${resolve(import.meta.dirname, "..")}" archive ${RELEASED_COMMIT} | tar -x -C "${path}"`;
     shell(`mkdir -p "${path}" && ${unpack} && cd "${path}" && npm ci --silent --no-audit --no-fund`);
   });
-  return `"${process.execPath}" "${folder}/dist/fanseq.js"`;
+  return `"${NODE}" "${folder}/dist/fanseq.js"`;
 }

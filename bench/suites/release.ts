@@ -1,7 +1,7 @@
 // Races each analysis against the released version, and compares their tables.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { canFuseVectors } from "../../shared/threads/wide-kernels.ts";
-import { DATA, FANSEQ, race, requireAll, shell, target } from "../harness.ts";
+import { DATA, FANSEQ, race, requireAll, shell, target, timesAsFast, WORK } from "../harness.ts";
 import { RELEASED_COMMIT, releasedFanseq } from "../released.ts";
 import { hugePair, proteinQueries, proteins, reads, records } from "../workloads/align.ts";
 import { allMatrix, allMatrixWithGaps, simulatedMatrix } from "../workloads/correlate.ts";
@@ -23,13 +23,14 @@ interface Race {
   rounds?: number;
 }
 
-function besideReleased(name: string, { args, tables, atLeast = NO_SLOWER, rounds = 5 }: Race): void {
+function besideReleased(name: string, { args, tables, atLeast = NO_SLOWER, rounds = 11 }: Race): void {
   console.log(`  ${name}`);
   const { fanseq, [RELEASED_COMMIT]: before } = race(
     { fanseq: `${FANSEQ} ${args} -o out/now --quiet`, [RELEASED_COMMIT]: `${released} ${args} -o out/before --quiet` },
     rounds,
   );
-  target("times as fast", before.seconds / fanseq.seconds, { atLeast: canFuseVectors() ? atLeast : NO_SLOWER });
+  const isWide = JSON.parse(readFileSync(join(WORK, "out/now.run.json"), "utf8")).vectors === 256;
+  target("times as fast", timesAsFast(fanseq, before), { atLeast: isWide ? atLeast : NO_SLOWER });
   const differs = (suffix: string): boolean => {
     const columns = `$(awk -F '\\t' 'NF > most { most = NF } END { print most }' out/before${suffix})`;
     return shell(`cut -f 1-${columns} out/now${suffix} | cmp -s - out/before${suffix} || echo differs`) !== "";
@@ -72,7 +73,7 @@ const screen = ([control, treatment]: string[]): Race => ({
   args: `screen -g "${BRIE}" -u "${control}" -s "${treatment}"`,
   tables: [".count.txt"],
   atLeast: 1.25,
-  rounds: 3,
+  rounds: 7,
 });
 besideReleased("screen, plain", screen(await samples(10)));
 besideReleased("screen, gzip", screen(await compressed(await samples(10), "gzip")));
