@@ -5,6 +5,9 @@ const DIGITS = 1 << DIGIT_BITS;
 /** For fewer values than this, clearing the table of a radix sort takes longer than comparing them. */
 const RADIX_LEAST = 64;
 
+/** It lies outside the heap, which frees nothing during a sort and all of it between two. */
+const next = changetype<StaticArray<i32>>(memory.data((DIGITS + 1) * 4, 4));
+
 /** A double's bits, changed so that they sort as the doubles do. The two zeros are one, and NaN is last. */
 // @inline
 function keyOf(value: f64): u64 {
@@ -14,7 +17,7 @@ function keyOf(value: f64): u64 {
 
 /** Entries hold 32 bits of a key above an index. */
 function sortByDigit(from: Uint64Array, to: Uint64Array, shift: u64): void {
-  const next = new StaticArray<i32>(DIGITS + 1);
+  memory.fill(changetype<usize>(next), 0, (DIGITS + 1) * 4);
   for (let i = 0; i < from.length; i++) next[(<i32>(from[i] >> shift) & (DIGITS - 1)) + 1]++;
   for (let digit = 1; digit < DIGITS; digit++) next[digit] += next[digit - 1];
   for (let i = 0; i < from.length; i++) to[next[<i32>(from[i] >> shift) & (DIGITS - 1)]++] = from[i];
