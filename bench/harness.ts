@@ -2,6 +2,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { median } from "../shared/stats/summaries.ts";
 
 /** Workloads are generated here once and kept. */
 export const WORK = resolve(process.env.FANSEQ_BENCH_DIR ?? join(import.meta.dirname, "work"));
@@ -19,10 +20,6 @@ export interface Measurement {
 export interface Raced extends Measurement {
   /** The seconds of each round. */
   rounds: number[];
-}
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
 export function shell(command: string): string {

@@ -1,7 +1,8 @@
 // Races each analysis against the released version, and compares their tables.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { DATA, FANSEQ, race, requireAll, shell, target, timesAsFast, WORK } from "../harness.ts";
+import { canFuseVectors } from "../../shared/threads/wide-kernels.ts";
+import { DATA, FANSEQ, NODE, race, requireAll, shell, target, timesAsFast, WORK } from "../harness.ts";
 import { RELEASED_COMMIT, releasedFanseq } from "../released.ts";
 import { hugePair, proteinQueries, proteins, reads, records } from "../workloads/align.ts";
 import { allMatrix, allMatrixWithGaps, simulatedMatrix } from "../workloads/correlate.ts";
@@ -23,14 +24,19 @@ interface Race {
   rounds?: number;
 }
 
+/** A wide build that fails its check must miss its targets. Of another Node, only the run itself can tell. */
+function mustBeWide(): boolean {
+  if (NODE === process.execPath) return canFuseVectors();
+  return JSON.parse(readFileSync(join(WORK, "out/now.run.json"), "utf8")).vectors === 256;
+}
+
 function besideReleased(name: string, { args, tables, atLeast = NO_SLOWER, rounds = 11 }: Race): void {
   console.log(`  ${name}`);
   const { fanseq, [RELEASED_COMMIT]: before } = race(
     { fanseq: `${FANSEQ} ${args} -o out/now --quiet`, [RELEASED_COMMIT]: `${released} ${args} -o out/before --quiet` },
     rounds,
   );
-  const isWide = JSON.parse(readFileSync(join(WORK, "out/now.run.json"), "utf8")).vectors === 256;
-  target("times as fast", timesAsFast(fanseq, before), { atLeast: isWide ? atLeast : NO_SLOWER });
+  target("times as fast", timesAsFast(fanseq, before), { atLeast: mustBeWide() ? atLeast : NO_SLOWER });
   const differs = (suffix: string): boolean => {
     const columns = `$(awk -F '\\t' 'NF > most { most = NF } END { print most }' out/before${suffix})`;
     return shell(`cut -f 1-${columns} out/now${suffix} | cmp -s - out/before${suffix} || echo differs`) !== "";
