@@ -17,10 +17,10 @@ const FLAGS = [
 ];
 const CACHE = "node_modules/.cache/fanseq-kernels";
 
-// AssemblyScript wants `@inline` before a function, which is not TypeScript and which the linter cannot parse.
-// Kernels write it as a comment, and it becomes the decorator on its way to the compiler.
+// AssemblyScript wants `@inline` before a function and `@unmanaged` before a plain struct, which are not TypeScript.
+// Kernels write them as comments, which become the decorators on their way to the compiler.
 function withDecorators(source: string): string {
-  return source.replace(/^(\s*)\/\/ @inline$/gm, "$1@inline");
+  return source.replace(/^(\s*)\/\/ (@inline|@unmanaged)$/gm, "$1$2");
 }
 
 /** Writes out each turn of a loop that is marked `// @unrolled`, so that its counter is a constant. */

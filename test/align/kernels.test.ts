@@ -2,9 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { mutated } from "../../shared/analyses/align/demo.ts";
 import { pack } from "../../shared/analyses/align/input/packed-sequences.ts";
-import { withKernel } from "../../shared/analyses/align/smith-waterman/kernel-exports.ts";
-import { LaneScorer } from "../../shared/analyses/align/smith-waterman/lanes.ts";
-import { LAP_COLUMNS } from "../../shared/analyses/align/smith-waterman/tapes.ts";
+import { BEST_WORDS, LAP_COLUMNS, LaneScorer } from "../../shared/analyses/align/smith-waterman/lanes.ts";
 import { fillTile, ROW_MULTIPLE, walkTile } from "../../shared/analyses/align/smith-waterman/tile.ts";
 import { fillGrid } from "../../shared/analyses/align/smith-waterman/wavefront.ts";
 import { chooseScoring } from "../../shared/analyses/align/substitution/choose-scoring.ts";
@@ -59,14 +57,11 @@ function firstCells({ score, cells }, most) {
 
 function expectPlainScores({ scheme, scoring }, query, references, width) {
   const { letters, starts } = pack(references.map((text) => Buffer.from(text)));
-  const stretches = references.map((_, i) => ({ chunk: i, start: starts[i], end: starts[i + 1], from: starts[i] }));
-  const found = references.map(() => ({ score: 0, from: 0 }));
-  withKernel(scoring, (kernel) =>
-    new LaneScorer(kernel, scoring, letters).score(Buffer.from(query), stretches, width, (piece, score, before) => {
-      const [held, from] = [found[piece.chunk], piece.start + before - starts[piece.chunk]];
-      if (score > held.score || (score === held.score && from < held.from)) found[piece.chunk] = { score, from };
-    }),
-  );
+  const bests = new LaneScorer(scoring, { letters, starts }, [width]).score([Buffer.from(query)]);
+  const found = references.map((_, i) => ({
+    score: bests[i * BEST_WORDS],
+    from: bests[i * BEST_WORDS + 2] - starts[i],
+  }));
   const peaks = references.map((reference) => peakOf(scheme, query, reference));
   expect(found.map(({ score }) => score)).toEqual(peaks.map(({ score }) => score));
   const distances = peaks.flatMap(({ score, cells }, i) => (score > 0 ? cells[0].column - found[i].from : []));
@@ -116,13 +111,7 @@ describe("lanes", () => {
     const spread = `${head}${"T".repeat(49)}${tail}`;
     for (let offset = 0; offset < 400; offset++) {
       const letters = Buffer.from(`${"T".repeat(offset)}${spread}`.padEnd(3000, "T"));
-      let best = 0;
-      withKernel(scoring, (kernel) => {
-        const whole = { chunk: 0, start: 0, end: letters.length, from: 0 };
-        new LaneScorer(kernel, scoring, letters).score(Buffer.from(head + tail), [whole], 1, (_, score) => {
-          best = Math.max(best, score);
-        });
-      });
+      const [best] = new LaneScorer(scoring, pack([letters]), [1]).score([Buffer.from(head + tail)]);
       expect(best).toBe(100 - 49);
     }
   });

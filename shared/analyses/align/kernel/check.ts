@@ -1,8 +1,10 @@
 // Runs every loop that the wide build pairs, on made-up sequences. Both builds must give the same digest.
 import { mixed, VECTOR_BYTES } from "../../../threads/kernel/vectors";
-import { interleave, scoreTape } from "./lanes";
+import { beginStrand } from "./bests";
+import { scoreTape } from "./lanes";
 import { configure, MAX_CODES } from "./scoring";
 import { fillBlock, startRows } from "./stripes";
+import { interleave, listChunks, planUncut, STRETCH_BYTES } from "./tapes";
 
 const REFERENCES = 32;
 /** Of the query, and of each reference. */
@@ -15,10 +17,13 @@ const CODES = memory.data(256);
 const SCORES = memory.data(MAX_CODES * MAX_CODES * 4, 4);
 const LETTERS = memory.data((REFERENCES + 1) * LENGTH);
 const QUERY = LETTERS + REFERENCES * LENGTH;
-const PIECES = memory.data(REFERENCES * 16, 4);
+const STARTS = memory.data((REFERENCES + 1) * 4, 4);
+const STRETCHES = memory.data(REFERENCES * STRETCH_BYTES, 4);
+const SATURATED = memory.data(REFERENCES * STRETCH_BYTES, 4);
+const PLAN = memory.data(REFERENCES * (STRETCH_BYTES + 4), 4);
 const TAPE = memory.data(REFERENCES * LENGTH * 4, 32);
-const STATE = memory.data(LENGTH * 68, 32);
-/** Each reference's result, or a block's top border and then its left one. */
+const STATE = memory.data((LENGTH + 1) * 68, 32);
+/** Each reference's best, or a block's top border and then its left one. */
 const RESULTS = memory.data(LENGTH * 16, 4);
 
 function digestOf(words: i32, before: u32): u32 {
@@ -28,14 +33,12 @@ function digestOf(words: i32, before: u32): u32 {
 }
 
 function checkLanes(width: i32, before: u32): u32 {
-  const perLane = (REFERENCES * width) / <i32>VECTOR_BYTES;
-  for (let piece = 0; piece < REFERENCES; piece++) {
-    const sweep = ((piece % perLane) * LENGTH) / 4;
-    v128.store(PIECES + piece * 16, i32x4(<i32>LETTERS + piece * LENGTH, LENGTH, piece / perLane, sweep));
-  }
-  interleave(width, PIECES, REFERENCES, TAPE, (perLane * LENGTH) / 4);
-  scoreTape(width, QUERY, LENGTH, PIECES, REFERENCES, TAPE, STATE, RESULTS);
-  return digestOf(2 * REFERENCES, before);
+  const sweeps = planUncut(STRETCHES, REFERENCES, <i32>VECTOR_BYTES / width, PLAN);
+  interleave(width, LETTERS, PLAN, sweeps, TAPE);
+  memory.fill(RESULTS, 0, REFERENCES * 16);
+  beginStrand(RESULTS, 0);
+  const saturated = scoreTape(width, QUERY, LENGTH, PLAN, TAPE, STATE, SATURATED);
+  return digestOf(4 * REFERENCES, before + saturated);
 }
 
 /** The score at the corner decides in how many bits the block is filled. */
@@ -57,6 +60,8 @@ export function checkVectors(): u32 {
   for (let at = 0; at < (REFERENCES + 1) * LENGTH; at++) store<u8>(LETTERS + at, mixed(at) >> 8);
   for (let pair = 0; pair < MAX_CODES * MAX_CODES; pair++)
     store<i32>(SCORES + pair * 4, pair % (MAX_CODES + 1) == 0 && pair < (CODE_COUNT - 1) * MAX_CODES ? 4 : -MISMATCH);
+  for (let i = 0; i <= REFERENCES; i++) store<i32>(STARTS + i * 4, i * LENGTH);
+  listChunks(STARTS, REFERENCES, STRETCHES);
   // Linear gaps, joined ones, and the general case.
   const digest = checkScheme(5, 1, checkScheme(5, 2, checkScheme(4, 4, 0)));
   return checkStripes(1 << 20, checkStripes(1000, checkStripes(0, digest)));

@@ -41,16 +41,38 @@ export function scoreOf(queryCode: i32, referenceCode: i32): i32 {
   return load<i32>(scores + <usize>(queryCode * MAX_CODES + referenceCode) * 4);
 }
 
-/** How a score of 0 is stored. */
+/** How a score of 0 is stored in `width` bytes. */
 // @inline
-export function origin<T>(): i32 {
-  return sizeof<T>() == 1 ? -128 : sizeof<T>() == 2 ? -32768 : 0;
+export function originIn(width: i32): i32 {
+  return width == 1 ? -128 : width == 2 ? -32768 : 0;
 }
 
-/** The score at which a lane saturates. */
+// @inline
+export function origin<T>(): i32 {
+  return originIn(<i32>sizeof<T>());
+}
+
+/** The score at which a lane of `width` bytes saturates. */
+// @inline
+export function ceilingIn(width: i32): i32 {
+  return width == 1 ? 255 : width == 2 ? 65535 : i32.MAX_VALUE;
+}
+
 // @inline
 export function ceiling<T>(): i32 {
-  return sizeof<T>() == 1 ? 255 : sizeof<T>() == 2 ? 65535 : i32.MAX_VALUE;
+  return ceilingIn(<i32>sizeof<T>());
+}
+
+// @inline
+export function loadScore(vector: usize, lane: i32, width: i32): i32 {
+  const at = vector + lane * width;
+  return width == 1 ? <i32>load<i8>(at) : width == 2 ? <i32>load<i16>(at) : load<i32>(at);
+}
+
+export function storeScore(vector: usize, lane: i32, width: i32, score: i32): void {
+  if (width == 1) store<i8>(vector + lane, score);
+  else if (width == 2) store<i16>(vector + lane * 2, score);
+  else store<i32>(vector + lane * 4, score);
 }
 
 // @inline

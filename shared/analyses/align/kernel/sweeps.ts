@@ -2,7 +2,7 @@
 // the address of its profile, and two vectors of state from the column before: h, and the gap that leaves it.
 // The number of rows is even.
 import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
-import { ceiling, codeCount, extend, minus, open, origin, plus, scoreOf, splat } from "./scoring";
+import { ceilingIn, codeCount, extend, minus, open, origin, plus, scoreOf, splat } from "./scoring";
 
 /** Each lane's best score so far. */
 export const BEST = memory.data(32, 32);
@@ -210,23 +210,26 @@ function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
 // Sweeps are called through a table. Inlined, they would run unoptimised until the whole first tape was done.
 export type Sweep = (state: usize, profiles: usize, end: usize) => void;
 
-function isJoined<T>(): bool {
+function isJoined(width: i32): bool {
   // Padding has the lowest score of all.
-  return open > extend && -scoreOf(0, codeCount - 1) <= 2 * extend && extend < ceiling<T>() / 4;
+  return open > extend && -scoreOf(0, codeCount - 1) <= 2 * extend && extend < ceilingIn(width) / 4;
 }
 
 /** How much too high the even rows' h is between sweeps. A score saturates that much sooner. */
-export function lift<T>(): i32 {
-  return isJoined<T>() ? extend : 0;
+export function lift(width: i32): i32 {
+  return isJoined(width) ? extend : 0;
+}
+
+function sweepAs<T>(): Sweep {
+  if (open == extend) return (state, profiles, end) => sweepLinear<T>(state, profiles, end);
+  if (!isJoined(<i32>sizeof<T>())) return (state, profiles, end) => sweepAffine<T>(state, profiles, end);
+  return (state, profiles, end) => sweepJoined<T>(state, profiles, end, true);
 }
 
 /** `isPastOpen` says that no lane's best score is below the cost of opening a gap. */
-export function sweepFor<T>(isPastOpen: bool): Sweep {
-  if (open == extend) return (state, profiles, end) => sweepLinear<T>(state, profiles, end);
-  if (!isJoined<T>()) return (state, profiles, end) => sweepAffine<T>(state, profiles, end);
+export function sweepFor(width: i32, isPastOpen: bool): Sweep {
   // Each loop takes time to check at start-up, and wider scores are rare.
-  if (sizeof<T>() == 1) {
-    if (isPastOpen) return (state, profiles, end) => sweepJoined<T>(state, profiles, end, false);
-  }
-  return (state, profiles, end) => sweepJoined<T>(state, profiles, end, true);
+  if (width == 1 && isPastOpen && isJoined(1))
+    return (state, profiles, end) => sweepJoined<i8>(state, profiles, end, false);
+  return width == 1 ? sweepAs<i8>() : width == 2 ? sweepAs<i16>() : sweepAs<i32>();
 }

@@ -1,22 +1,25 @@
 // Scores one batch of queries against the chunks of one split, on all threads.
 import { inOrder, mapInOrder } from "../../../base/in-order.ts";
-import { lengthOf, lettersOf, type Packed } from "../input/packed-sequences.ts";
+import { lengthOf, lettersOf } from "../input/packed-sequences.ts";
+import { BEST_WORDS } from "../smith-waterman/lanes.ts";
 import { MOST_CELLS, shifted } from "../smith-waterman/peak.ts";
 import { isHugePair } from "../smith-waterman/wavefront.ts";
 import { type Best, BOTH_STRANDS, findCells } from "../traceback/best-cells.ts";
-import { BEST_WORDS } from "../work.ts";
+import type { Pack } from "../work.ts";
 import type { BatchThreads } from "./batch-threads.ts";
 import { type Chunks, releaseChunks } from "./reference-chunks.ts";
 import type { Scoreboard } from "./scoreboard.ts";
 
-/** A call lays its chunks out anew, so calls are long, about 300 ms. Near the end they shrink, so that threads end together. */
+/** Each thread lays a pack out for itself, so calls are long, about 200 ms. Near the end they shrink, so that threads end together. */
 const CALL_CELLS = { least: 2 ** 28, most: 2 ** 33 };
 const CALL_PAIRS = 2 ** 16;
+
+let packsSent = 0;
 
 /** The queries from `first` up to `end` against some chunks. */
 interface Call {
   chunks: Chunks;
-  packed: Packed;
+  packed: Pack;
   first: number;
   end: number;
   /** Whether no later call needs these chunks. */
@@ -26,7 +29,7 @@ interface Call {
 /** The longest first, so that none is left to run alone. `lettersAfter` is about how many the split has beyond these. */
 function callsFor({ setting, width }: BatchThreads, chunks: Chunks, lettersAfter: number): Call[] {
   const [{ starts }, { strands }] = [setting.batch, setting.scoring];
-  const packed = { letters: chunks.letters, starts: chunks.starts };
+  const packed = { letters: chunks.letters, starts: chunks.starts, serial: packsSent++ };
   const [allRows, calls] = [starts[starts.length - 1], 2 * width()];
   const listed: Call[] = [];
   for (let first = 0, end = 1; end < starts.length; end++) {
@@ -66,21 +69,15 @@ async function scoreHugePairs(
 }
 
 function enter(board: Scoreboard, { chunks, first, end }: Call, bests: Int32Array, huge: Map<number, Best>): void {
-  const { places, positions, last } = chunks;
-  for (let query = first, pair = 0; query < end; query++) {
-    for (let i = 0; i < last.length; i++, pair++) {
-      const at = pair * BEST_WORDS;
-      if (last[i] && huge.size === 0 && !board.mayKeep(query, bests[at])) {
-        board.addScore(query, places[i], bests[at]);
-        continue;
-      }
-      const best = huge.get(pair) ?? {
-        score: bests[at],
-        strands: bests[at + 1],
-        from: positions[i] + bests[at + 2],
-        to: positions[i] + bests[at + 3],
-      };
-      board.add(query, places[i], best, last[i]);
+  const { places, positions, last, starts } = chunks;
+  for (let query = first; query < end; query++) {
+    const firstPair = (query - first) * last.length;
+    const own = bests.subarray(firstPair * BEST_WORDS);
+    for (let i = 0; i < last.length; i++) {
+      if (huge.size === 0) i = board.addLowScores(query, chunks, own, i);
+      const [at, shift] = [i * BEST_WORDS, positions[i] - starts[i]];
+      const best = { score: own[at], strands: own[at + 1], from: own[at + 2] + shift, to: own[at + 3] + shift };
+      board.add(query, places[i], huge.get(firstPair + i) ?? best, last[i]);
     }
   }
 }

@@ -1,7 +1,9 @@
 // Adds up each reference's scores in one split, and keeps each query's best references there.
 
+import { BEST_WORDS } from "../smith-waterman/lanes.ts";
 import { higherPeak, MOST_CELLS } from "../smith-waterman/peak.ts";
 import type { Best } from "../traceback/best-cells.ts";
+import type { Chunks } from "./reference-chunks.ts";
 
 export interface Hit extends Best {
   /** The reference's place in the split. */
@@ -33,7 +35,8 @@ function betterOf(a: Best, b: Best): Best {
 
 export class Scoreboard {
   readonly #top: number;
-  readonly #totals: number[] = [];
+  #totals = new Float64Array(0);
+  #places = 0;
   readonly #first: Int32Array;
   readonly #last: Int32Array;
   readonly #hits: Hit[][];
@@ -51,15 +54,28 @@ export class Scoreboard {
     this.#open = new Array(queries).fill(undefined);
   }
 
-  /** Whether more than this score is needed of a whole reference. Of most, `addScore` is enough. */
-  mayKeep(query: number, score: number): boolean {
-    return score > this.#floors[query] || this.#open[query] !== undefined;
+  /**
+   * Most references are whole chunks with too low a score to be kept, and only add to their totals. This enters such
+   * chunks from `first` on, and gives the next for `add`. It leaves the last chunk, and the first reference.
+   */
+  addLowScores(query: number, { places, last }: Chunks, bests: Int32Array, first: number): number {
+    if (this.#open[query] || places[first] === 0) return first;
+    const totals = this.#totalsUpTo(places[places.length - 1]);
+    const floor = this.#floors[query];
+    let i = first;
+    for (; i < last.length - 1 && last[i] && bests[i * BEST_WORDS] <= floor; i++)
+      totals[places[i]] += bests[i * BEST_WORDS];
+    return i;
   }
 
-  addScore(query: number, place: number, score: number): void {
-    this.#totals[place] = (this.#totals[place] ?? 0) + score;
-    if (place === 0) this.#first[query] = score;
-    this.#last[query] = score;
+  #totalsUpTo(place: number): Float64Array {
+    this.#places = Math.max(this.#places, place + 1);
+    if (place >= this.#totals.length) {
+      const totals = new Float64Array(2 * this.#places);
+      totals.set(this.#totals);
+      this.#totals = totals;
+    }
+    return this.#totals;
   }
 
   /** Each query's chunks must come in order. */
@@ -68,14 +84,16 @@ export class Scoreboard {
     const best = open ? betterOf(open, inChunk) : inChunk;
     this.#open[query] = isLast ? undefined : best;
     if (!isLast) return;
-    this.addScore(query, place, best.score);
+    this.#totalsUpTo(place)[place] += best.score;
+    if (place === 0) this.#first[query] = best.score;
+    this.#last[query] = best.score;
     if (best.score <= this.#floors[query] || this.#hits[query].push({ ...best, place }) < 2 * this.#top) return;
     this.#hits[query] = highest(this.#hits[query], this.#top);
     this.#floors[query] = this.#hits[query][this.#top - 1].score;
   }
 
   get sums(): Sums {
-    return { totals: Float64Array.from(this.#totals), first: this.#first, last: this.#last };
+    return { totals: this.#totals.slice(0, this.#places), first: this.#first, last: this.#last };
   }
 
   /** For each query, best first. */

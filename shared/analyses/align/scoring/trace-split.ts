@@ -2,8 +2,8 @@
 
 import { inOrder } from "../../../base/in-order.ts";
 import { lengthOf, lettersOf } from "../input/packed-sequences.ts";
+import { LAP_COLUMNS } from "../smith-waterman/lanes.ts";
 import { higherPeak, MOST_CELLS, noPeak, type Peak, shifted } from "../smith-waterman/peak.ts";
-import { LAP_COLUMNS } from "../smith-waterman/tapes.ts";
 import { copyOf, isHugePair } from "../smith-waterman/wavefront.ts";
 import { findAlignments, type Search } from "../traceback/best-cells.ts";
 import type { Alignment } from "../traceback/traceback.ts";

@@ -2,28 +2,38 @@ import { Kernel } from "../../../threads/kernel.ts";
 import type { Scoring } from "../substitution/scoring.ts";
 
 type Procedure = (...args: number[]) => void;
+type Numeric = (...args: number[]) => number;
 
 /** See ../kernel for the arguments. */
 interface Exports {
   vectorBytes(): number;
   configure: Procedure;
+  listChunks: Numeric;
+  sortStretches: Procedure;
+  totalSweeps: Numeric;
+  planBytes: Numeric;
+  planUncut: Numeric;
+  planCut: Numeric;
   interleave: Procedure;
-  scoreTape: Procedure;
+  stateBytes: Numeric;
+  beginStrand: Procedure;
+  scoreTape: Numeric;
+  offer: Procedure;
+  highLetters: { value: number };
   startRows: Procedure;
-  fillBlock(...args: number[]): number;
+  fillBlock: Numeric;
   cellCount: { value: number };
   markMoves: Procedure;
 }
 
 export type AlignKernel = Kernel<Exports>;
 
-let instance: { kernel: AlignKernel; codes: number; scores: number; scoring?: Scoring } | undefined;
+let instance: { kernel: AlignKernel; codes: number; scores: number; bottom: number; scoring?: Scoring } | undefined;
 
-/** Runs an action on this thread's kernel, set to a scheme, and frees what the action allocated. */
-export function withKernel<T>(scoring: Scoring, action: (kernel: AlignKernel) => T): T {
+function instanceFor(scoring: Scoring): NonNullable<typeof instance> {
   if (!instance) {
     const kernel = new Kernel<Exports>("align");
-    instance = { kernel, codes: kernel.store(scoring.codes), scores: kernel.store(scoring.scores) };
+    instance = { kernel, codes: kernel.store(scoring.codes), scores: kernel.store(scoring.scores), bottom: kernel.top };
   }
   const { kernel, codes, scores } = instance;
   if (instance.scoring !== scoring) {
@@ -32,6 +42,24 @@ export function withKernel<T>(scoring: Scoring, action: (kernel: AlignKernel) =>
     kernel.write(scores, scoring.scores);
     kernel.exports.configure(codes, scores, scoring.codeCount, scoring.open, scoring.extend, scoring.magnitude);
   }
+  return instance;
+}
+
+/** This thread's kernel, set to a scheme. */
+export function kernelFor(scoring: Scoring): AlignKernel {
+  return instanceFor(scoring).kernel;
+}
+
+/** The same, with all freed that was ever allocated in it. */
+export function emptiedKernel(scoring: Scoring): AlignKernel {
+  const { kernel, bottom } = instanceFor(scoring);
+  kernel.top = bottom;
+  return kernel;
+}
+
+/** Runs an action on the kernel, and frees what the action allocated. */
+export function withKernel<T>(scoring: Scoring, action: (kernel: AlignKernel) => T): T {
+  const kernel = kernelFor(scoring);
   const { top } = kernel;
   try {
     return action(kernel);

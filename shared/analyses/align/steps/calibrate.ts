@@ -5,8 +5,8 @@ import type { AlignJob } from "../job.ts";
 import { batchThreads } from "../scoring/batch-threads.ts";
 import { type Calibration, calibrate } from "../significance/calibration.ts";
 import type { Counts } from "../significance/composition.ts";
+import { BEST_WORDS } from "../smith-waterman/lanes.ts";
 import type { Scoring } from "../substitution/scoring.ts";
-import { BEST_WORDS } from "../work.ts";
 
 /** `counts` are the references' letters. */
 export async function calibrateRun(
