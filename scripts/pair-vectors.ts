@@ -5,6 +5,12 @@
 
 const UPPER = "_upper";
 
+/**
+ * If the lower half is stored first, V8 keeps that store beside the fused one, in case the upper half is out of bounds.
+ * The other order saves it. V8 gets that order wrong at a constant address, whose name is in capitals.
+ */
+const UPPER_FIRST = /v128\.store\([a-z]/;
+
 /** The arguments of the call whose parenthesis opens at `open`, and where it closes. */
 function argumentsAt(text: string, open: number): { args: string[]; close: number } {
   const args = [""];
@@ -44,7 +50,8 @@ function pairStatements(body: string): string {
   }
   const upper = (line: string): string =>
     movedOn(line).replace(/(?<!\.)\b\w+/g, (word) => (names.has(word) ? word + UPPER : word));
-  return lines.map((line) => (isPaired(line) ? line + upper(line) : line)).join("\n");
+  const paired = (line: string): string => (UPPER_FIRST.test(line) ? upper(line) + line : line + upper(line));
+  return lines.map((line) => (isPaired(line) ? paired(line) : line)).join("\n");
 }
 
 export function pairVectors(source: string): string {

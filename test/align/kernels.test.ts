@@ -57,7 +57,7 @@ function firstCells({ score, cells }, most) {
 
 function expectPlainScores({ scheme, scoring }, query, references, width) {
   const { letters, starts } = pack(references.map((text) => Buffer.from(text)));
-  const bests = new LaneScorer(scoring, { letters, starts }, [width]).score([Buffer.from(query)]);
+  const bests = new LaneScorer(scoring, { letters, starts }, [width]).score([[Buffer.from(query)]]);
   const found = references.map((_, i) => ({
     score: bests[i * BEST_WORDS],
     from: bests[i * BEST_WORDS + 2] - starts[i],
@@ -80,6 +80,31 @@ describe("lanes", () => {
       expectPlainScores({ scheme, scoring }, query, references, width);
     });
     fc.assert(property, { numRuns: 120 * RUNS });
+  });
+
+  test("queries that share a tape, or follow each other on one, keep their own scores and strands", () => {
+    const property = fc.property(settings, fc.nat(), ({ alphabet, scheme, scoring }, seed) => {
+      const random = new Random(seed);
+      const strand = () => random.sequence(random.below(random.below(4) ? 12 : 60), alphabet);
+      const queries = Array.from({ length: 1 + random.below(24) }, () => [strand(), strand()]);
+      const references = Array.from({ length: 1 + random.below(40) }, () =>
+        random.below(9) ? referenceFor(random, queries[random.below(queries.length)][1], alphabet, 12) : "",
+      );
+      const scorer = new LaneScorer(scoring, pack(references.map((text) => Buffer.from(text))), [1, 1]);
+      const cut = random.below(queries.length);
+      const found = [queries.slice(0, cut), queries.slice(cut)].flatMap((some) => [
+        ...scorer.score(some.map((strands) => strands.map((text) => Buffer.from(text)))),
+      ]);
+      const expected = queries.flatMap((strands) =>
+        references.flatMap((reference) => {
+          const [forward, reverse] = strands.map((query) => peakOf(scheme, query, reference).score);
+          const best = Math.max(forward, reverse);
+          return [best, best && Number(forward === best) + 2 * Number(reverse === best)];
+        }),
+      );
+      expect(found.filter((_, word) => word % BEST_WORDS < 2)).toEqual(expected);
+    });
+    fc.assert(property, { numRuns: 40 * RUNS });
   });
 
   test.each([
@@ -111,7 +136,7 @@ describe("lanes", () => {
     const spread = `${head}${"T".repeat(49)}${tail}`;
     for (let offset = 0; offset < 400; offset++) {
       const letters = Buffer.from(`${"T".repeat(offset)}${spread}`.padEnd(3000, "T"));
-      const [best] = new LaneScorer(scoring, pack([letters]), [1]).score([Buffer.from(head + tail)]);
+      const [best] = new LaneScorer(scoring, pack([letters]), [1]).score([[Buffer.from(head + tail)]]);
       expect(best).toBe(100 - 49);
     }
   });

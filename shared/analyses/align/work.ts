@@ -1,8 +1,9 @@
 // What runs on the pool's threads.
 import { moved, perResident } from "../../threads/thread-messages.ts";
 import { type Batch, lettersOf, type Packed } from "./input/packed-sequences.ts";
-import { BEST_WORDS, LaneScorer, type Width } from "./smith-waterman/lanes.ts";
+import { LaneScorer } from "./smith-waterman/lanes.ts";
 import type { Peak } from "./smith-waterman/peak.ts";
+import type { Width } from "./smith-waterman/tapes.ts";
 import { type Filled, fillTile, type Path, type Sought, type Tile, type Track } from "./smith-waterman/tile.ts";
 import type { Scoring } from "./substitution/scoring.ts";
 import { findAlignments, type Search } from "./traceback/best-cells.ts";
@@ -25,15 +26,12 @@ let held: { setting: Setting; serial?: number; scorer: LaneScorer } | undefined;
 
 /** The best of each query from `first` up to `end` against each chunk. Huge pairs are left for the wavefront. */
 export function scoreChunks(setting: Setting, pack: Pack, first: number, end: number): Int32Array {
-  const [{ scoring, batch }, { serial, starts }] = [setting, pack];
+  const [{ scoring, batch }, { serial }] = [setting, pack];
   if (serial === undefined || held?.serial !== serial || held.setting !== setting)
     held = { setting, serial, scorer: new LaneScorer(scoring, pack, widthsFor(setting)) };
-  const words = (starts.length - 1) * BEST_WORDS;
-  const bests = new Int32Array((end - first) * words);
-  for (let query = first; query < end; query++) {
-    const strands = Array.from({ length: scoring.strands }, (_, strand) => lettersOf(batch, query, strand));
-    bests.set(held.scorer.score(strands), (query - first) * words);
-  }
+  const strandsOf = (query: number): Uint8Array[] =>
+    Array.from({ length: scoring.strands }, (_, strand) => lettersOf(batch, query, strand));
+  const bests = held.scorer.score(Array.from({ length: end - first }, (_, i) => strandsOf(first + i)));
   return moved(bests, bests);
 }
 

@@ -1,4 +1,4 @@
-// Keeps one query's best score against each chunk, out of those against the chunk's stretches on either strand.
+// Keeps a query's best score against each chunk, out of those against the chunk's stretches on either strand.
 import { Stretch } from "./tapes";
 
 /** Mirrored in ../smith-waterman/lanes.ts. */
@@ -12,20 +12,8 @@ class Best {
   to: i32;
 }
 
-let bests: usize = 0;
-let strand = 0;
-/** The letters of the strand's stretches whose scores need more than a byte. */
-export let highLetters = 0;
-
-export function beginStrand(table: usize, number: i32): void {
-  bests = table;
-  strand = number;
-  highLetters = 0;
-}
-
 /** The stretch's first cell with this score is in the lap that follows its first `before` letters. */
-export function offer(stretch: Stretch, score: i32, before: i32): void {
-  if (score >= 255) highLetters += stretch.end - stretch.start;
+export function offer(bests: usize, strand: i32, stretch: Stretch, score: i32, before: i32): void {
   const best = changetype<Best>(bests + stretch.chunk * offsetof<Best>());
   if (score < max(1, best.score)) return;
   const tied = score == best.score;

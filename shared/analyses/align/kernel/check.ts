@@ -1,7 +1,6 @@
 // Runs every loop that the wide build pairs, on made-up sequences. Both builds must give the same digest.
 import { mixed, VECTOR_BYTES } from "../../../threads/kernel/vectors";
-import { beginStrand } from "./bests";
-import { scoreTape } from "./lanes";
+import { Query, scoreTape } from "./lanes";
 import { configure, MAX_CODES } from "./scoring";
 import { fillBlock, startRows } from "./stripes";
 import { interleave, listChunks, planUncut, STRETCH_BYTES } from "./tapes";
@@ -22,7 +21,8 @@ const STRETCHES = memory.data(REFERENCES * STRETCH_BYTES, 4);
 const SATURATED = memory.data(REFERENCES * STRETCH_BYTES, 4);
 const PLAN = memory.data(REFERENCES * (STRETCH_BYTES + 4), 4);
 const TAPE = memory.data(REFERENCES * LENGTH * 4, 32);
-const STATE = memory.data((LENGTH + 1) * 68, 32);
+const QUERIES = memory.data(offsetof<Query>(), 4);
+const STATE = memory.data(LENGTH * 80, 32);
 /** Each reference's best, or a block's top border and then its left one. */
 const RESULTS = memory.data(LENGTH * 16, 4);
 
@@ -36,9 +36,14 @@ function checkLanes(width: i32, before: u32): u32 {
   const sweeps = planUncut(STRETCHES, REFERENCES, <i32>VECTOR_BYTES / width, PLAN);
   interleave(width, LETTERS, PLAN, sweeps, TAPE);
   memory.fill(RESULTS, 0, REFERENCES * 16);
-  beginStrand(RESULTS, 0);
-  const saturated = scoreTape(width, QUERY, LENGTH, PLAN, TAPE, STATE, SATURATED);
-  return digestOf(4 * REFERENCES, before + saturated);
+  const query = changetype<Query>(QUERIES);
+  query.letters = QUERY;
+  query.rows = LENGTH;
+  query.bests = RESULTS;
+  query.state = STATE;
+  query.saturated = SATURATED;
+  scoreTape(width, QUERIES, 1, PLAN, TAPE);
+  return digestOf(4 * REFERENCES, before + query.saturatedCount);
 }
 
 /** The score at the corner decides in how many bits the block is filled. */

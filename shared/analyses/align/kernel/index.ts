@@ -1,5 +1,5 @@
 export { vectorBytes } from "../../../threads/kernel/vectors";
-export { beginStrand, highLetters, offer } from "./bests";
+export { offer } from "./bests";
 export { checkVectors } from "./check";
 export { scoreTape, stateBytes } from "./lanes";
 export { configure } from "./scoring";

@@ -1,4 +1,4 @@
-// For each code in the query, its scores against the letters of a sweep's columns.
+// For each code in some queries, its scores against the letters of a sweep's columns.
 import { indexesFrom, lookUp } from "../../../threads/kernel/vectors";
 import { codeAt, codeCount, MAX_CODES, scoreOf, storeScore } from "./scoring";
 import { SWEEP_BYTES } from "./tapes";
@@ -6,21 +6,26 @@ import { SWEEP_BYTES } from "./tapes";
 const PROFILE = memory.data(MAX_CODES * SWEEP_BYTES, 64);
 /** The profile of a row that is added to make their number even. It raises no score. */
 const ZEROS = memory.data(SWEEP_BYTES, 64);
-/** For each code in the query, its row of scores in the current width. */
+/** For each code, its row of scores in the current width. */
 const ROWS = memory.data(MAX_CODES * MAX_CODES * 4, 64);
 let rowBytes: usize = 0;
-/** A bit for each code in the query. */
+/** A bit for each code in the queries. */
 let used = 0;
 
-/** Writes the address of each row's profile to `profiles`, and one more. */
-export function useQuery(width: i32, query: usize, rows: usize, profiles: usize): void {
-  rowBytes = codeCount * width;
-  used = 0;
+/** Writes the address of each row's profile to `profiles`, and one more. Gives a bit for each of the query's codes. */
+export function pointRows(query: usize, rows: usize, profiles: usize): i32 {
+  let codes = 0;
   for (let row: usize = 0; row < rows; row++) {
-    used |= 1 << codeAt(query + row);
+    codes |= 1 << codeAt(query + row);
     store<usize>(profiles + row * 4, PROFILE + codeAt(query + row) * SWEEP_BYTES);
   }
   store<usize>(profiles + rows * 4, ZEROS);
+  return codes;
+}
+
+export function useCodes(codes: i32, width: i32): void {
+  rowBytes = codeCount * width;
+  used = codes;
   for (let rest = used; rest; rest &= rest - 1) {
     const row = ROWS + <usize>ctz(rest) * MAX_CODES * 4;
     for (let code = 0; code < codeCount; code++) storeScore(row, code, width, scoreOf(ctz(rest), code));

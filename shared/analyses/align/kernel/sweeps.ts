@@ -1,11 +1,9 @@
 // The inner loops of lanes.ts. A sweep takes four columns from the top of the query to its end. Each row has
 // the address of its profile, and two vectors of state from the column before: h, and the gap that leaves it.
-// The number of rows is even.
+// The number of rows is even. `bests` has each lane's best score so far, and room for two more vectors.
 import { VECTOR_BYTES } from "../../../threads/kernel/vectors";
 import { ceilingIn, codeCount, extend, minus, open, origin, plus, scoreOf, splat } from "./scoring";
 
-/** Each lane's best score so far. */
-export const BEST = memory.data(32, 32);
 const UNREAD = memory.data(16, 16);
 
 /** Node 20 computes a value as late as it can, and runs out of registers. A store makes it do so here. */
@@ -17,10 +15,10 @@ function settle(value: v128): void {
 /** The recurrence of scoring.ts, transposed: gaps open from max(diagonal, down). A cell takes nine steps. */
 // @paired
 // @inline
-function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
+function sweepAffine<T>(state: usize, profiles: usize, end: usize, bests: usize): void {
   const gap = splat<T>(open);
   const more = splat<T>(extend);
-  let best = v128.load(BEST);
+  let best = v128.load(bests);
   let diagonal0 = splat<T>(origin<T>());
   let diagonal1 = diagonal0;
   let diagonal2 = diagonal0;
@@ -67,22 +65,20 @@ function sweepAffine<T>(state: usize, profiles: usize, end: usize): void {
     row += 2 * VECTOR_BYTES;
     next += 4;
   } while (next < end);
-  v128.store(BEST, best);
+  v128.store(bests, best);
   settle(down0);
   settle(down1);
   settle(down2);
   settle(down3);
 }
 
-/** The best that a sweep has seen of its light cells, and then of its dark ones. */
-const SEEN = memory.data(64, 32);
-
-/** Brings that into `BEST`. V8 would not fuse the loop's own maxima if they led to this, and not to a store. */
+/** Brings in the best light cells and the best dark ones. V8 would not fuse the loop's maxima if they led to this. */
 // @inline
-function keepSeen<T>(unseen: i32): void {
-  for (let at: usize = 0; at < VECTOR_BYTES; at += 16) {
-    const best = v128.max<T>(v128.load(SEEN + at), minus<T>(v128.load(SEEN + at, VECTOR_BYTES), splat<T>(extend)));
-    v128.store(BEST + at, v128.max<T>(v128.load(BEST + at), plus<T>(best, splat<T>(unseen))));
+function keepSeen<T>(bests: usize, unseen: i32): void {
+  for (let at = bests; at < bests + VECTOR_BYTES; at += 16) {
+    const dark = minus<T>(v128.load(at, 2 * VECTOR_BYTES), splat<T>(extend));
+    const seen = v128.max<T>(v128.load(at, VECTOR_BYTES), dark);
+    v128.store(at, v128.max<T>(v128.load(at), plus<T>(seen, splat<T>(unseen))));
   }
 }
 
@@ -112,7 +108,7 @@ function leave<T>(entering: v128, opened: v128, twice: v128, isDark: bool): v128
  */
 // @paired
 // @inline
-function sweepJoined<T>(state: usize, profiles: usize, end: usize, watchesAll: bool): void {
+function sweepJoined<T>(state: usize, profiles: usize, end: usize, bests: usize, watchesAll: bool): void {
   const opening = splat<T>(open - extend);
   const twice = splat<T>(2 * extend);
   const darkZero = splat<T>(origin<T>() + extend);
@@ -170,17 +166,17 @@ function sweepJoined<T>(state: usize, profiles: usize, end: usize, watchesAll: b
   settle(diagonal3);
   // Nothing has entered from the last row's second and fourth cells, which are light.
   if (!watchesAll) bestDark = v128.max<T>(bestDark, v128.max<T>(leaving1, leaving3));
-  v128.store(SEEN, bestLight);
-  v128.store(SEEN, bestDark, VECTOR_BYTES);
-  keepSeen<T>(watchesAll ? 0 : open);
+  v128.store(bests, bestLight, VECTOR_BYTES);
+  v128.store(bests, bestDark, 2 * VECTOR_BYTES);
+  keepSeen<T>(bests, watchesAll ? 0 : open);
 }
 
 /** Where a gap costs the same to open as to extend, h is the only state, and a cell takes five steps. */
 // @paired
 // @inline
-function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
+function sweepLinear<T>(state: usize, profiles: usize, end: usize, bests: usize): void {
   const gap = splat<T>(open);
-  let best = v128.load(BEST);
+  let best = v128.load(bests);
   let diagonal = splat<T>(origin<T>());
   let h0 = diagonal;
   let h1 = diagonal;
@@ -204,11 +200,11 @@ function sweepLinear<T>(state: usize, profiles: usize, end: usize): void {
     row += 2 * VECTOR_BYTES;
     next += 4;
   } while (next < end);
-  v128.store(BEST, best);
+  v128.store(bests, best);
 }
 
 // Sweeps are called through a table. Inlined, they would run unoptimised until the whole first tape was done.
-export type Sweep = (state: usize, profiles: usize, end: usize) => void;
+export type Sweep = (state: usize, profiles: usize, end: usize, bests: usize) => void;
 
 function isJoined(width: i32): bool {
   // Padding has the lowest score of all.
@@ -221,15 +217,15 @@ export function lift(width: i32): i32 {
 }
 
 function sweepAs<T>(): Sweep {
-  if (open == extend) return (state, profiles, end) => sweepLinear<T>(state, profiles, end);
-  if (!isJoined(<i32>sizeof<T>())) return (state, profiles, end) => sweepAffine<T>(state, profiles, end);
-  return (state, profiles, end) => sweepJoined<T>(state, profiles, end, true);
+  if (open == extend) return (state, profiles, end, bests) => sweepLinear<T>(state, profiles, end, bests);
+  if (!isJoined(<i32>sizeof<T>())) return (state, profiles, end, bests) => sweepAffine<T>(state, profiles, end, bests);
+  return (state, profiles, end, bests) => sweepJoined<T>(state, profiles, end, bests, true);
 }
 
 /** `isPastOpen` says that no lane's best score is below the cost of opening a gap. */
 export function sweepFor(width: i32, isPastOpen: bool): Sweep {
   // Each loop takes time to check at start-up, and wider scores are rare.
   if (width == 1 && isPastOpen && isJoined(1))
-    return (state, profiles, end) => sweepJoined<i8>(state, profiles, end, false);
+    return (state, profiles, end, bests) => sweepJoined<i8>(state, profiles, end, bests, false);
   return width == 1 ? sweepAs<i8>() : width == 2 ? sweepAs<i16>() : sweepAs<i32>();
 }

@@ -20,7 +20,7 @@ export class Stretch {
 export const STRETCH_BYTES = 20;
 
 // A tape's plan is the first stretch of each lane, and then room for its stretches.
-const MOST_LANES = 32;
+export const MOST_LANES = 32;
 /** While a plan is made: for each lane, the place of its last link, and the sweeps that it has so far. */
 const LINKS = memory.data(MOST_LANES * 4, 4);
 const LENGTHS = memory.data(MOST_LANES * 4, 4);

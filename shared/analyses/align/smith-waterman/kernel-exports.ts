@@ -16,10 +16,8 @@ interface Exports {
   planCut: Numeric;
   interleave: Procedure;
   stateBytes: Numeric;
-  beginStrand: Procedure;
-  scoreTape: Numeric;
+  scoreTape: Procedure;
   offer: Procedure;
-  highLetters: { value: number };
   startRows: Procedure;
   fillBlock: Numeric;
   cellCount: { value: number };

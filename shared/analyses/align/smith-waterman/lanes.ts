@@ -2,161 +2,132 @@
 
 import type { Packed } from "../input/packed-sequences.ts";
 import { longestSpan, type Scoring } from "../substitution/scoring.ts";
-import { type AlignKernel, emptiedKernel, kernelFor, withKernel } from "./kernel-exports.ts";
+import { emptiedKernel, kernelFor, withKernel } from "./kernel-exports.ts";
+import { STRETCH_BYTES, Stretches, SWEEP_COLUMNS, type Tape, type Width } from "./tapes.ts";
 import { fillTile } from "./tile.ts";
 import { isHugePair } from "./wavefront.ts";
-
-/** Bytes per score. */
-export type Width = 1 | 2 | 4;
 
 // Mirrored in ../kernel/.
 /** A score, a bit for each strand that has it, and the range of the pack's letters in which it ends. */
 export const BEST_WORDS = 4;
 /** The first cell with a best score is among so many from the start of that range. */
-export const LAP_COLUMNS = 256;
-const SWEEP_COLUMNS = 4;
-const STRETCH_BYTES = 20;
+export const LAP_COLUMNS = 64 * SWEEP_COLUMNS;
+const QUERY_WORDS = 12;
+const SATURATED_WORD = 5;
 
-const WELL_FILLED = 0.975;
+/** Queries go along a tape together until they have this many rows, whose state the second-level cache holds. */
+const GROUP_ROWS = 2048;
+const GROUP_QUERIES = 32;
 
-/** Ranges of the letters, as the kernel holds them, longest first. */
-interface Stretches {
-  list: number;
-  count: number;
-  /** By width and overlap. */
-  tapes: Map<string, Tape>;
-}
-
-interface Tape {
-  plan: number;
-  sweeps: number;
-  /** The share of it that is neither padding nor overlap. */
-  filled: number;
-  /** Written when first needed. */
-  columns?: number;
+/** One strand of a query, and the address of its bests. */
+interface Query {
+  letters: Uint8Array;
+  strand: number;
+  bests: number;
 }
 
 /** Compares rough counts of cycles. A few short references leave most lanes empty, and are better done singly. */
-function fillsLanes({ sweeps, filled }: Tape, stretches: number, rows: number, lanes: number): boolean {
+function fillsLanes({ stretches, lanes, sweeps, filled }: Tape, rows: number): boolean {
   const columns = sweeps * SWEEP_COLUMNS;
-  return columns * (20 + 3 * rows) < 8000 * stretches + filled * columns * (50 * lanes + 5 * rows);
+  return columns * (20 + 3 * rows) < 8000 * stretches.count + filled * columns * (50 * lanes + 5 * rows);
 }
 
-/** Rounds up to three significant bits, so that queries of like length can share a tape. */
-function roundedUp(overlap: number): number {
-  const step = 2 ** Math.max(0, Math.floor(Math.log2(overlap)) - 2);
-  return Math.ceil(overlap / step) * step;
+function scoreSingly(scoring: Scoring, { letters, strand, bests }: Query, stretches: Stretches): void {
+  for (let i = 0; i < stretches.count; i++) {
+    const tile = { query: letters, reference: stretches.lettersOf(i).slice(), corner: 0 };
+    const { score, cells } = fillTile(scoring, tile, { least: 1, most: 1 }).peak;
+    kernelFor(scoring).exports.offer(bests, strand, stretches.addressOf(i), score, cells[0]?.column ?? 0);
+  }
+}
+
+/** The tape for a query. If no tape would pay, the query is scored at once. */
+function tapeOrScore(scoring: Scoring, query: Query, stretches: Stretches, width: Width): Tape | undefined {
+  if (stretches.count === 0) return undefined;
+  const tape = stretches.tapeFor(width, longestSpan(scoring, query.letters));
+  if (fillsLanes(tape, query.letters.length)) return tape;
+  scoreSingly(scoring, query, stretches);
+  return undefined;
+}
+
+/** Scores again in more bits what saturates. Gives for each query how many letters scored more than a byte holds. */
+function scoreGroup(scoring: Scoring, queries: Query[], tape: Tape): number[] {
+  const { stretches, width, lanes, plan } = tape;
+  const columns = stretches.columnsOf(tape);
+  return withKernel(scoring, (kernel) => {
+    const words = new Uint32Array(QUERY_WORDS * queries.length);
+    queries.forEach(({ letters, bests, strand }, i) => {
+      const state = kernel.allocate(kernel.exports.stateBytes(letters.length));
+      const saturated = kernel.allocate((stretches.count + lanes) * STRETCH_BYTES);
+      words.set([kernel.store(letters), letters.length, bests, strand, state, saturated], QUERY_WORDS * i);
+    });
+    const table = kernel.store(words);
+    kernel.exports.scoreTape(width, table, queries.length, plan, columns);
+    words.set(kernel.view(Uint32Array, table, words.length));
+    return queries.map((query, i) => {
+      const [list, count, highLetters] = words.subarray(QUERY_WORDS * i + SATURATED_WORD);
+      withKernel(scoring, () => {
+        const wider = tapeOrScore(scoring, query, stretches.listed(list, count), (2 * width) as Width);
+        if (wider) scoreGroup(scoring, [query], wider);
+      });
+      return highLetters;
+    });
+  });
 }
 
 /** Holds a pack of chunks in this thread's kernel, with the tapes that are made of it, until the next scorer is made. */
 export class LaneScorer {
-  /** For each strand, the width in which to begin. Where most scores pass 255, trying 8 bits only wastes time. */
-  readonly #widths: Width[];
-  readonly #kernel: AlignKernel;
-  readonly #vectorBytes: number;
   readonly #scoring: Scoring;
-  readonly #letters: { at: number; length: number };
-  readonly #bests: { at: number; length: number };
-  readonly #all: Stretches;
-  /** By how many of the longest are left out. */
-  readonly #shorter = new Map<number, Stretches>();
+  readonly #widths: Width[];
+  readonly #letterCount: number;
+  readonly #chunkCount: number;
+  readonly #stretches: Stretches;
+  #bests = { address: 0, words: 0 };
 
+  /** `widths` are where each strand begins. They are updated: where most scores pass 255, 8 bits only waste time. */
   constructor(scoring: Scoring, { letters, starts }: Packed, widths: Width[]) {
     const kernel = emptiedKernel(scoring);
-    const chunks = starts.length - 1;
-    this.#widths = widths;
-    this.#kernel = kernel;
-    this.#vectorBytes = kernel.exports.vectorBytes();
     this.#scoring = scoring;
-    this.#letters = { at: kernel.store(letters), length: letters.length };
-    this.#bests = { at: kernel.allocate(4 * BEST_WORDS * chunks), length: BEST_WORDS * chunks };
-    const list = kernel.allocate(STRETCH_BYTES * chunks);
-    this.#all = this.#sorted(list, kernel.exports.listChunks(kernel.store(starts), chunks, list));
+    this.#widths = widths;
+    this.#letterCount = letters.length;
+    this.#chunkCount = starts.length - 1;
+    const list = kernel.allocate(STRETCH_BYTES * this.#chunkCount);
+    const count = kernel.exports.listChunks(kernel.store(starts), this.#chunkCount, list);
+    this.#stretches = new Stretches(kernel, kernel.store(letters), list, count);
   }
 
-  /** A query's best against each chunk, but for huge pairs. It is a view, and lasts until the kernel is next used. */
-  score(strands: Uint8Array[]): Int32Array {
+  /** Takes each query's strands, and gives its best against each chunk. Huge pairs are left out. */
+  score(queries: Uint8Array[][]): Int32Array {
     const kernel = kernelFor(this.#scoring);
-    const { at, length } = this.#bests;
-    kernel.view(Int32Array, at, length).fill(0);
-    strands.forEach((query, strand) => {
-      if (query.length === 0) return;
-      kernel.exports.beginStrand(at, strand);
-      this.#score(query, this.#notHuge(query.length), this.#widths[strand]);
-      this.#widths[strand] = kernel.exports.highLetters.value > this.#letters.length / 2 ? 2 : 1;
+    const words = queries.length * this.#chunkCount * BEST_WORDS;
+    if (words > this.#bests.words) this.#bests = { address: kernel.allocate(4 * words), words };
+    const { address } = this.#bests;
+    kernel.view(Int32Array, address, words).fill(0);
+    const waiting = new Map<Tape, Query[]>();
+    queries.forEach((strands, i) => {
+      const bests = address + 4 * i * this.#chunkCount * BEST_WORDS;
+      for (const [strand, letters] of strands.entries())
+        if (letters.length > 0) this.#add({ letters, strand, bests }, waiting);
     });
-    return kernel.view(Int32Array, at, length);
+    for (const [tape, group] of waiting) this.#score(group, tape);
+    return kernel.view(Int32Array, address, words).slice();
   }
 
-  #sorted(list: number, count: number): Stretches {
-    this.#kernel.exports.sortStretches(list, count);
-    return { list, count, tapes: new Map() };
-  }
-
-  #lettersOf({ list }: Stretches, index: number): Uint8Array {
-    const [start, end] = this.#kernel.view(Int32Array, list + index * STRETCH_BYTES, 2);
-    return this.#kernel.view(Uint8Array, this.#letters.at + start, end - start);
-  }
-
-  #notHuge(rows: number): Stretches {
-    const { list, count } = this.#all;
-    let huge = 0;
-    while (huge < count && isHugePair(rows, this.#lettersOf(this.#all, huge).length)) huge++;
-    if (!this.#shorter.has(huge))
-      this.#shorter.set(huge, { list: list + huge * STRETCH_BYTES, count: count - huge, tapes: new Map() });
-    return this.#shorter.get(huge) as Stretches;
-  }
-
-  #score(query: Uint8Array, stretches: Stretches, narrowest: Width): void {
-    if (stretches.count === 0) return;
-    const width = this.#scoring.magnitude > 127 && narrowest === 1 ? 2 : narrowest;
-    const lanes = this.#vectorBytes / width;
-    const tape = this.#tapeFor(stretches, lanes, query);
-    if (!fillsLanes(tape, stretches.count, query.length, lanes)) {
-      this.#scoreSingly(query, stretches);
+  #add(query: Query, waiting: Map<Tape, Query[]>): void {
+    const stretches = this.#stretches.without((length) => isHugePair(query.letters.length, length));
+    const width = Math.max(this.#widths[query.strand], this.#scoring.magnitude > 127 ? 2 : 1) as Width;
+    const tape = tapeOrScore(this.#scoring, query, stretches, width);
+    if (!tape) return;
+    const group = [...(waiting.get(tape) ?? []), query];
+    waiting.set(tape, group);
+    if (group.length < GROUP_QUERIES && group.reduce((rows, { letters }) => rows + letters.length, 0) < GROUP_ROWS)
       return;
-    }
-    const columns = this.#columnsOf(tape, width);
-    withKernel(this.#scoring, (kernel) => {
-      const { scoreTape, stateBytes } = kernel.exports;
-      const saturated = kernel.allocate((stretches.count + lanes) * STRETCH_BYTES);
-      const state = kernel.allocate(stateBytes(query.length));
-      const count = scoreTape(width, kernel.store(query), query.length, tape.plan, columns, state, saturated);
-      this.#score(query, this.#sorted(saturated, count), (2 * width) as Width);
+    waiting.delete(tape);
+    this.#score(group, tape);
+  }
+
+  #score(group: Query[], tape: Tape): void {
+    scoreGroup(this.#scoring, group, tape).forEach((highLetters, i) => {
+      this.#widths[group[i].strand] = highLetters > this.#letterCount / 2 ? 2 : 1;
     });
-  }
-
-  /** A tape that cuts no stretch serves queries of any length, so it is taken wherever it wastes little. */
-  #tapeFor(stretches: Stretches, lanes: number, query: Uint8Array): Tape {
-    const uncut = this.#planned(stretches, lanes);
-    if (uncut.filled >= WELL_FILLED) return uncut;
-    return this.#planned(stretches, lanes, roundedUp(longestSpan(this.#scoring, query)));
-  }
-
-  #planned({ list, count, tapes }: Stretches, lanes: number, overlap?: number): Tape {
-    const key = `${lanes}/${overlap}`;
-    if (!tapes.has(key)) {
-      const { planBytes, planCut, planUncut, totalSweeps } = this.#kernel.exports;
-      const plan = this.#kernel.allocate(planBytes(count));
-      const sweeps = overlap ? planCut(list, count, lanes, plan, overlap) : planUncut(list, count, lanes, plan);
-      tapes.set(key, { plan, sweeps, filled: totalSweeps(list, count) / (sweeps * lanes) });
-    }
-    return tapes.get(key) as Tape;
-  }
-
-  #columnsOf(tape: Tape, width: Width): number {
-    if (tape.columns === undefined) {
-      tape.columns = this.#kernel.allocate(tape.sweeps * SWEEP_COLUMNS * this.#vectorBytes);
-      this.#kernel.exports.interleave(width, this.#letters.at, tape.plan, tape.sweeps, tape.columns);
-    }
-    return tape.columns;
-  }
-
-  #scoreSingly(query: Uint8Array, stretches: Stretches): void {
-    for (let i = 0; i < stretches.count; i++) {
-      const tile = { query, reference: this.#lettersOf(stretches, i).slice(), corner: 0 };
-      const { score, cells } = fillTile(this.#scoring, tile, { least: 1, most: 1 }).peak;
-      this.#kernel.exports.offer(stretches.list + i * STRETCH_BYTES, score, cells[0]?.column ?? 0);
-    }
   }
 }
