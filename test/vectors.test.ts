@@ -14,6 +14,7 @@ test("a paired function has each statement on vectors twice, and other code stay
     "let sum = one;",
     "sum = v128.add<i8>(sum, v128.load(at + 64, OFFSET));",
     "v128.store(at, max(sum, one));",
+    "v128.store(FIXED, sum);",
     "at += 1;",
   ];
   expect(pairVectors(body(source)).replaceAll(" ", "")).toBe(
@@ -21,8 +22,9 @@ test("a paired function has each statement on vectors twice, and other code stay
       source[0],
       `${source[1]}let sum_upper = one;`,
       `${source[2]}sum_upper = v128.add<i8>(sum_upper, v128.load(at + 64, OFFSET + 16));`,
-      `${source[3]}v128.store(at, max(sum_upper, one), 0 + 16);`,
-      source[4],
+      `v128.store(at, max(sum_upper, one), 0 + 16);${source[3]}`,
+      `${source[4]}v128.store(FIXED, sum_upper, 0 + 16);`,
+      source[5],
     ]).replaceAll(" ", ""),
   );
 });
