@@ -88,7 +88,7 @@ export function meterObjects(objects: ObjectStore, traffic: Traffic, sizes = new
     },
     handOver(file, range) {
       const isHanded = objects.handOver?.(file, range) === true;
-      if (isHanded) note(traffic.reads, range.end - range.start);
+      if (isHanded && range.end > range.start) note(traffic.reads, range.end - range.start);
       return isHanded;
     },
     async create(uri) {

@@ -15,6 +15,8 @@ export interface Threads {
   readonly count: number;
   /** How many calls this task should keep under way so that, with those of the other tasks, no thread waits. */
   readonly width: number;
+  /** Whether one call of each task would leave a thread idle. */
+  readonly hasSpare: boolean;
   /** Seconds that threads have spent on this task's calls. */
   readonly busySeconds: number;
   /** The functions of the analysis's work.ts. Each call runs on the next free thread. */
@@ -73,6 +75,9 @@ export class ThreadPool {
       count: this.count,
       get width(): number {
         return Math.ceil(pool.count / Math.max(1, pool.#busyTasks)) + 2;
+      },
+      get hasSpare(): boolean {
+        return pool.#busyTasks + Number(calls === 0) < pool.count;
       },
       busySeconds: 0,
       work: <Module>(): Remote<Module> =>

@@ -1,8 +1,7 @@
 // What a screen runs on the pool's threads.
 import { isDeepStrictEqual } from "node:util";
 import type { Block } from "../../formats/sequences/blocks.ts";
-import type { Split } from "../../formats/sequences/splits.ts";
-import { readStretch } from "../../formats/sequences/stretches.ts";
+import { type Read, readStretch, type Stretch } from "../../formats/sequences/stretches.ts";
 import { moved, perResident } from "../../threads/thread-messages.ts";
 import type { Constructs } from "./matching/constructs.ts";
 import { type Fragments, MATCHED_BLOCK_BYTES, matchFragments } from "./matching/fragments.ts";
@@ -33,9 +32,9 @@ export function matchBlocks(library: Constructs, blocks: Block[], layout: Layout
   return moved(fragments, ...arraysOf(fragments));
 }
 
-export async function matchStretch(library: Constructs, stretch: Split, layout: Layout): Promise<Fragments[]> {
-  const all = await readStretch(stretch, MATCHED_BLOCK_BYTES, (block) =>
+export async function matchStretch(library: Constructs, stretch: Stretch, layout: Layout): Promise<Read<Fragments>> {
+  const read = await readStretch(stretch, MATCHED_BLOCK_BYTES, (block) =>
     matchFragments(firstCopy(library), [block], layout),
   );
-  return moved(all, ...all.flatMap(arraysOf));
+  return moved(read, ...read.values.flatMap(arraysOf));
 }

@@ -1,4 +1,5 @@
 // Feeds ordinary gzip to an inflater or a scanner, which for a large file has a thread of its own.
+import { isMainThread } from "node:worker_threads";
 import { MIB } from "../../base/units.ts";
 import { fill } from "../../storage/bytes.ts";
 import type { ByteSource, StoredFile } from "../../storage/stores.ts";
@@ -37,7 +38,8 @@ class Stream {
   constructor(raw: RawSource, hasThread: boolean) {
     this.#raw = raw;
     this.#eagerBytes = raw.eagerBytes ?? Number.POSITIVE_INFINITY;
-    this.#thread = hasThread ? (idle.pop() ?? new ThreadPool(1, "compression")) : undefined;
+    // A pool's thread that reads a file by itself has nothing else to do meanwhile.
+    this.#thread = hasThread && isMainThread ? (idle.pop() ?? new ThreadPool(1, "compression")) : undefined;
     this.work = this.#thread?.forTask().work<typeof here>() ?? here;
   }
 

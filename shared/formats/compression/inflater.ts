@@ -10,11 +10,15 @@ export interface Piece {
   endBit: number;
   /** The member's text before the first block, as far as a match can reach. None if a member begins at `bit`. */
   window?: Uint8Array;
+  /** With this, it ends sooner if it can: before the first block or member that follows so many bytes of text. */
+  enoughText?: number;
 }
 
 /** What is known of a piece once all of it has been inflated. */
 export interface Inflated extends LooseEnds {
   textBytes: number;
+  /** What is left of a piece that had enough text before its end. */
+  rest?: Piece;
 }
 
 const WHOLE_STREAM: Piece = { bit: 0, endBit: Number.POSITIVE_INFINITY };
@@ -27,15 +31,17 @@ export class Inflater {
   inflated: Inflated | undefined;
   readonly #uri: string;
   readonly #endBit: number;
+  readonly #enoughText: number;
   #pending: Uint8Array = new Uint8Array(0);
   #textBytes = 0;
   #member = NO_TEXT;
   #memberBeganEarlier: boolean;
   #closed: LooseEnds["closed"];
 
-  constructor(uri: string, { bit, endBit, window }: Piece = WHOLE_STREAM) {
+  constructor(uri: string, { bit, endBit, window, enoughText }: Piece = WHOLE_STREAM) {
     this.#uri = uri;
     this.#endBit = endBit;
+    this.#enoughText = enoughText ?? Number.POSITIVE_INFINITY;
     this.#memberBeganEarlier = window !== undefined;
     this.decoder = Decoder.open(uri, 1, bit);
     if (window) this.decoder.enterMember(window);
@@ -58,13 +64,14 @@ export class Inflater {
   /** False if nothing can be done with the input at hand. */
   #advance(): boolean {
     const { decoder } = this;
-    if (!decoder.inMember && decoder.bit >= this.#endBit) this.#endPiece();
+    const stopBit = this.#textBytes < this.#enoughText ? this.#endBit : 0;
+    if (!decoder.inMember && decoder.bit >= stopBit) this.#endPiece();
     if (decoder.isHungry || decoder.isFinished) return false;
     if (!decoder.inMember) {
       decoder.readHeader();
       return true;
     }
-    const status = decoder.decode(this.inflated ? Number.POSITIVE_INFINITY : this.#endBit);
+    const status = decoder.decode(this.inflated ? Number.POSITIVE_INFINITY : stopBit);
     this.#pending = decoder.text;
     this.#textBytes += this.#pending.length;
     this.#member = { crc: decoder.checksum(this.#member.crc), size: this.#member.size + this.#pending.length };
@@ -83,7 +90,10 @@ export class Inflater {
 
   #endPiece(): void {
     if (this.inflated) return;
-    if (this.decoder.bit !== this.#endBit) throw new Error(`The index of ${this.#uri} does not fit the file.`);
+    const { bit, inMember, window } = this.decoder;
+    if (bit > this.#endBit) throw new Error(`The index of ${this.#uri} does not fit the file.`);
     this.inflated = { closed: this.#closed, open: this.#member, textBytes: this.#textBytes };
+    if (bit < this.#endBit)
+      this.inflated.rest = { bit, endBit: this.#endBit, window: inMember ? new Uint8Array(window) : undefined };
   }
 }

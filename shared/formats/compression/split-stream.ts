@@ -6,10 +6,9 @@ import { genbankAsFasta } from "../genbank.ts";
 import { normaliseText } from "../text.ts";
 import { MAX_BLOCK_BYTES } from "./bgzf.ts";
 import { bgzfText } from "./bgzf-source.ts";
-import type { LooseEnds } from "./checksums.ts";
 import { byteOf } from "./decoder.ts";
 import { openGzip, scanGzip } from "./gzip-source.ts";
-import type { Piece } from "./inflater.ts";
+import type { Inflated, Piece } from "./inflater.ts";
 import { type Onward, type Opener, readOnward } from "./requests.ts";
 import type { Scan, ScanRequest } from "./scanner.ts";
 import type { TextFile } from "./text-file.ts";
@@ -85,18 +84,18 @@ export function openSplitStream(objects: Opener, file: TextFile, start = 0, end 
   return streamOf(sourceOf(file.genbank ? genbankAsFasta(file.uri, text) : text), raw, () => Number.POSITIVE_INFINITY);
 }
 
-/** As `openSplitStream`, for a piece of ordinary gzip. `onLooseEnds` is called once the piece has been read. */
+/** As `openSplitStream`, for a piece of ordinary gzip. `onInflated` is called once the piece has been read. */
 export function openPiece(
   objects: Opener,
   file: StoredFile,
   piece: Piece,
-  onLooseEnds: (ends: LooseEnds) => void,
+  onInflated: (inflated: Inflated) => void,
 ): SplitStream {
   const raw = readOnward(objects, file, byteOf(piece.bit), byteOf(piece.endBit), COMPRESSED_OVERRUN_BYTES);
   let limit = Number.POSITIVE_INFINITY;
-  const text = openGzip(file, raw, true, piece, ({ textBytes, ...ends }) => {
-    limit = textBytes + 1;
-    onLooseEnds(ends);
+  const text = openGzip(file, raw, true, piece, (inflated) => {
+    limit = inflated.textBytes + 1;
+    onInflated(inflated);
   });
   return streamOf(text, raw, () => limit);
 }

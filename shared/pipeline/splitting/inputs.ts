@@ -1,4 +1,5 @@
 // What an analysis hands over to be cut, and what it gets back.
+import type { Piece } from "../../formats/compression/inflater.ts";
 import type { RecordFile, Split } from "../../formats/sequences/splits.ts";
 import type { Context } from "../context.ts";
 
@@ -13,10 +14,8 @@ export interface Input<File extends RecordFile = RecordFile> {
 }
 
 /** Where a split of ordinary gzip lies. */
-export interface GzipPlace {
-  bit: number;
-  endBit: number;
-  /** The partial result that holds its window, deflated. It needs none if a member begins with it. */
+export interface GzipPlace extends Piece {
+  /** The partial result that holds its window, deflated. It needs none if it has a window, or if a member begins with it. */
   windowKey?: string;
 }
 

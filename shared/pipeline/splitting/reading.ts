@@ -2,13 +2,14 @@
 import { inflateRawSync } from "node:zlib";
 import { InputError } from "../../base/errors.ts";
 import { type LooseEnds, verifyPieces } from "../../formats/compression/checksums.ts";
+import type { Inflated, Piece } from "../../formats/compression/inflater.ts";
 import { openPiece, openSplitStream, type SplitStream } from "../../formats/compression/split-stream.ts";
 import { BLOCK_BYTES, type Block, cutBlocks } from "../../formats/sequences/blocks.ts";
 import { fetchPartial } from "../../storage/bytes.ts";
 import type { Context } from "../context.ts";
 import type { Job } from "../job.ts";
 import type { FanOut, Finished, Round } from "../rounds.ts";
-import type { FileSplit, InputSplit } from "./inputs.ts";
+import type { FileSplit, GzipPlace, InputSplit } from "./inputs.ts";
 import { type MateBlocks, OutOfStepError, readInStep } from "./mates.ts";
 import { cutText, type Text } from "./text.ts";
 
@@ -52,14 +53,29 @@ export class SplitReader {
     yield* cutText(await this.#open(split), split.start === 0, textBytes);
   }
 
-  async #open({ file, start, end, gzip }: FileSplit): Promise<SplitStream> {
-    const { objects, partials } = this.#stores;
-    if (!gzip) return openSplitStream(objects, file, start, end);
-    const { bit, endBit, windowKey } = gzip;
-    const window = windowKey === undefined ? undefined : inflateRawSync(await fetchPartial(partials, windowKey));
-    return openPiece(objects, file, { bit, endBit, window }, (ends) => {
-      this.pieces.push({ ...ends, uri: file.uri, bit, nextBit: end < file.size ? endBit : undefined });
+  /** A split of ordinary gzip, with its window at hand. */
+  async pieceOf({ file, gzip }: FileSplit): Promise<Piece> {
+    const { windowKey, ...piece }: GzipPlace = gzip ?? { bit: 0, endBit: 8 * file.size };
+    if (windowKey === undefined) return piece;
+    return { ...piece, window: inflateRawSync(await fetchPartial(this.#stores.partials, windowKey)) };
+  }
+
+  /** Leaves a piece to be verified. */
+  noteInflated({ file, end, gzip }: FileSplit, { closed, open, rest }: Inflated): void {
+    const { bit, endBit } = gzip as GzipPlace;
+    this.pieces.push({
+      closed,
+      open,
+      uri: file.uri,
+      bit,
+      nextBit: rest?.bit ?? (end < file.size ? endBit : undefined),
     });
+  }
+
+  async #open(split: FileSplit): Promise<SplitStream> {
+    const [{ objects }, { file, start, end, gzip }] = [this.#stores, split];
+    if (!gzip) return openSplitStream(objects, file, start, end);
+    return openPiece(objects, file, await this.pieceOf(split), (inflated) => this.noteInflated(split, inflated));
   }
 }
 

@@ -1,11 +1,12 @@
 import { serialize } from "node:v8";
 import { inOrder } from "../../../base/in-order.ts";
 import { releaseBlock } from "../../../formats/sequences/blocks.ts";
-import { stretchesOf } from "../../../formats/sequences/stretches.ts";
+import { type Read, type Stretch, stretchesOf } from "../../../formats/sequences/stretches.ts";
 import type { Context } from "../../../pipeline/context.ts";
 import type { FanOut } from "../../../pipeline/rounds.ts";
 import type { InputSplit } from "../../../pipeline/splitting/inputs.ts";
 import type { MateBlocks, SplitReader } from "../../../pipeline/splitting/reading.ts";
+import { relay } from "../../../pipeline/splitting/relay.ts";
 import { resident } from "../../../threads/thread-messages.ts";
 import type { ScreenJob } from "../job.ts";
 import type { Constructs } from "../matching/constructs.ts";
@@ -36,27 +37,33 @@ async function* blocksOf(reader: SplitReader, split: InputSplit): AsyncGenerator
 }
 
 /** The outcomes of a split's fragments, some blocks at a time. */
-function matchSplit(
+async function* matchSplit(
   library: Constructs,
   layout: Layout,
   split: InputSplit,
-  { objects, threads, progress }: Context<ScreenJob>,
+  context: Context<ScreenJob>,
   reader: SplitReader,
 ): AsyncGenerator<Fragments[]> {
+  const { objects, threads, progress } = context;
   const work = threads.work<typeof Work>();
   const width = (): number => threads.width;
-  const stretches = !split.mates?.length && stretchesOf(objects, split);
+  const match = (stretch: Stretch): Promise<Read<Fragments>> => work.matchStretch(library, stretch, layout);
+  const isSingle = !split.mates?.length;
+  const stretches = isSingle && stretchesOf(objects, split);
   if (stretches) {
-    return inOrder(stretches, width, async (stretch, i) => {
-      const fragments = await work.matchStretch(library, stretch, layout);
+    return yield* inOrder(stretches, width, async (stretch, i) => {
+      const { values } = await match(stretch);
       progress((i + 1) / stretches.length);
-      return fragments;
+      return values;
     });
   }
-  return inOrder(blocksOf(reader, split), width, async ({ blocks, badRecords }) => {
+  const rest = isSingle ? yield* relay(context, reader, split, match) : split;
+  if (!rest) return;
+  const shareLeft = (rest.end - rest.start) / (split.end - split.start || 1);
+  yield* inOrder(blocksOf(reader, rest), width, async ({ blocks, badRecords }) => {
     const fragments = await work.matchBlocks(library, blocks, layout);
     blocks.forEach(releaseBlock);
-    progress(blocks[0].share);
+    progress(1 - shareLeft * (1 - blocks[0].share));
     for (const [file, count] of badRecords.entries()) fragments.badRecords[file] += count;
     return [fragments];
   });
