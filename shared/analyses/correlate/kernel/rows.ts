@@ -19,6 +19,16 @@ function writeName(to: usize, names: usize, starts: usize, gene: u32): usize {
   return to + length;
 }
 
+/** What the names of a column of genes take. */
+export function nameBytes(starts: usize, genes: usize, count: usize): f64 {
+  let bytes: u64 = 0;
+  for (let at = genes; at < genes + count * 4; at += 4) {
+    const start = starts + load<usize>(at) * 4;
+    bytes += load<u32>(start, 4) - load<u32>(start);
+  }
+  return <f64>bytes;
+}
+
 /** Each column is an array, and `q` is 0 if there is none. Gives the address after the text. */
 export function formatRows(
   names: usize,

@@ -28,11 +28,11 @@ export function placeGenes(
   chosen: string[] | undefined,
   { job, warn, sayRead }: Context<CorrelateJob>,
 ): { keys: string[]; places: Int32Array; rowGenes: number } {
-  const isGene = (key: string): boolean => !totals.has(key) && !isCounter(nameOf(key, job));
-  const counters = [...new Set(all.all.filter((key) => !isGene(key)).map((key) => nameOf(key, job)))];
+  const isGene = all.all.map((key) => !totals.has(key) && !isCounter(nameOf(key, job)));
+  const counters = [...new Set(all.all.filter((_, id) => !isGene[id]).map((key) => nameOf(key, job)))];
   if (counters.length > 0)
     warn(`Counters and totals are not genes, and were left out: ${formatSome(counters.sort())}.`);
-  const { names: keys, places } = all.sorted((id) => isGene(all.all[id]) && isUsed(all.all[id], job));
+  const { names: keys, places } = all.sorted((id) => isGene[id] && isUsed(all.all[id], job));
   const rows = new Set(keys.filter((key) => isRow(key, job)).map((key) => nameOf(key, job)));
   if (job.genes !== undefined && chosen !== undefined) {
     if (rows.size === 0 && all.all.length > 0) {

@@ -25,7 +25,7 @@ export interface Places {
 }
 
 interface Placed extends Chunk {
-  genePlaces: Int32Array;
+  genePlaces: number[];
   patientPlaces: Int32Array;
 }
 
@@ -53,12 +53,13 @@ export async function* mergeBands(
 ): AsyncGenerator<{ band: number; bytes: Uint8Array; repeated: number[] }> {
   const { bandGenes, patients } = tiling;
   const own = geneKeys.slice(first * bandGenes, (last + 1) * bandGenes);
-  const placeOf = new Map(own.map((key, i) => [key, first * bandGenes + i]));
+  const placeOf = new Map<string, number>();
+  for (let i = 0; i < own.length; i++) placeOf.set(own[i], first * bandGenes + i);
   const fetchChunk = async (key: string): Promise<Placed> => {
     const chunk = chunkOf(await fetchPartial(partials, key));
     return {
       ...chunk,
-      genePlaces: Int32Array.from(chunk.genes, (gene) => placeOf.get(gene) ?? -1),
+      genePlaces: chunk.genes.map((gene) => placeOf.get(gene) ?? -1),
       patientPlaces: Int32Array.from(chunk.patients, (patient) => patientPlaces.get(patient) ?? -1),
     };
   };

@@ -53,8 +53,7 @@ export async function writePiece(
       inBatches(rows, BATCH_ROWS[format]),
       () => threads.width + 1,
       async (batch) => {
-        note(batch);
-        const value = await encode(batch, resident(genes));
+        const [value] = await Promise.all([encode(batch, resident(genes)), note(batch)]);
         giveBack(batch.r);
         return value;
       },

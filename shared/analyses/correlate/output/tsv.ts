@@ -12,7 +12,8 @@ const ROWS_AT_ONCE = 1024;
 const cellsOf = perResident((genes: string[]) => {
   const text = Buffer.from(`${genes.map(tsvCell).join("\t")}\t`);
   const starts = new Uint32Array(genes.length + 1);
-  for (let at = 0, gene = 0; at < text.length; at++) if (text[at] === 9) starts[++gene] = at + 1;
+  const bytes = text.toString("latin1");
+  for (let gene = 0; gene < genes.length; gene++) starts[gene + 1] = bytes.indexOf("\t", starts[gene]) + 1;
   return { text, starts };
 });
 
@@ -32,17 +33,16 @@ function powersOfTen(): BigUint64Array {
 export function formatTsv(pairs: Pairs, genes: string[]): { bytes: Uint8Array } {
   return withKernel((kernel) => {
     const { text, starts } = cellsOf(genes);
-    const { a, b } = pairs;
-    let most = a.length * MOST_NUMBER_BYTES;
-    for (let i = 0; i < a.length; i++) most += starts[a[i] + 1] - starts[a[i]] + starts[b[i] + 1] - starts[b[i]];
+    const rows = pairs.a.length;
     const [names, startsAt] = [kernel.store(text), kernel.store(starts)];
     const columns = [...columnsOf(pairs).map((column) => kernel.store(column)), ...(pairs.q ? [] : [0])];
     powers ??= powersOfTen();
     kernel.exports.setPowers(kernel.store(powers));
-    const start = kernel.allocate(most);
+    const [ofA, ofB] = [0, 1].map((column) => kernel.exports.nameBytes(startsAt, columns[column], rows));
+    const start = kernel.allocate(ofA + ofB + rows * MOST_NUMBER_BYTES);
     let end = start;
-    for (let row = 0; row < a.length; row += ROWS_AT_ONCE) {
-      end = kernel.exports.formatRows(names, startsAt, ...columns, row, Math.min(a.length, row + ROWS_AT_ONCE), end);
+    for (let row = 0; row < rows; row += ROWS_AT_ONCE) {
+      end = kernel.exports.formatRows(names, startsAt, ...columns, row, Math.min(rows, row + ROWS_AT_ONCE), end);
     }
     const bytes = kernel.view(Uint8Array, start, end - start).slice();
     return moved({ bytes }, bytes);

@@ -46,6 +46,7 @@ interface Exports {
   untested: { value: number };
 
   setPowers(table: number): void;
+  nameBytes(starts: number, genes: number, count: number): number;
   formatRows(names: number, starts: number, ...columnsRangeAndText: number[]): number;
 }
 
