@@ -62,7 +62,10 @@ export function roughProducts(rows: usize, columns: usize, limits: usize, firstS
   let row = rows + QUANTISED;
   let column = columns + QUANTISED * SCREENED_PANELS;
   let isOpen = true;
-  for (let stage = firstStage; isOpen && stage <= STAGES; stage++) {
+  // A look costs as much as a few dozen patients, so short stages are taken two at a time.
+  const stride = patients < 32 * STAGES ? 2 : 1;
+  for (let next = firstStage, stage = 0; isOpen && stage < STAGES; next += stride) {
+    stage = min(next, STAGES);
     for (const end = rows + stageEnd(stage); row < end; row += 16, column += 2 * VECTOR_BYTES) {
       const a = v128.load(column);
       const b = v128.load(column, VECTOR_BYTES);
