@@ -29,7 +29,7 @@ export interface PackedLibrary extends Constructs, Pick<Library, "guideNames"> {
 
 type Column = Entries["columns"][number];
 
-const NOT_DNA = /[^ACGT]/;
+const IS_BASE = Uint8Array.from({ length: 256 }, (_, byte) => Number("ACGT".includes(String.fromCharCode(byte))));
 const MOST_GUIDES_IN_A_CONSTRUCT = 8;
 /** In a library with fewer repeats than this, their share means nothing. */
 const LEAST_SUSPECT_REPEATS = 5;
@@ -47,8 +47,11 @@ function unjoined({ name, cells }: Column): Column[] {
   }));
 }
 
+/** A pattern would branch on each base, and take several times as long. */
 function arePlainDna(cells: string[]): boolean {
-  return !cells.some((cell) => NOT_DNA.test(cell));
+  const bytes = Buffer.from(cells.join(""));
+  for (let at = 0; at < bytes.length; at++) if (!IS_BASE[bytes[at]]) return false;
+  return true;
 }
 
 /** The guides alone, a column for each. A piece that is the same in every row is vector. */

@@ -29,11 +29,6 @@ export function lengthOf(guide: usize): i32 {
 }
 
 // @inline
-export function baseOf(guide: usize, position: i32): u32 {
-  return ((lowOf(guide) >> position) & 1) | (((highOf(guide) >> position) & 1) << 1);
-}
-
-// @inline
 export function lowBits(count: i32): u64 {
   return ((<u64>1) << count) - 1;
 }

@@ -63,9 +63,9 @@ export function someOf(sample: ReadSample, reads: number[]): ReadSample {
     records[i + 1] = records[i] + sample.records[reads[i] + 1] - sample.records[reads[i]];
   const starts = records.slice(0, -1);
   const [from, bytes] = [sample.block.bytes, new Uint8Array(records[reads.length])];
-  for (let i = 0, filled = 0; i < reads.length; i++) {
+  for (let i = 0; i < reads.length; i++) {
     starts[i] += sample.starts[reads[i]] - sample.records[reads[i]];
-    for (let at = sample.records[reads[i]]; filled < records[i + 1]; at++) bytes[filled++] = from[at];
+    bytes.set(from.subarray(sample.records[reads[i]], sample.records[reads[i] + 1]), records[i]);
   }
   return { block: { ...sample.block, bytes }, records, starts };
 }

@@ -4,7 +4,7 @@
 // by the bases of their anchor, and each group is stored in slices: for every other position, four vectors
 // whose bit j says whether guide j has A, C, T or G there. Positions run outward from the anchor, through the
 // partner and then through the far half, so one scan serves all four anchors.
-import { baseOf, copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "../guides";
+import { copyGuide, GUIDE_BYTES, highOf, lowBits, lowOf, take } from "../guides";
 
 export const LANES: usize = 128;
 export const POSITION_BYTES: usize = 64;
@@ -40,10 +40,35 @@ export class Slices {
   }
 }
 
-function markBases(lane: usize, slice: usize, guide: usize, start: i32, step: i32, length: i32): void {
+/** Writes the four vectors of each position for the guides from `first` to `end`, of which there are LANES at most. */
+function markBases(slice: usize, first: usize, end: usize, start: i32, step: i32, length: i32): void {
   for (let i = 0; i < length; i++) {
-    const byte = slice + <usize>i * POSITION_BYTES + <usize>baseOf(guide, start + i * step) * 16 + (lane >> 3);
-    store<u8>(byte, load<u8>(byte) | (1 << (<u8>(lane & 7))));
+    const position = start + i * step;
+    for (let some = first, to = slice + <usize>i * POSITION_BYTES; some < end; some += 32 * GUIDE_BYTES, to += 4) {
+      let low: u32 = 0;
+      let high: u32 = 0;
+      let lanes: u32 = 0;
+      for (let guide = min(end, some + 32 * GUIDE_BYTES); guide > some; lanes = 2 * lanes + 1) {
+        guide -= GUIDE_BYTES;
+        low = 2 * low + ((lowOf(guide) >> position) & 1);
+        high = 2 * high + ((highOf(guide) >> position) & 1);
+      }
+      store<u32>(to, lanes & ~(low | high));
+      store<u32>(to, low & ~high, 16);
+      store<u32>(to, high & ~low, 32);
+      store<u32>(to, low & high, 48);
+    }
+  }
+}
+
+function fillGroup(slices: Slices, group: usize): void {
+  const end = load<usize>(group, 8);
+  let slice = load<usize>(group);
+  for (let first = load<usize>(group, 4); first < end; first += LANES * GUIDE_BYTES, slice += slices.sliceBytes) {
+    const last = min(end, first + LANES * GUIDE_BYTES);
+    const far = slice + <usize>slices.partnerLength * POSITION_BYTES;
+    markBases(slice, first, last, slices.partnerStart, slices.partnerStep, slices.partnerLength);
+    markBases(far, first, last, slices.farStart, slices.farStep, slices.farLength);
   }
 }
 
@@ -86,11 +111,7 @@ export function buildSlices(first: usize, end: usize, seedLength: i32, anchor: i
     const place = load<usize>(group, 8);
     copyGuide(place, guide);
     store<usize>(group, place + GUIDE_BYTES, 8);
-    const rank = (place - load<usize>(group, 4)) / GUIDE_BYTES;
-    const slice = load<usize>(group) + (rank / LANES) * slices.sliceBytes;
-    markBases(rank % LANES, slice, guide, slices.partnerStart, slices.partnerStep, slices.partnerLength);
-    const far = slice + <usize>slices.partnerLength * POSITION_BYTES;
-    markBases(rank % LANES, far, guide, slices.farStart, slices.farStep, slices.farLength);
   }
+  for (let group = slices.groups; group < slices.groupsEnd; group += GROUP_BYTES) fillGroup(slices, group);
   return slices;
 }
