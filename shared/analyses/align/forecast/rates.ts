@@ -8,12 +8,13 @@ import type { Sample } from "../input/first-records.ts";
 import { batchOf, pack } from "../input/packed-sequences.ts";
 import type { AlignJob } from "../job.ts";
 import { batchThreads } from "../scoring/batch-threads.ts";
+import { LAP_COLUMNS } from "../smith-waterman/lanes.ts";
 import { copyOf, isHugePair } from "../smith-waterman/wavefront.ts";
 import { sampleInputs } from "../steps/plan.ts";
 import { longestSpan, type Scoring } from "../substitution/scoring.ts";
 
 const TIMED = { queries: 8, rows: 2048, cells: 2 ** 29, rounds: 3 };
-/** A hit on a long reference is looked for in one lane's share of its chunks. */
+/** On a long leader, a query's cells are looked for in one lane's share of its chunks. */
 const LOCATED_LETTERS = 64 * KIB;
 
 /** Plain data. To model a larger job, multiply a file's `file.size`. */
@@ -26,7 +27,7 @@ async function timeRounds(action: () => Promise<unknown>): Promise<{ warm: numbe
   return { warm: Math.min(...seconds), warmUp: seconds[0] - Math.min(...seconds) };
 }
 
-/** Seconds to score a cell and to trace a hit, and more for the best hit of a long query. Those are timed by their start. */
+/** Seconds to score a cell and to trace a hit, and more for each query. Long queries are timed by their start. */
 async function timeKernels(context: Context, scoring: Scoring, queries: Sample, { sequences, ...reference }: Sample) {
   const some = queries.sequences.filter((_, i, all) => i % Math.ceil(all.length / TIMED.queries) === 0);
   const batch = batchOf(some.map((letters) => ({ name: "", letters: letters.subarray(0, TIMED.rows) })));
@@ -35,21 +36,26 @@ async function timeKernels(context: Context, scoring: Scoring, queries: Sample, 
   const columns = Math.min(letters.length, Math.ceil(TIMED.cells / rows)) || 1;
   const chunks = resident({ letters, starts: starts.map((start) => Math.min(start, columns)) });
   const { warm, warmUp } = await timeRounds(() => work.scoreChunks(setting, chunks, 0, some.length));
-  const searched = some.map(({ length }, query) => {
-    const letters = copyOf(sequences[query % sequences.length], 0, LOCATED_LETTERS);
-    return { letters, searches: [{ query, most: 1, score: 1, strands: length && 1, from: 0, to: letters.length }] };
-  });
-  const perHit = (await timeRounds(() => work.alignChunks(setting, searched))).warm / some.length;
+  const timeSearch = async (columns: (rows: number) => number): Promise<{ seconds: number; columns: number }> => {
+    const searched = some.map(({ length }, query) => {
+      const letters = copyOf(sequences[query % sequences.length], 0, columns(Math.min(length, TIMED.rows)));
+      return { letters, searches: [{ query, most: 1, score: 1, strands: length && 1, from: 0, to: letters.length }] };
+    });
+    const { warm } = await timeRounds(() => work.alignChunks(setting, searched));
+    return { seconds: warm / some.length, columns: searched[0].letters.length || 1 };
+  };
+  const [hit, onLeader] = [await timeSearch((rows) => LAP_COLUMNS + 2 * rows), await timeSearch(() => LOCATED_LETTERS)];
   const [length, referenceLength] = [
     pack(some).letters.length / some.length,
     reference.lettersPerByte / reference.recordsPerByte,
   ];
-  const [perCell, perTileCell] = [warm / rows / columns, perHit / TIMED.rows / (searched[0].letters.length || 1)];
+  const [perCell, perTileCell] = [warm / rows / columns, onLeader.seconds / TIMED.rows / onLeader.columns];
   // A long query is taken to align whole with its best reference. Tracing that fills a square twice, in 16 bits.
   const perQuery = length > TIMED.rows ? 4 * Math.min(length, referenceLength) ** 2 * perTileCell : 0;
+  const timesLonger = Math.max(1, length / TIMED.rows);
   return isHugePair(length, Math.min(referenceLength, MIB))
     ? { warmUp, perQuery, perCell: perTileCell, perHit: 0 }
-    : { warmUp, perQuery, perCell, perHit: perHit * Math.max(1, length / TIMED.rows) };
+    : { warmUp, perQuery: perQuery + timesLonger * onLeader.seconds, perCell, perHit: timesLonger * hit.seconds };
 }
 
 const largestOf = (samples: Sample[]): Sample =>
