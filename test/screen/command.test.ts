@@ -79,6 +79,15 @@ test("tables are the same for any split size, thread count and compression", asy
   ]);
 });
 
+test.each([1, 2, 3])("gzip that outlasts a thread's first stretch is counted whole on %i threads", async (threads) => {
+  const reads = GUIDES.flatMap((guide, i) => Array(1 + (i % 5)).fill(U6 + guide + SCAFFOLD));
+  const text = fastq(reads);
+  const copies = [6e6, 12e6].map((bytes) => Math.ceil(bytes / text.length));
+  const lanes = copies.map((times, i) => folder.write(`long${i}.fq.gz`, gzipSync(text.repeat(times), { level: 1 })));
+  const { counts } = await screen({ unsorted: [lanes], threads });
+  expect(counts).toEqual(GUIDES.map((_, i) => (1 + (i % 5)) * (copies[0] + copies[1])));
+});
+
 describe("counting", () => {
   test.each(["forward", "reverse"])(
     "%s reads, guides of 18 to 20 bases and offsets 23 to 30 need no flags",
