@@ -11,7 +11,7 @@ import { COLUMNS, copyStretch, firstInLane, MOST_LANES, Stretch, SWEEP_BYTES, st
 const LAP_SWEEPS = 64;
 const NEVER = i32.MAX_VALUE;
 
-/** One strand of a query. The fields up to `highLetters` are mirrored in ../smith-waterman/lanes.ts. */
+/** One strand of a query. Its size, and the fields up to `highLetters`, are mirrored in ../smith-waterman/lanes.ts. */
 // @unmanaged
 export class Query {
   letters: usize;
@@ -54,8 +54,9 @@ const RESET = memory.data(3 * <i32>VECTOR_BYTES, 32);
 let width = 1;
 let lanes = 0;
 
-export function stateBytes(rows: usize): usize {
-  return (rows + 3) * (2 * VECTOR_BYTES + 4) + MOST_LANES * offsetof<Note>();
+/** As a double, since it can pass 2^31. */
+export function stateBytes(rows: f64): f64 {
+  return (rows + 3) * <f64>(2 * VECTOR_BYTES + 4) + <f64>(MOST_LANES * offsetof<Note>());
 }
 
 // @inline
