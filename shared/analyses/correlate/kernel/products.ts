@@ -159,3 +159,16 @@ export function exactProducts(rows: usize, columns: usize): void {
   v128.store(EXACT, low3, 96);
   v128.store(EXACT, high3, 112);
 }
+
+/** As `exactProducts`, for one of the four rows. */
+export function exactRowProducts(rows: usize, gene: usize, columns: usize): void {
+  let low = f64x2.splat(0);
+  let high = low;
+  for (let at: usize = 0, end = <usize>patients * 32; at < end; at += 32) {
+    const row = v128.load64_splat(rows + gene * 8 + at);
+    low = addProduct(low, row, v128.load(columns + at));
+    high = addProduct(high, row, v128.load(columns + at, 16));
+  }
+  v128.store(EXACT + gene * 32, low);
+  v128.store(EXACT + gene * 32, high, 16);
+}

@@ -5,7 +5,15 @@ import { correlationOf, margin, screenWithGaps, setMethod } from "./block";
 import { sharedPatients, sumOverlaps } from "./overlap";
 import { boundFor, mostP, pValue } from "./p-value";
 import { centredOf, HAS_GAPS, panelBytes, patients, STAGES, UNIT, VARIED } from "./panel";
-import { exactProducts, interleavePanels, ROUGH, roughProducts, SCREENED_PANELS, takeRoughBlock } from "./products";
+import {
+  exactProducts,
+  exactRowProducts,
+  interleavePanels,
+  ROUGH,
+  roughProducts,
+  SCREENED_PANELS,
+  takeRoughBlock,
+} from "./products";
 
 let filtered = false;
 let bothTriangles = false;
@@ -108,7 +116,10 @@ function finishBlock(
   keepAll: bool,
   output: usize,
 ): usize {
-  exactProducts(centredOf(rows), centredOf(columns));
+  // The screen seldom leaves pairs in more than one row.
+  const top = ctz(pairs) >> 2;
+  if (pairs >> (4 * top) < 16) exactRowProducts(centredOf(rows), top, centredOf(columns));
+  else exactProducts(centredOf(rows), centredOf(columns));
   const varied = variedPairs(rows, columns);
   let to = output;
   for (let rest = pairs; rest; rest &= rest - 1) {
