@@ -49,8 +49,10 @@ const align = (queries: string, references: string): Race => ({
   tables: [".hits.tsv", ".references.tsv"],
 });
 const { query, reference } = await hugePair();
-besideReleased("align, DNA", { ...align(await reads(100), await records(1)), atLeast: 1.7 });
-besideReleased("align, protein", { ...align(await proteinQueries(20), await proteins(1)), atLeast: 1.7 });
+// The ratio of one round varies by a tenth either way, so short jobs with a target need many.
+const SHORT_SEARCH = { atLeast: 1.7, rounds: 41 };
+besideReleased("align, DNA", { ...align(await reads(100), await records(1)), ...SHORT_SEARCH });
+besideReleased("align, protein", { ...align(await proteinQueries(20), await proteins(1)), ...SHORT_SEARCH });
 // With ten times the queries, starting, reading and writing count for little.
 besideReleased("align, 1,000 reads", { ...align(await reads(1000), await records(1)), atLeast: 1.7, rounds: 1 });
 besideReleased("align, 200 proteins", {
