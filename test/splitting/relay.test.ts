@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { openSequenceFile } from "../../shared/formats/sequences/sequence-file.ts";
 import { readStretch } from "../../shared/formats/sequences/stretches.ts";
-import { relay } from "../../shared/pipeline/splitting/relay.ts";
+import { relay } from "../../shared/pipeline/gzip-relay.ts";
 import { readInSplits } from "../../shared/pipeline/splitting/rounds.ts";
 import { fileStore } from "../../shared/storage/file-store.ts";
 import { meterObjects, noTraffic } from "../../shared/storage/traffic.ts";

@@ -23,7 +23,7 @@ export interface Read<T> {
   inflated?: Inflated;
 }
 
-/** A split of a plain file on disk as smaller ones for `readStretch`. For gzip, see pipeline/splitting/relay.ts. */
+/** A split of a plain file on disk as smaller ones for `readStretch`. For gzip, see pipeline/gzip-relay.ts. */
 export function stretchesOf(objects: ObjectStore, split: Split, bytes = STRETCH_BYTES): Split[] | undefined {
   const { file, start, end } = split;
   if (file.compression !== "none" || whyReadWhole(file) || !objects.handOver?.(file, split)) return undefined;

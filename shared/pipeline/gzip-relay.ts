@@ -1,13 +1,13 @@
 // A stretch of ordinary gzip begins where the last one ended, so a split can keep only one thread busy in that way.
 // That is quickest while other splits keep the other threads busy. Once they do not, the task must read the rest itself.
-import { MIB } from "../../base/units.ts";
-import { byteOf } from "../../formats/compression/decoder.ts";
-import type { Inflated } from "../../formats/compression/inflater.ts";
-import { whyReadWhole } from "../../formats/sequences/splits.ts";
-import type { Read, Stretch } from "../../formats/sequences/stretches.ts";
-import type { Context } from "../context.ts";
-import type { FileSplit } from "./inputs.ts";
-import type { SplitReader } from "./reading.ts";
+import { MIB } from "../base/units.ts";
+import { byteOf } from "../formats/compression/decoder.ts";
+import type { Inflated } from "../formats/compression/inflater.ts";
+import { whyReadWhole } from "../formats/sequences/splits.ts";
+import type { Read, Stretch } from "../formats/sequences/stretches.ts";
+import type { Context } from "./context.ts";
+import type { FileSplit } from "./splitting/inputs.ts";
+import type { SplitReader } from "./splitting/reading.ts";
 
 /** The first is short, since other tasks may not have begun by then. */
 const TEXT_BYTES = { first: 4 * MIB, later: 32 * MIB };
