@@ -6,7 +6,7 @@ import { codeAt, codeCount } from "./scoring";
 export const COLUMNS = 4;
 export const SWEEP_BYTES = COLUMNS * <i32>VECTOR_BYTES;
 
-/** A range of a pack's letters, all of one chunk. Mirrored in ../smith-waterman/lanes.ts. */
+/** A range of a pack's letters, all of one chunk. Mirrored in ../smith-waterman/tapes.ts. */
 // @unmanaged
 export class Stretch {
   start: i32;
